@@ -1,0 +1,57 @@
+"""Decluster earthquake catalogs and forecast strong aftershocks.
+
+>>> import quakesift
+>>> catalog = quakesift.read_catalog(quakesift.sample_path())
+>>> result = quakesift.decluster(catalog)
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+from quakesift.errors import InputError, QuakesiftWarning
+
+if TYPE_CHECKING:
+    from quakesift.catalog.reading import read_catalog
+    from quakesift.catalog.sample import sample_path
+    from quakesift.catalog.writing import write_catalog
+    from quakesift.declustering.api import decluster
+    from quakesift.etas.api import fit_etas, simulate
+    from quakesift.neighbors.api import nearest_neighbors
+    from quakesift.nestore.api import forecast
+
+__version__ = "0.1.0"
+
+__all__ = [
+    "InputError",
+    "QuakesiftWarning",
+    "decluster",
+    "fit_etas",
+    "forecast",
+    "nearest_neighbors",
+    "read_catalog",
+    "sample_path",
+    "simulate",
+    "write_catalog",
+]
+
+# Imported on first use, so that `quakesift --help` does not wait for pandas and numba.
+_HOMES = {
+    "decluster": "declustering.api",
+    "fit_etas": "etas.api",
+    "forecast": "nestore.api",
+    "nearest_neighbors": "neighbors.api",
+    "read_catalog": "catalog.reading",
+    "sample_path": "catalog.sample",
+    "simulate": "etas.api",
+    "write_catalog": "catalog.writing",
+}
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOMES:
+        raise AttributeError(f"module 'quakesift' has no attribute {name!r}")
+    return getattr(import_module(f"quakesift.{_HOMES[name]}"), name)
+
+
+def __dir__() -> list[str]:
+    return [*__all__, "__version__"]

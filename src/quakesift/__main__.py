@@ -1,0 +1,6 @@
+"""`python -m quakesift`."""
+
+from quakesift.cli.main import main
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,1 @@
+"""Catalogs: reading, writing, geometry and summary statistics."""

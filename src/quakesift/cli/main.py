@@ -1,0 +1,68 @@
+"""The `quakesift` command: the table of subcommands, and how errors and warnings are shown."""
+
+import os
+import sys
+import warnings
+from importlib import import_module
+from typing import Any
+
+import click
+
+from quakesift import __version__
+from quakesift.errors import InputError, QuakesiftWarning
+
+# Each name is a module of this package (with _ for -) that defines `command`.
+COMMANDS = (
+    "info",
+    "decluster",
+    "fit-etas",
+    "forecast",
+    "download",
+    "run",
+    "compare",
+    "models",
+    "data",
+    "ui",
+)
+
+
+class _Commands(click.Group):
+    def list_commands(self, ctx: click.Context) -> list[str]:
+        return list(COMMANDS)
+
+    def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
+        if cmd_name not in COMMANDS:
+            return None
+        module = import_module(f"quakesift.cli.{cmd_name.replace('-', '_')}")
+        return module.command
+
+    def invoke(self, ctx: click.Context) -> Any:
+        with warnings.catch_warnings():
+            warnings.simplefilter("default", QuakesiftWarning)
+            warnings.showwarning = _show_warning
+            try:
+                return super().invoke(ctx)
+            except InputError as error:
+                click.echo(f"Error: {error}", err=True)
+                ctx.exit(2)
+            except KeyboardInterrupt:
+                click.echo("Interrupted.", err=True)
+                ctx.exit(130)
+            except BrokenPipeError:
+                # The reader, such as `head`, has all that it wants.
+                os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+                ctx.exit(0)
+
+
+def _show_warning(message: Warning | str, *_: Any, **__: Any) -> None:
+    click.echo(f"Warning: {message}", err=True)
+
+
+@click.group(cls=_Commands, context_settings={"help_option_names": ["-h", "--help"]})
+@click.version_option(__version__, prog_name="quakesift")
+def cli() -> None:
+    """Decluster earthquake catalogs and forecast strong aftershocks."""
+
+
+def main() -> None:
+    cli(prog_name="quakesift")

@@ -1,0 +1,1 @@
+"""Declustering: one module a method, one table of methods, one result."""

@@ -1,0 +1,1 @@
+"""The space-time ETAS model: simulation, likelihood, fit and posterior."""

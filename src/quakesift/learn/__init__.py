@@ -1,0 +1,1 @@
+"""Features, estimators, metrics and the saved-model format."""

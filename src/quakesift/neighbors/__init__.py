@@ -1,0 +1,1 @@
+"""The search for nearest earlier neighbours by the proximity η."""
