@@ -8,6 +8,7 @@ import pandas as pd
 from quakesift.errors import InputError
 
 REQUIRED = ("time", "latitude", "longitude", "magnitude")
+STANDARD = (*REQUIRED, "depth", "id", "event_type", "magnitude_type")
 
 
 def as_catalog(catalog: Any) -> pd.DataFrame:
@@ -36,3 +37,8 @@ def parse_time(value: Any, name: str) -> int:
         return int(pd.Timestamp(pd.to_datetime(value, utc=True)).as_unit("us").asm8.view("i8"))
     except (ValueError, TypeError):
         raise InputError(f"{name} {value!r} is not a date. Write it as 2019-07-04T17:33.") from None
+
+
+def labels_where(labels: pd.Series, test: Any) -> np.ndarray:
+    codes, distinct = pd.factorize(labels)
+    return np.array([*map(test, distinct), False], dtype=bool)[codes]

@@ -1,0 +1,61 @@
+"""What agencies' event types mean, in the words of QuakeML 1.2."""
+
+import re
+
+_NATURAL = (
+    "earthquake, induced or triggered event, reservoir loading, fluid injection, fluid extraction, "
+    "not reported"
+)
+_OTHER = (
+    "not existing, anthropogenic event, collapse, cavity collapse, mine collapse, "
+    "building collapse, explosion, accidental explosion, chemical explosion, controlled explosion, "
+    "experimental explosion, industrial explosion, mining explosion, quarry blast, road cut, "
+    "blasting levee, nuclear explosion, rock burst, crash, plane crash, train crash, boat crash, "
+    "other event, atmospheric event, sonic boom, sonic blast, acoustic noise, thunder, avalanche, "
+    "snow avalanche, debris avalanche, hydroacoustic event, ice quake, slide, landslide, "
+    "rockslide, meteorite, volcanic eruption"
+)
+_NOT_EARTHQUAKES = frozenset(_OTHER.split(", "))
+
+# The two-letter codes are those of the SCEDC and NCEDC, and of the ISC's bulletin, which KOERI uses.
+_ALIASES = {
+    "earthquake": "eq, le, re, ts, ke, se, fe, de, local, regional, teleseism, deprem, terremoto",
+    "induced or triggered event": "ki, si, induced, induced earthquake",
+    "not reported": "uk, unknown, null",
+    "quarry blast": "qb, quarry",
+    "explosion": "ex, kx, sx, blast, patlatma",
+    "chemical explosion": "kh, sh",
+    "mining explosion": "km, sm",
+    "nuclear explosion": "nt, kn",
+    "rock burst": "kr, sr, rockburst",
+    "sonic boom": "sn, sonic",
+    "thunder": "th",
+    "landslide": "ls",
+    "rockslide": "rs, rockfall, rock fall, rock slide",
+    "building collapse": "bc",
+    "ice quake": "icequake",
+    "meteorite": "mi, meteor, meteor impact",
+    "volcanic eruption": "eruption",
+    "other event": "ot, st, other, noise, not locatable",
+    "not existing": "deleted, fake, false, rejected",
+}
+_MEANINGS = {name: name for name in f"{_NATURAL}, {_OTHER}".split(", ")} | {
+    alias: name for name, aliases in _ALIASES.items() for alias in aliases.split(", ")
+}
+
+
+def plain_words(label: object) -> str:
+    return re.sub(r"[\s_-]+", " ", str(label)).strip().lower()
+
+
+def quakeml_type(label: object) -> str | None:
+    """The QuakeML type that an agency's label stands for, or None if it is not known."""
+    words = plain_words(label)
+    if words in _MEANINGS:
+        return _MEANINGS[words]
+    return "explosion" if re.search(r"explosion|blast", words) else None
+
+
+def is_earthquake(label: object) -> bool:
+    """Induced events are earthquakes, and so are those of a blank or unknown type."""
+    return quakeml_type(label) not in _NOT_EARTHQUAKES

@@ -1,0 +1,117 @@
+"""The formats with one line an event: CSV, OpenQuake's HMTK CSV, CSEP CSV and ZMAP."""
+
+from typing import IO, Any
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from quakesift.catalog.cells import guard_formulas
+from quakesift.catalog.event_types import is_earthquake
+from quakesift.catalog.frame import STANDARD, labels_where
+from quakesift.catalog.geometry import wrap_longitude
+from quakesift.catalog.writing.text import as_text, blocks, iso_times, join, time_unit, write_lines
+from quakesift.errors import warn
+
+
+def write_csv(frame: pd.DataFrame, stream: IO[bytes]) -> None:
+    names = _quoted(guard_formulas(pa.array(map(str, frame.columns), pa.string())))
+    stream.write(",".join(names.to_pylist()).encode() + b"\n")
+    # Chosen once, so that every block has the same number of decimals.
+    units = {
+        name: time_unit(column)
+        for name, column in frame.items()
+        if isinstance(column.dtype, pd.DatetimeTZDtype)
+    }
+    for block in blocks(frame):
+        fields = [
+            iso_times(column, units[name]) if name in units else _field(column)
+            for name, column in block.items()
+        ]
+        write_lines(pc.binary_join_element_wise(*fields, ",", null_handling="replace"), stream)
+
+
+def _field(column: pd.Series) -> pa.Array:
+    text, from_user = as_text(column)
+    return _quoted(guard_formulas(text)) if from_user else text
+
+
+def _quoted(cells: pa.Array) -> pa.Array:
+    # Spreadsheets in much of the world split at semicolons and tabs too.
+    needed = pc.match_substring_regex(cells, '[",;\t\r\n]|^#')
+    if not pc.any(needed).as_py():
+        return cells
+    return pc.if_else(needed, join('"', pc.replace_substring(cells, '"', '""'), '"'), cells)
+
+
+def write_hmtk(frame: pd.DataFrame, stream: IO[bytes]) -> None:
+    """The toolkit's own columns first; it passes over the others."""
+    frame = frame.reset_index(drop=True)
+    columns: dict[Any, Any] = {
+        "eventID": _ids(frame),
+        **_calendar(frame["time"]),
+        "longitude": wrap_longitude(frame["longitude"]),
+        "latitude": frame["latitude"],
+        "depth": frame.get("depth", np.nan),
+        "magnitude": frame["magnitude"],
+    }
+    if "magnitude_type" in frame:
+        columns["magnitudeType"] = frame["magnitude_type"]
+    for name, column in frame.items():
+        if name == "event_type" or name not in STANDARD:
+            columns[f"{name}_input" if name in columns else name] = column
+    write_csv(pd.DataFrame(columns), stream)
+
+
+def write_csep(frame: pd.DataFrame, stream: IO[bytes]) -> None:
+    _warn_of_lost_labels(frame, "CSEP")
+    frame = frame.reset_index(drop=True)
+    if odd := int((~(frame["time"].dt.year >= 1)).sum()):
+        warn(f"{odd:,} rows have no time, or one before year 1. pyCSEP will refuse the file.")
+    stream.write(b"lon,lat,M,time_string,depth,catalog_id,event_id\n")
+    for block in blocks(frame.assign(id=_ids(frame))):
+        lon, lat, magnitude, depth = _numbers(block, "nan")
+        time = iso_times(block["time"], "us", zone="")
+        fields = (lon, lat, magnitude, time, depth, "-1", _field(block["id"]))
+        write_lines(pc.binary_join_element_wise(*fields, ",", null_handling="replace"), stream)
+
+
+def write_zmap(frame: pd.DataFrame, stream: IO[bytes]) -> None:
+    """Ten columns, with a whole year: from a decimal one, readers would take a rounded time."""
+    _warn_of_lost_labels(frame, "ZMAP")
+    for block in blocks(frame):
+        lon, lat, magnitude, depth = _numbers(block, "NaN")
+        parts = [as_text(part)[0].fill_null("NaN") for part in _calendar(block["time"]).values()]
+        fields = (lon, lat, *parts[:3], magnitude, depth, *parts[3:])
+        write_lines(pc.binary_join_element_wise(*fields, "\t"), stream)
+
+
+def _numbers(block: pd.DataFrame, missing: str) -> list[pa.Array]:
+    table = block.reindex(columns=["longitude", "latitude", "magnitude", "depth"]).astype(float)
+    table["longitude"] = wrap_longitude(table["longitude"])
+    return [as_text(column)[0].fill_null(missing) for _, column in table.items()]
+
+
+def _ids(frame: pd.DataFrame) -> pd.Series:
+    return frame["id"] if "id" in frame else pd.Series(np.arange(1, len(frame) + 1))
+
+
+def _calendar(times: pd.Series) -> dict[str, pd.Series]:
+    names = ("year", "month", "day", "hour", "minute")
+    parts = {name: getattr(times.dt, name).astype("Int64") for name in names}
+    microseconds = times.dt.second.astype(float) * 1e6 + times.dt.microsecond
+    return parts | {"second": microseconds / 1e6}
+
+
+def _warn_of_lost_labels(frame: pd.DataFrame, format: str) -> None:
+    labels = [name for name in ("is_background", "is_mainshock") if name in frame]
+    if labels and not any(frame[name].eq(True).fillna(False).all() for name in labels):
+        warn(
+            f"{format} has no place for the declustering columns, so this file holds every event "
+            "without its label. Use --only background or --only mainshocks, or write CSV."
+        )
+    elif "event_type" in frame:
+        others = labels_where(frame["event_type"], lambda label: not is_earthquake(label))
+        if others.any():
+            warn(f"{format} has no event types: {others.sum():,} rows will pass for earthquakes.")
