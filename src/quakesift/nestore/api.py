@@ -1,0 +1,76 @@
+"""The forecast for an ongoing sequence."""
+
+import os
+import time
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from quakesift.catalog.events import Events, format_time
+from quakesift.catalog.frame import as_catalog, parse_time, row_status
+from quakesift.errors import require, warn
+from quakesift.nestore.cautions import catalog_ends_early, cautions
+from quakesift.nestore.cluster import HORIZONS_US
+from quakesift.nestore.identification import as_cluster, in_window
+from quakesift.nestore.mainshock import find_mainshock
+from quakesift.nestore.model import PUBLISHED_PATH, ForecastModel
+from quakesift.nestore.result import Forecast
+
+_HOUR_US = 3_600_000_000
+
+
+def forecast(
+    catalog: pd.DataFrame,
+    mainshock: Any,
+    *,
+    model: ForecastModel | str | os.PathLike[str] | None = None,
+    as_of: Any = None,
+) -> Forecast:
+    """The probability that an event within one magnitude unit of `mainshock` is still to come.
+
+    `mainshock` is an ID or a UTC time. `model` is a model's JSON file; the default is the rNESTORE
+    model of Gentili & Di Giovambattista (2022) for California. Events after `as_of`, by default the
+    time of the catalog's last event, are ignored. It is a research forecast, not a warning.
+
+    >>> result = quakesift.forecast(catalog, "2019-07-04T17:33:49")
+    >>> result.horizons  # days, p_a, verdict, status
+    """
+    if not isinstance(model, ForecastModel):
+        model = ForecastModel.load(PUBLISHED_PATH if model is None else model)
+    catalog = as_catalog(catalog)
+    events = Events.from_frame(catalog, row_status(catalog) == "used")
+    require(len(events), "The catalog has no earthquake with a time, position and magnitude.")
+    position = find_mainshock(catalog, events, mainshock, model.settings.min_magnitude)
+    start_us, last_us = int(events.time_us[position]), int(events.time_us[-1])
+    as_of_us = last_us if as_of is None else parse_time(as_of, "--as-of")
+    require(
+        as_of_us >= start_us,
+        f"--as-of {format_time(as_of_us)} is before the mainshock, at {format_time(start_us)}.",
+    )
+    require(
+        as_of_us <= max(last_us, time.time_ns() // 1000),
+        f"--as-of {format_time(as_of_us)} is in the future. Times are in UTC.",
+    )
+
+    seen = events.take(events.time_us <= as_of_us)
+    window = model.settings.window
+    cluster = as_cluster(seen, np.r_[position, in_window(seen, position, window)], window)
+    first_us = start_us + int(HORIZONS_US[0])
+    require(
+        as_of_us >= first_us or cluster.is_a,
+        f"Only {(as_of_us - start_us) // (_HOUR_US // 10) / 10:g} hours of data follow the "
+        f"mainshock, and the first forecast needs 6 hours, up to {format_time(first_us)}. "
+        + (
+            "Update the catalog; or, if it is current and nothing has happened, give --as-of."
+            if as_of is None
+            else "Give a later --as-of."
+        ),
+    )
+
+    doubts = cautions(seen, position, cluster, model)
+    if stale := catalog_ends_early(cluster, last_us, as_of_us):
+        doubts.append(stale)
+    for message in doubts:
+        warn(message)
+    return Forecast(cluster, model, as_of_us, tuple(doubts))
