@@ -12,11 +12,13 @@ from quakesift.arrays import Bools
 NUMBER = r"[-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?"
 NULL = pa.scalar(None, pa.string())
 
-_BLANKS = pa.array(
-    "|nan|-nan|nat|na|n/a|#n/a|<na>|none|null|nil|\\n|-|--|---|-.-|.|?|*|**|***|****|–|—".split("|")
+_NO_VALUE = (
+    "|nan|-nan|nat|na|n/a|n.a.|<na>|none|null|nil|unknown|\\n|-|--|---|-.-|.|?|*|**|***|****|–|—|不明"
+    "|#n/a|#value!|#div/0!|#num!|#ref!|#name?"
 )
+_BLANKS = pa.array(_NO_VALUE.split("|"))
 _WHOLE = r"0|-?[1-9]\d{0,17}"
-_DECIMAL = r"-?(?:0|[1-9]\d{0,14})(?:\.\d+)?(?:[eE][-+]\d{1,2})?"
+_DECIMAL = r"-?(?:0|[1-9]\d{0,14})(?:\.\d+)?(?:[eE](?:-\d{1,3}|\+\d{1,2}))?"
 # An apostrophe already there is doubled, so that reading can take off exactly what writing put on.
 _FORMULA = r"'*(?:[\t\r]|\s*[=+\-@])"
 

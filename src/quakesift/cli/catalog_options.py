@@ -77,12 +77,11 @@ class Source:
         return ", ".join(names) if len(names) <= 3 else f"{names[0]} and {len(names) - 1} more"
 
     def load(self) -> pd.DataFrame:
-        from quakesift.catalog.reading import read_catalog
+        from quakesift.catalog.reading import read_verbatim, reading_options
         from quakesift.catalog.selection import Selection
 
         selection = Selection(**self.selection)
-        catalog = selection.apply(read_catalog(self.arguments[0]))
-        catalog.attrs.update(reading=[], inputs=[])
+        catalog = selection.apply(read_verbatim(self.arguments, reading_options(**self.reading)))
         reasons = ", ".join(f"{n:,} {why}" for why, n in catalog.attrs["selection"].items())
         require(len(catalog), f"The selection leaves no event of {self.name}: {reasons}.")
         return catalog

@@ -1,0 +1,131 @@
+"""Catalogs that come as records: GeoJSON, JSON lists, ObsPy's events and DataFrames."""
+
+import json
+from typing import Any
+
+import pandas as pd
+import pyarrow as pa
+
+from quakesift.catalog.cells import plain, to_cells
+from quakesift.catalog.frame import REQUIRED
+from quakesift.catalog.reading.roles import find_roles
+from quakesift.catalog.reading.table import MAX_COLUMNS, MAX_NESTING, TOO_DEEP, TOO_WIDE, Table
+from quakesift.catalog.remarks import Remarks
+from quakesift.errors import InputError, require
+
+
+def read_geojson(data: bytes, remarks: Remarks) -> Table:
+    try:
+        document = json.loads(data)
+    except RecursionError:
+        raise InputError(TOO_DEEP) from None
+    except ValueError as error:
+        raise InputError(f"is damaged or unfinished JSON: {error}.") from None
+    if isinstance(document, dict):
+        document = [document] if "geometry" in document else document.get("features")
+    require(
+        isinstance(document, list) and all(isinstance(item, dict) for item in document),
+        "is JSON, but neither GeoJSON features nor a list of events.",
+    )
+    if not document:
+        return _table({name: [] for name in REQUIRED}, remarks)
+    remarks.locate = lambda row: f"feature {row + 1}"
+    if not any("geometry" in item for item in document):
+        remarks.note("A JSON list of events.")
+        return _table(_columns(document), remarks)
+
+    remarks.note("GeoJSON.")
+    properties = [feature.get("properties") or {} for feature in document]
+    require(all(isinstance(item, dict) for item in properties), "has damaged properties.")
+    columns = _columns(properties)
+    # Properties win: agencies disagree on the sign and unit of the third coordinate.
+    named = find_roles(list(columns), {})
+    points = [_point(feature.get("geometry"), row, remarks) for row, feature in enumerate(document)]
+    outer = dict(zip(("longitude", "latitude", "depth"), zip(*points, strict=True), strict=True))
+    outer["id"] = tuple(feature.get("id") for feature in document)
+    for name, values in outer.items():
+        if name not in named and any(value is not None for value in values):
+            columns[name] = list(values)
+    return _table(columns, remarks)
+
+
+def _point(geometry: Any, row: int, remarks: Remarks) -> list[Any]:
+    if geometry is None:
+        return [None] * 3
+    is_point = isinstance(geometry, dict) and str(geometry.get("type")).lower() == "point"
+    if not is_point or not isinstance(geometry.get("coordinates"), list):
+        raise InputError(f"{remarks.locate(row)} is not a point, so it is no earthquake.")
+    return [*geometry["coordinates"], None, None, None][:3]
+
+
+def _columns(records: list[dict[str, Any]]) -> dict[str, list[Any]]:
+    names = dict.fromkeys(name for record in records for name in record)
+    require(len(names) <= MAX_COLUMNS, TOO_WIDE)
+    return {name: [record.get(name) for record in records] for name in names}
+
+
+def _table(columns: dict[str, list[Any]], remarks: Remarks) -> Table:
+    names = [_encodable(name) for name in columns]
+    return Table(names, [_cells(values) for values in columns.values()], remarks)
+
+
+def _cells(values: list[Any]) -> pa.Array:
+    kinds = set(map(type, values)) - {type(None)}
+    if kinds in ({str}, {bool}) or kinds <= {int, float}:
+        try:
+            return plain(pa.array(values, from_pandas=True))
+        except (pa.ArrowException, OverflowError, UnicodeError):
+            pass
+    return pa.array([None if value is None else _as_text(value) for value in values], pa.string())
+
+
+def _as_text(value: Any) -> str:
+    level = [value]
+    for _ in range(MAX_NESTING):
+        nested = [item for item in level if isinstance(item, dict | list)]
+        if not nested:
+            return _encodable(value if isinstance(value, str) else json.dumps(value))
+        level = [x for item in nested for x in (item.values() if isinstance(item, dict) else item)]
+    raise InputError(TOO_DEEP)
+
+
+def _encodable(text: str) -> str:
+    return text.encode(errors="replace").decode()
+
+
+def read_obspy(catalog: Any, remarks: Remarks) -> Table:
+    records = []
+    for event in catalog:
+        origin = _preferred(event.origins, event.preferred_origin_id)
+        magnitude = _preferred(event.magnitudes, event.preferred_magnitude_id)
+        time = getattr(origin, "time", None)
+        numbers = {name: getattr(origin, name, None) for name in ("latitude", "longitude", "depth")}
+        numbers["magnitude"] = getattr(magnitude, "mag", None)
+        records.append(
+            {
+                "time": None if time is None else f"{time.datetime.isoformat()}Z",
+                **{name: None if x is None else float(x) for name, x in numbers.items()},
+                "magnitude_type": getattr(magnitude, "magnitude_type", None),
+                "event_type": event.event_type,
+                "id": str(event.resource_id),
+            }
+        )
+    require(records, "has no events.")
+    remarks.note("An ObsPy catalog: the preferred origin and magnitude of each event.")
+    remarks.locate = lambda row: f"event {row}"
+    table = _table(_columns(records), remarks)
+    table.depth_unit = "m"
+    return table
+
+
+def _preferred(parts: list[Any], key: Any) -> Any:
+    return next((part for part in parts if part.resource_id == key), parts[0] if parts else None)
+
+
+def read_frame(frame: pd.DataFrame, remarks: Remarks) -> Table:
+    index = frame.index
+    remarks.locate = lambda row: f"row {index[row]}"
+    frame = pd.DataFrame(frame)
+    if isinstance(index, pd.DatetimeIndex) and (index.name or "time") not in frame:
+        frame = frame.reset_index(names=index.name or "time")
+    return Table(list(map(str, frame)), [to_cells(column) for _, column in frame.items()], remarks)

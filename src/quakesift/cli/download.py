@@ -1,0 +1,46 @@
+"""`quakesift download`: a catalog from an FDSN event service."""
+
+from pathlib import Path
+from typing import Any
+
+import click
+
+from quakesift.cli.catalog_options import Sink
+from quakesift.errors import warn
+
+
+@click.command("download")
+@click.option(
+    "--service",
+    required=True,
+    metavar="NAME|URL",
+    help="usgs, emsc, geofon, geonet, ingv, isc, ncedc, noa, scedc, sed, or any service's address.",
+)
+@click.option("--start", required=True, metavar="DATE", help="First time, in UTC.")
+@click.option("--end", required=True, metavar="DATE", help="End, in UTC; not included.")
+@click.option("--region", metavar="W,E,S,N|FILE", help="A box, or a CSV or GeoJSON polygon.")
+@click.option("--mc", "--min-magnitude", "min_magnitude", type=float, help="Least magnitude.")
+@click.option("--max-magnitude", type=float, help="Greatest magnitude.")
+@click.option("--min-depth", "min_depth_km", type=float, metavar="KM", help="Least depth.")
+@click.option("--max-depth", "max_depth_km", type=float, metavar="KM", help="Greatest depth.")
+@click.option("-o", "--output", required=True, type=Path, metavar="FILE", help="File to write.")
+@click.option("--output-format", metavar="NAME", help="Its format.  [default: by extension]")
+def command(service: str, output: Path, output_format: str | None, **bounds: Any) -> None:
+    """Download a catalog from an FDSN event service.
+
+    A large request is split by time. After an interruption, the same command resumes.
+    """
+    from quakesift.catalog.download import discard_pieces, download, pieces_folder
+    from quakesift.catalog.remarks import plural
+    from quakesift.catalog.selection import Selection
+
+    selection = Selection(**bounds)
+    sink = Sink(None if str(output) == "-" else output, output_format)
+    sink.check([Path(selection.region)] if selection.region else [])
+    pieces = pieces_folder(output if output.is_file() or not output.exists() else Path("-"))
+    catalog = download(service, selection, pieces, lambda line: click.echo(line, err=True))
+    sink.write(catalog)
+    discard_pieces(pieces)
+    if catalog.empty:
+        warn("The service has no events for this selection.")
+    click.echo(f"Wrote {plural(len(catalog), 'event')} to {output}.", err=True)
