@@ -1,12 +1,15 @@
 """Progress bars on standard error, shown only on a terminal and only for long work."""
 
-from collections.abc import Iterable, Iterator
+import sys
+from collections.abc import Iterable
 from typing import TypeVar
-
-from tqdm import tqdm
 
 T = TypeVar("T")
 
 
-def progress(items: Iterable[T], label: str, total: int | None = None) -> Iterator[T]:
-    yield from tqdm(items, desc=label, total=total, disable=None, delay=1.0, leave=False)
+def progress(items: Iterable[T], label: str, total: int | None = None) -> Iterable[T]:
+    if sys.stderr is None or not sys.stderr.isatty():
+        return items
+    from tqdm import tqdm
+
+    return tqdm(items, desc=label, total=total, delay=1.0, leave=False)

@@ -4,10 +4,10 @@ import math
 import types
 from collections.abc import Mapping
 from dataclasses import fields
-from numbers import Real
+from numbers import Integral, Real
 from typing import Any, TypeVar, get_args, get_type_hints
 
-from quakesift.errors import InputError, unknown
+from quakesift.errors import InputError, require, unknown
 
 T = TypeVar("T")
 
@@ -23,6 +23,13 @@ def build_settings(kind: type[T], values: Mapping[str, Any]) -> T:
         if name not in names:
             raise unknown("setting", name, names)
     return kind(**{name: _convert(name, value, hints[name]) for name, value in values.items()})
+
+
+def check_seed(seed: Any) -> None:
+    require(
+        isinstance(seed, Integral) and int(seed) >= 0,
+        f"The seed must be a whole number from 0 up, not {seed!r}.",
+    )
 
 
 def _convert(name: str, value: Any, hint: Any) -> Any:

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Literal
 
 import numpy as np
 import pandas as pd
@@ -76,6 +77,6 @@ def to_times(time_us: Ints) -> pd.DatetimeIndex:
     return pd.DatetimeIndex(time_us.astype("datetime64[us]"), tz="UTC")
 
 
-def format_time(time_us: int) -> str:
-    """ISO 8601 in UTC to the millisecond, for any year."""
-    return f"{np.datetime_as_string(np.datetime64(int(time_us), 'us'), unit='ms')}Z"
+def format_time(time_us: int, unit: Literal["s", "ms", "us"] = "ms") -> str:
+    """ISO 8601 in UTC, for any year."""
+    return f"{np.datetime_as_string(np.datetime64(int(time_us), 'us'), unit=unit)}Z"

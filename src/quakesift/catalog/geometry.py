@@ -26,6 +26,11 @@ def arc_km(chord_km: ArrayLike) -> Floats:
     return 2 * EARTH_RADIUS_KM * np.arcsin(np.minimum(half, 1.0))
 
 
+def chord_km(arc: ArrayLike) -> Floats:
+    half_angle = np.asarray(arc) / (2 * EARTH_RADIUS_KM)
+    return 2 * EARTH_RADIUS_KM * np.sin(np.minimum(half_angle, np.pi / 2))
+
+
 def distance_km(lat1: ArrayLike, lon1: ArrayLike, lat2: ArrayLike, lon2: ArrayLike) -> Floats:
     """Great-circle distance; the arguments broadcast."""
     return arc_km(np.linalg.norm(to_xyz(lat1, lon1) - to_xyz(lat2, lon2), axis=-1))

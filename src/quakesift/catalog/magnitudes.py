@@ -43,11 +43,19 @@ def estimate_mc(magnitude: Floats) -> float:
     _require_enough(len(magnitude), "the magnitude of completeness")
     width = max(_BIN, magnitude_step(magnitude))
     lowest = float(magnitude.min())
-    from_lowest = np.bincount(((magnitude - lowest + _TOLERANCE) / width).astype(int))
+    from_lowest = _histogram((magnitude - lowest + _TOLERANCE) / width)
     if 3 * (from_lowest[0] + np.sqrt(from_lowest[0])) >= from_lowest.max():
         return lowest
-    bins, counts = np.unique(np.floor((magnitude + _TOLERANCE) / _BIN + 0.5), return_counts=True)
-    return round(float(bins[np.argmax(counts)]) * _BIN + _CURVATURE_CORRECTION, 1)
+    bins = np.floor((magnitude + _TOLERANCE) / _BIN + 0.5)
+    fullest = bins.min() + np.argmax(_histogram(bins - bins.min(), round(width / _BIN)))
+    return round(float(fullest) * _BIN + _CURVATURE_CORRECTION, 1)
+
+
+def _histogram(bins: Floats, reach: int = 1) -> Floats:
+    """Counts with lone spikes cut down: those are placeholders, such as 0 for "unknown"."""
+    counts = np.pad(np.bincount(bins.astype(int)), reach)
+    sides = [np.roll(counts, shift) for shift in range(-reach, reach + 1) if shift]
+    return np.minimum(counts, 3 * np.max(sides, axis=0) + 10)[reach:-reach].astype(float)
 
 
 def b_value(magnitude: Floats) -> BValue:

@@ -1,0 +1,204 @@
+"""The exact k nearest earlier neighbours by η = Δt · r^df · w, without visiting all pairs.
+
+Sources sit in a tree over space alone, and are switched on in time order as the queries advance.
+Each node remembers, for each of a few bands of w, its latest active source and its smallest w.
+With the chord to the node's box, which never exceeds the arc, that bounds η from below for the
+whole node. Bounds use a cheap logarithm that errs low, so pruning never changes the answer.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from quakesift.arrays import Floats, Ints
+from quakesift.catalog.geometry import EARTH_RADIUS_KM
+from quakesift.fastmath import log2_floor
+from quakesift.jit import in_threads, inline, kernel, thread_count
+from quakesift.neighbors.lanes import least_product, squared_gap
+from quakesift.neighbors.tree import Tree, build_tree
+
+_BANDS = 8  # As many as `least_product` takes at once.
+_LEAF_SIZE = 64
+_QUERY_BLOCK = 256
+# Keeps a source whose η equals the k-th best, give or take rounding, from being pruned.
+_SLACK = 1e-9
+
+
+class Points(NamedTuple):
+    """Times in ascending order, in any unit, and rows of x, y, z and depth in km."""
+
+    time: Floats
+    position: Floats
+
+
+def points(time: Floats | Ints, xyz: Floats, depth_km: Floats | None = None) -> Points:
+    position = np.zeros((len(time), 4))
+    position[:, :3] = xyz
+    if depth_km is not None:
+        position[:, 3] = depth_km
+    return Points(np.array(time, dtype=np.float64), position)
+
+
+def source_tree(sources: Points) -> Tree:
+    return build_tree(sources.position, _LEAF_SIZE)
+
+
+def search(
+    sources: Points,
+    log_weight: Floats,
+    queries: Points,
+    k: int,
+    fractal_dimension: float,
+    min_distance_km: float,
+    *,
+    exclude: Ints | None = None,
+    tree: Tree | None = None,
+) -> tuple[Ints, Floats]:
+    """Each query's k nearest earlier sources and their log10 η, nearest first.
+
+    `log_weight` is log10 w for each source, and `exclude` one source for each query to pass over.
+    Of sources with equal η the later comes first. Missing neighbours are -1 and inf.
+    """
+    index = np.full((len(queries.time), k), -1, np.int32)
+    log2_eta = np.full(index.shape, np.inf)
+    if len(sources.time) and len(queries.time):
+        order, start, box = source_tree(sources) if tree is None else tree
+        leaf = np.empty(len(order), np.int32)
+        leaf[order] = np.repeat(np.arange(len(start) - 1, dtype=np.int32), np.diff(start))
+        heaviest = float(log_weight.max())
+        weight = 10 ** np.maximum(log_weight - heaviest, -200)
+        columns = np.empty((6, len(order)))
+        columns[:4], columns[4], columns[5] = (
+            sources.position[order].T,
+            sources.time[order],
+            weight[order],
+        )
+        skip = np.full(len(index), -1) if exclude is None else exclude.astype(np.int64)
+        workers = min(thread_count(), 1 + len(index) // (4 * _QUERY_BLOCK))
+        arguments = (
+            (sources.time, weight, _bands(log_weight), leaf),
+            (order, start, box, columns),
+            (queries.time, queries.position, skip),
+            (fractal_dimension / 2, float(min_distance_km) ** 2),
+        )
+        in_threads(lambda w: _sweep(*arguments, w, workers, index, log2_eta), range(workers))
+        log2_eta *= np.log10(2)
+        log2_eta += heaviest
+    return index, log2_eta
+
+
+def _bands(log_weight: Floats) -> Ints:
+    """Bands whose populations shrink geometrically towards the smallest weights."""
+    shares = max(len(log_weight) / 8, 2) ** (-np.arange(_BANDS - 1, 0, -1) / _BANDS)
+    return np.searchsorted(np.quantile(log_weight, shares), log_weight).astype(np.int8)
+
+
+@inline
+def _node_bound(state: Floats, box: Floats, node: int, query: tuple, metric: tuple) -> float:
+    """A lower bound on log2 η from the query to the node's active sources."""
+    least = least_product(state, node, query[0])
+    squared = max(squared_gap(box, node, query[1], query[2], query[3], query[4]), metric[1])
+    return log2_floor(least) + metric[0] * log2_floor(squared)
+
+
+@inline
+def _squared_arc(squared_chord: float) -> float:
+    ratio = squared_chord / (4 * EARTH_RADIUS_KM**2)
+    if ratio < 1e-3:  # Up to 400 km the series of arcsin² is exact to rounding, and faster.
+        return squared_chord * (1 + ratio * (1 / 3 + ratio * (8 / 45 + ratio * 4 / 35)))
+    return (2 * EARTH_RADIUS_KM * math.asin(min(math.sqrt(ratio), 1.0))) ** 2
+
+
+@kernel(vector=True)
+def _sweep(
+    sources: tuple,
+    tree: tuple,
+    queries: tuple,
+    metric: tuple,
+    worker: int,
+    workers: int,
+    out_index: Ints,
+    out_value: Floats,
+) -> None:
+    """Answer one worker's share of the queries. Every worker switches on every source."""
+    source_time, weight, band, leaf_of = sources
+    order, start, box, columns = tree
+    query_time, query_position, skip = queries
+    xs, ys, zs, depths = columns[0], columns[1], columns[2], columns[3]
+    times, weights = columns[4], columns[5]
+    leaves, k = len(start) - 1, out_index.shape[1]
+    state = np.empty((2 * leaves, 2 * _BANDS))
+    state[:, :_BANDS] = -np.inf
+    state[:, _BANDS:] = np.inf
+    active = np.zeros(leaves, np.int64)
+    stack, stack_bound = np.empty(64, np.int64), np.empty(64)
+    rough = np.empty(_LEAF_SIZE)
+    value, index = np.empty(k + 1), np.empty(k + 1, np.int64)
+    one = np.uint64(1)  # Unsigned subscripts skip the test for a negative one.
+    switched_on = 0
+    for block in range(worker * _QUERY_BLOCK, len(query_time), workers * _QUERY_BLOCK):
+        for row in range(block, min(block + _QUERY_BLOCK, len(query_time))):
+            time = query_time[row]
+            while switched_on < len(source_time) and source_time[switched_on] < time:
+                active[leaf_of[switched_on]] += 1
+                node, slot = leaves + leaf_of[switched_on], np.int64(band[switched_on])
+                while node:
+                    state[node, slot] = source_time[switched_on]
+                    state[node, _BANDS + slot] = min(
+                        state[node, _BANDS + slot], weight[switched_on]
+                    )
+                    node >>= 1
+                switched_on += 1
+
+            x, y, z = query_position[row, 0], query_position[row, 1], query_position[row, 2]
+            depth = query_position[row, 3]
+            query = (time, x, y, z, depth)
+            for place in range(k):
+                value[place], index[place] = np.inf, -1
+            limit = 1000.0  # Above every real bound, and below that of an empty node.
+            stack[0], stack_bound[0], top = 1, -np.inf, 1
+            while top:
+                top -= 1
+                node, bound = stack[top], stack_bound[top]
+                while bound <= limit and node < leaves:
+                    left = _node_bound(state, box, 2 * node, query, metric)
+                    right = _node_bound(state, box, 2 * node + 1, query, metric)
+                    node = 2 * node + (right < left)
+                    bound = min(left, right)
+                    stack[top], stack_bound[top] = node ^ 1, max(left, right)
+                    top += max(left, right) <= limit
+                if bound > limit:
+                    continue
+                first, count = np.uint64(start[node - leaves]), active[node - leaves]
+                for place in range(count):
+                    at = first + np.uint64(place)
+                    squared = (xs[at] - x) ** 2 + (ys[at] - y) ** 2 + (zs[at] - z) ** 2
+                    squared = max(squared + (depths[at] - depth) ** 2, metric[1])
+                    rough[place] = log2_floor((time - times[at]) * weights[at]) + metric[
+                        0
+                    ] * log2_floor(squared)
+                for place in range(count - 1, -1, -1):
+                    if rough[place] > limit:
+                        continue
+                    at = first + np.uint64(place)
+                    squared = _squared_arc(
+                        (xs[at] - x) ** 2 + (ys[at] - y) ** 2 + (zs[at] - z) ** 2
+                    )
+                    squared = max(squared + (depths[at] - depth) ** 2, metric[1])
+                    exact = math.log2((time - times[at]) * weights[at])
+                    exact += metric[0] * math.log2(squared)
+                    source = order[at]
+                    if source == skip[row]:
+                        continue
+                    rank = np.uint64(k)  # Place k is spare, and takes whatever drops off the end.
+                    while rank and (
+                        exact < value[rank - one]
+                        or (exact == value[rank - one] and source > index[rank - one])
+                    ):
+                        value[rank], index[rank] = value[rank - one], index[rank - one]
+                        rank -= one
+                    value[rank], index[rank] = exact, source
+                    limit = min(value[k - 1] + _SLACK, limit)
+            for place in range(k):
+                out_value[row, place], out_index[row, place] = value[place], index[place]
