@@ -1,0 +1,113 @@
+"""The share of each event's kernel that lies inside a region.
+
+For a round kernel that holds F(r) within a distance r, the share is ∮ F(r) dθ / 2π along the
+boundary, where θ is the bearing from the event. That holds for concave polygons and for events
+outside. F is smooth in ln r², so each event's boundary is reduced once to weights on a fixed grid
+of ln r², and any kernel's share is then a short dot product.
+"""
+
+import math
+
+import numpy as np
+
+from quakesift.arrays import Floats
+from quakesift.catalog.geometry import EARTH_RADIUS_KM, east_north, to_latlon
+from quakesift.catalog.region import Region
+from quakesift.fastmath import exp32, f32, log32
+from quakesift.jit import inline, kernel, over_rows
+
+_NODES = 96
+_SPACING = 0.35
+_LOWEST = math.log(4 * EARTH_RADIUS_KM**2) - (_NODES - 3) * _SPACING  # About one metre.
+_SQUARED_KM = np.exp(_LOWEST + _SPACING * np.arange(_NODES)).astype(f32)
+# A step along an edge is at most this fraction of its distance from the event.
+_STEP = 0.35
+
+
+class Boundary:
+    def __init__(self, region: Region, xyz: Floats) -> None:
+        self._weights = np.zeros((len(xyz), _NODES), f32)
+        frames = np.stack([*east_north(xyz), xyz / EARTH_RADIUS_KM], axis=1)
+        over_rows(_trace, len(xyz), 4096, frames, np.radians(region.vertices), self._weights)
+        # A boundary that encloses the antipode winds round the event backwards.
+        self._weights[:, _NODES - 3] += region.contains(*to_latlon(-xyz))
+
+    def gaussian_share(self, width_km: Floats) -> Floats:
+        share = np.zeros(len(width_km))
+        for node in np.flatnonzero(self._weights.any(axis=0)):
+            share -= self._weights[:, node] * np.expm1(-_SQUARED_KM[node] / (2 * width_km**2))
+        return np.clip(share, 0, 1)
+
+    def power_law_share(self, sigma_km2: Floats, q: float) -> Floats:
+        """Rows: the share of the ETAS kernel, and its derivatives by ln σ and by q."""
+        out = np.empty((3, len(sigma_km2)))
+        over_rows(_power_law, len(sigma_km2), 16384, self._weights, sigma_km2, f32(q), out)
+        return out
+
+
+@kernel(vector=True)
+def _power_law(
+    first: int, last: int, weights: Floats, sigma_km2: Floats, q: float, out: Floats
+) -> None:
+    for row in range(first, last):
+        inverse_sigma = f32(1 / sigma_km2[row])
+        share = by_sigma = by_q = f32(0)
+        for node in range(_NODES):
+            spread = _SQUARED_KM[node] * inverse_sigma
+            span = log32(f32(1) + spread)
+            beyond = weights[row, node] * exp32((f32(1) - q) * span)
+            share += weights[row, node] - beyond
+            by_sigma += beyond * spread / (f32(1) + spread)
+            by_q += beyond * span
+        out[0, row], out[1, row], out[2, row] = share, (1 - q) * by_sigma, by_q
+
+
+@inline
+def _turn(frames: Floats, row: int, lon: float, lat: float, d_lon: float, d_lat: float) -> tuple:
+    """At a boundary point: dθ per unit of its edge, and the squared sine and chord from the event."""
+    cos_lat, sin_lat, cos_lon, sin_lon = math.cos(lat), math.sin(lat), math.cos(lon), math.sin(lon)
+    x, y, z = cos_lat * cos_lon, cos_lat * sin_lon, sin_lat
+    dx = -y * d_lon - sin_lat * cos_lon * d_lat
+    dy = x * d_lon - sin_lat * sin_lon * d_lat
+    dz = cos_lat * d_lat
+    east = frames[row, 0, 0] * x + frames[row, 0, 1] * y
+    north = frames[row, 1, 0] * x + frames[row, 1, 1] * y + frames[row, 1, 2] * z
+    d_east = frames[row, 0, 0] * dx + frames[row, 0, 1] * dy
+    d_north = frames[row, 1, 0] * dx + frames[row, 1, 1] * dy + frames[row, 1, 2] * dz
+    chord = (frames[row, 2, 0] - x) ** 2 + (frames[row, 2, 1] - y) ** 2
+    chord += (frames[row, 2, 2] - z) ** 2
+    sine = east * east + north * north + 1e-20
+    return (east * d_north - north * d_east) / sine, sine, chord
+
+
+@kernel()
+def _trace(first: int, last: int, frames: Floats, ring: Floats, weights: Floats) -> None:
+    """Two-point Gauss quadrature along each edge, spread over the grid by cubic interpolation."""
+    for edge in range(len(ring) - 1):
+        lon, lat = ring[edge, 0], ring[edge, 1]
+        d_lon, d_lat = ring[edge + 1, 0] - lon, ring[edge + 1, 1] - lat
+        nearest_equator = 0.0 if lat * (lat + d_lat) <= 0 else min(abs(lat), abs(lat + d_lat))
+        length = math.hypot(d_lon * math.cos(nearest_equator), d_lat)
+        if length < 1e-12:
+            continue
+        longest = _STEP / math.hypot(d_lon, d_lat)
+        for row in range(first, last):
+            done = 0.0
+            sine = _turn(frames, row, lon, lat, d_lon, d_lat)[1]
+            while done < 1:
+                step = min(_STEP * max(math.sqrt(sine), 1e-9) / length, longest, 1 - done)
+                for fraction in (0.21132486540518713, 0.7886751345948129):
+                    s = done + step * fraction
+                    turn, sine, chord = _turn(
+                        frames, row, lon + s * d_lon, lat + s * d_lat, d_lon, d_lat
+                    )
+                    at = (math.log(chord * EARTH_RADIUS_KM**2 + 1e-30) - _LOWEST) / _SPACING
+                    if at < 1:
+                        continue
+                    node = min(int(at), _NODES - 3)
+                    u, weight = at - node, turn * step / (4 * math.pi)
+                    weights[row, node - 1] -= weight * u * (u - 1) * (u - 2) / 6
+                    weights[row, node] += weight * (u + 1) * (u - 1) * (u - 2) / 2
+                    weights[row, node + 1] -= weight * (u + 1) * u * (u - 2) / 2
+                    weights[row, node + 2] += weight * (u + 1) * u * (u - 1) / 6
+                done += step

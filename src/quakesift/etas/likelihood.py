@@ -1,0 +1,120 @@
+"""The ETAS log-likelihood and its analytic gradient, for a given shape of the background."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from quakesift.arrays import Floats
+from quakesift.catalog.events import Events
+from quakesift.etas.boundary import Boundary
+from quakesift.etas.model import Triggering, exprel
+from quakesift.etas.pairs import Pairs
+
+# The optimiser works on θ = (ln μ, ln(K·c), α, ln c, p, ln D, ln(q − 1), γ).
+NAMES = ("mu", "A", "alpha", "c", "p", "D", "q", "gamma")
+
+
+def to_theta(mu: float, model: Triggering) -> Floats:
+    values = np.array(
+        [mu, model.K * model.c, model.alpha, model.c, model.p, model.D, model.q - 1, model.gamma]
+    )
+    values[[0, 1, 3, 5, 6]] = np.log(values[[0, 1, 3, 5, 6]])
+    return values
+
+
+def from_theta(theta: Floats, m0: float) -> tuple[float, Triggering]:
+    mu, kc, _, c, _, scale, tail, _ = np.exp(theta).tolist()
+    _, _, alpha, _, p, _, _, gamma = theta.tolist()
+    return mu, Triggering(kc / c, alpha, c, p, scale, 1 + tail, gamma, m0)
+
+
+class Background(NamedTuple):
+    """The rate per day and km² at each target, and the expected count, both for μ = 1."""
+
+    rate: Floats
+    count: float
+
+
+class Evaluation(NamedTuple):
+    """`information` is Σ ∇ln λ ∇ln λᵀ, which estimates minus the Hessian."""
+
+    value: float
+    gradient: Floats
+    information: Floats
+    triggered: Floats
+
+
+def log_rate_terms(
+    pairs: Pairs, mu: float, model: Triggering, background_rate: Floats
+) -> tuple[Floats, Floats]:
+    """Each target's triggered rate, and the gradient of its ln λ by θ as one row a parameter."""
+    rate, by_m, by_u, by_time, by_v, by_space, by_mv = pairs.sums(model).T
+    scores = np.array(
+        [
+            mu * background_rate,
+            rate,
+            by_m,
+            model.p * by_u - rate,
+            -by_time,
+            2 * (model.q * by_v - rate),
+            rate - (model.q - 1) * by_space,
+            model.q * by_mv - by_m,
+        ]
+    )
+    scores /= mu * background_rate + rate
+    return rate, scores
+
+
+class Likelihood:
+    """All events trigger; only the targets of `pairs`, within the period and boundary, are scored."""
+
+    def __init__(
+        self, events: Events, m0: float, start_days: float, end_days: float, boundary: Boundary
+    ) -> None:
+        self.m0, self._magnitude, self._boundary = m0, events.magnitude, boundary
+        self._history = int(np.searchsorted(events.days, start_days))
+        self._to_start = start_days - events.days[: self._history]
+        self._to_end = np.maximum(end_days - events.days, 0)
+
+    def __call__(self, theta: Floats, pairs: Pairs, background: Background) -> Evaluation:
+        mu, model = from_theta(theta, self.m0)
+        triggered, scores = log_rate_terms(pairs, mu, model, background.rate)
+        expected = np.r_[mu * background.count, self._expected_aftershocks(model)]
+        return Evaluation(
+            float(np.log(mu * background.rate + triggered).sum() - expected[0] - expected[1]),
+            scores.sum(axis=1) - expected,
+            np.einsum("in,jn->ij", scores, scores),
+            triggered,
+        )
+
+    def _expected_aftershocks(self, model: Triggering) -> Floats:
+        """Their gradient by θ without μ. The first entry is also their number."""
+        in_time = _omori_terms(self._to_end, model)
+        in_time[:, : self._history] -= _omori_terms(self._to_start, model)
+        span, by_c, by_p = in_time * model.initial_rate(self._magnitude)
+        share, by_sigma, by_q = self._boundary.power_law_share(
+            model.sigma_km2(self._magnitude), model.q
+        )
+        excess = self._magnitude - self.m0
+        terms = (
+            span * share,
+            span * share * excess,
+            by_c * share,
+            by_p * share,
+            2 * span * by_sigma,
+            (model.q - 1) * span * by_q,
+            span * by_sigma * excess,
+        )
+        return np.array([term.sum() for term in terms])
+
+
+def _omori_terms(delay_days: Floats, model: Triggering) -> Floats:
+    """The Omori integral, and its derivatives by ln c (at constant K·c) and by p."""
+    span = np.log1p(delay_days / model.c)
+    x = (1 - model.p) * span
+    mean, growth = exprel(x), np.exp(x)
+    small = np.abs(x) < 1e-4
+    slope = np.where(small, 0.5 + x / 3, (growth - mean) / np.where(small, 1, x))
+    return model.c * np.array(
+        [span * mean, -growth * delay_days / (model.c + delay_days), -(span**2) * slope]
+    )

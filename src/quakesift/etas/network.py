@@ -1,0 +1,52 @@
+"""What a seismic network does to the earthquakes that it records."""
+
+import numpy as np
+import pandas as pd
+
+from quakesift.arrays import Bools, Floats
+from quakesift.catalog.events import Events
+from quakesift.catalog.geometry import displace, to_latlon
+
+_RECOVERY_PER_DECADE = 0.75
+
+
+def record(
+    catalog: pd.DataFrame,
+    rng: np.random.Generator,
+    blind_time_days: float,
+    location_error_km: float,
+    coordinate_step_deg: float,
+    magnitude_step: float,
+) -> pd.DataFrame:
+    """Lose, mislocate and round a simulated catalog. The labels keep telling the truth."""
+    catalog = catalog.copy()
+    events = Events.from_frame(catalog)
+    if location_error_km:
+        # Some events are located much worse than others.
+        error_km = location_error_km * rng.lognormal(0, 0.5, len(events))
+        moved = displace(events.xyz, *rng.normal(0, error_km, (2, len(events))))
+        catalog.loc[events.row, ["latitude", "longitude"]] = np.column_stack(to_latlon(moved))
+    steps = {"latitude": coordinate_step_deg, "longitude": coordinate_step_deg}
+    for name, step in {**steps, "magnitude": magnitude_step}.items():
+        if step:
+            catalog[name] = catalog[name].round(round(-np.log10(step)))
+    if blind_time_days and len(events):
+        seen = np.empty(len(events), bool)
+        seen[events.row] = _detected(events.days, events.magnitude, blind_time_days)
+        new_row = np.append(np.where(seen, np.cumsum(seen) - 1, -1), -1)
+        catalog["true_parent"] = new_row[catalog["true_parent"]]
+        catalog = catalog[seen].reset_index(drop=True)
+    return catalog
+
+
+def _detected(days: Floats, magnitude: Floats, blind_time_days: float) -> Bools:
+    seen = np.ones(len(days), bool)
+    blind_days = blind_time_days * 10 ** ((magnitude - magnitude.min()) / _RECOVERY_PER_DECADE)
+    ends = np.searchsorted(days, days + blind_days)
+    for i in np.flatnonzero(ends > np.arange(len(days)) + 1):
+        later = slice(i + 1, ends[i])
+        hidden_days = blind_time_days * 10 ** (
+            (magnitude[i] - magnitude[later]) / _RECOVERY_PER_DECADE
+        )
+        seen[later] &= (days[later] - days[i] >= hidden_days) | (magnitude[later] >= magnitude[i])
+    return seen

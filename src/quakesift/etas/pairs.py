@@ -1,0 +1,183 @@
+"""The triggered rate at each event, with the sums that its gradient needs.
+
+`AllPairs` is exact. `SampledPairs` keeps the strongest sources of each event and an unbiased
+sample of the rest, so that its cost grows with the number of events and not with its square.
+"""
+
+from typing import Any, Protocol
+
+import numpy as np
+
+from quakesift.arrays import Floats, Ints
+from quakesift.catalog.events import Events
+from quakesift.etas.model import Triggering
+from quakesift.fastmath import exp32, f32, log32
+from quakesift.jit import inline, kernel, over_rows
+from quakesift.neighbors.search import Points, points, search, source_tree
+from quakesift.progress import progress
+
+# Targets share a random draw only within one of these groups, so their errors mostly cancel.
+_DRAWS = 8
+
+
+class Pairs(Protocol):
+    def sums(self, model: Triggering) -> Floats:
+        """Σ ξ·(1, m, u, ln(1 + t/c), v, ln(1 + r²/σ), m·v) over each target's sources, (n, 7).
+
+        ξ is the pair's rate, m the source's magnitude above m0, u = t/(c + t), v = r²/(σ + r²).
+        """
+
+
+def source_terms(model: Triggering, magnitude: Floats) -> tuple[Floats, Floats]:
+    """The logarithm of each source's rate at zero delay and distance, and its 1/σ."""
+    sigma = model.sigma_km2(magnitude)
+    peak = model.initial_rate(magnitude) * (model.q - 1) / (np.pi * sigma)
+    return np.log(np.maximum(peak, 1e-300)), 1 / sigma
+
+
+class AllPairs:
+    def __init__(self, events: Events, targets: Ints) -> None:
+        self._events, self._targets = events, targets
+        self._earlier = np.searchsorted(events.time_us, events.time_us)
+        self._xyz = (events.xyz - events.xyz.mean(0)).T
+
+    def sums(self, model: Triggering) -> Floats:
+        magnitude = self._events.magnitude
+        columns = np.vstack([self._xyz, magnitude - model.m0, *source_terms(model, magnitude)])
+        out = np.empty((len(self._targets), 7))
+        sources = self._events.days / model.c, columns.astype(f32, order="C")
+        targets = self._targets, self._earlier
+        over_rows(_sum_all, len(out), 256, *targets, *sources, f32(model.p), f32(model.q), out)
+        return out
+
+
+class SampledPairs:
+    """A priority sample (Duffield et al. 2007) of `size` sources for each target.
+
+    Each source's power-law approximation to `guide` is divided by a uniform random number. That
+    only changes its weight in η, so the exact neighbour search finds the highest priorities.
+    Weighting each by one over its chance of being kept makes the sums unbiased for any model.
+    """
+
+    def __init__(
+        self, events: Events, targets: Ints, guide: Triggering, size: int, seed: int = 0
+    ) -> None:
+        rng = np.random.default_rng(seed)
+        sources = points(events.days, events.xyz)
+        tree = source_tree(sources)
+        log_weight, dimension, floor_km = power_law(guide, events.magnitude)
+        self._table = np.zeros((len(targets), 4, size), f32)
+        excess = events.magnitude - guide.m0
+        for draw in progress(range(_DRAWS), "Sampling pairs"):
+            rows = np.arange(draw, len(targets), _DRAWS)
+            own, log_u = targets[rows], np.log10(1 - rng.random(len(events)))
+            queries = Points(sources.time[own], sources.position[own])
+            found = search(
+                sources, log_weight + log_u, queries, size + 1, dimension, floor_km, tree=tree
+            )
+            over_rows(
+                _fill, len(rows), 4096, rows, own, *found, log_u, *sources, excess, self._table
+            )
+
+    def sums(self, model: Triggering) -> Floats:
+        log_peak, inverse_sigma = source_terms(model, np.array(model.m0))
+        values = log_peak, inverse_sigma, model.alpha, model.gamma, 1 / model.c, model.p, model.q
+        out = np.empty((len(self._table), 7))
+        over_rows(_sum_sampled, len(out), 16384, self._table, np.array(values, f32), out)
+        return out
+
+
+def power_law(model: Triggering, magnitude: Floats) -> tuple[Floats, float, float]:
+    """log10 w, df and the distance floor that make 1/η fall off like the model's rate."""
+    q = min(model.q, 2.0)
+    slope = np.clip(model.alpha + model.gamma * (q - 1), 0.5, 4.0) / max(model.p, 1.0)
+    floor_km = model.D * np.sqrt(2 / max(model.q, 2.0))
+    return -slope * (magnitude - model.m0) / np.log(10), max(2 * q / max(model.p, 1.0), 2), floor_km
+
+
+@inline
+def _add(totals: Any, log_peak: Any, m: Any, delay: Any, spread: Any, p: Any, q: Any) -> Any:
+    """Add one pair, given its delay over c and its squared distance over σ."""
+    log_time, log_space = log32(f32(1) + delay), log32(f32(1) + spread)
+    rate = exp32(log_peak - p * log_time - q * log_space)
+    outer = rate * spread / (f32(1) + spread)
+    return (
+        totals[0] + rate,
+        totals[1] + rate * m,
+        totals[2] + rate * delay / (f32(1) + delay),
+        totals[3] + rate * log_time,
+        totals[4] + outer,
+        totals[5] + rate * log_space,
+        totals[6] + outer * m,
+    )
+
+
+@kernel(vector=True)
+def _sum_all(
+    first: int,
+    last: int,
+    targets: Ints,
+    earlier: Ints,
+    time: Floats,
+    columns: Floats,
+    p: float,
+    q: float,
+    out: Floats,
+) -> None:
+    x, y, z, m = columns[0], columns[1], columns[2], columns[3]
+    log_peak, inverse_sigma = columns[4], columns[5]
+    for row in range(first, last):
+        j = targets[row]
+        totals = (f32(0), f32(0), f32(0), f32(0), f32(0), f32(0), f32(0))
+        for i in range(earlier[j]):
+            dx, dy, dz = x[i] - x[j], y[i] - y[j], z[i] - z[j]
+            spread = (dx * dx + dy * dy + dz * dz) * inverse_sigma[i]
+            totals = _add(totals, log_peak[i], m[i], f32(time[j] - time[i]), spread, p, q)
+        for column in range(7):
+            out[row, column] = totals[column]
+
+
+@kernel(vector=True)
+def _sum_sampled(first: int, last: int, table: Floats, values: Floats, out: Floats) -> None:
+    log_peak, inverse_sigma, alpha, gamma = values[0], values[1], values[2], values[3]
+    inverse_c, p, q = values[4], values[5], values[6]
+    for row in range(first, last):
+        totals = (f32(0), f32(0), f32(0), f32(0), f32(0), f32(0), f32(0))
+        for i in range(table.shape[2]):
+            m = table[row, 2, i]
+            spread = table[row, 1, i] * inverse_sigma * exp32(-gamma * m)
+            weighted = log_peak + (alpha - gamma) * m + table[row, 3, i]
+            totals = _add(totals, weighted, m, table[row, 0, i] * inverse_c, spread, p, q)
+        for column in range(7):
+            out[row, column] = totals[column]
+
+
+@kernel()
+def _fill(
+    first: int,
+    last: int,
+    rows: Ints,
+    own: Ints,
+    index: Ints,
+    key: Floats,
+    log_u: Floats,
+    days: Floats,
+    position: Floats,
+    excess: Floats,
+    table: Floats,
+) -> None:
+    """Write each pair's delay, squared distance, source magnitude and log weight."""
+    size = table.shape[2]
+    for place in range(first, last):
+        row, j = rows[place], own[place]
+        for slot in range(size):
+            i = index[place, slot]
+            if i < 0:
+                table[row, 3, slot] = -1000.0
+                continue
+            table[row, 0, slot] = days[j] - days[i]
+            for axis in range(3):
+                table[row, 1, slot] += (position[j, axis] - position[i, axis]) ** 2
+            table[row, 2, slot] = excess[i]
+            log_chance = min(0.0, log_u[i] + key[place, size] - key[place, slot])
+            table[row, 3, slot] = -log_chance * np.log(10.0)

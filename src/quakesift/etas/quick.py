@@ -1,0 +1,110 @@
+"""A quick, regularised ETAS posterior for any catalog, on which the learned features stand.
+
+It differs from `fit` in what it is for: good probabilities in a fixed number of steps, rather
+than maximum-likelihood parameters. It samples few pairs, holds the parameters near common values
+where the catalog says little, allows p below 1, and chooses the scales of the background map by
+how well they predict events left out.
+"""
+
+from dataclasses import dataclass
+from functools import partial
+
+import numpy as np
+
+from quakesift.arrays import Floats
+from quakesift.catalog.epicentres import resolution_km
+from quakesift.catalog.events import Events
+from quakesift.catalog.magnitudes import MIN_EVENTS
+from quakesift.catalog.region import Region
+from quakesift.errors import require
+from quakesift.etas.boundary import Boundary
+from quakesift.etas.likelihood import Background, Evaluation, Likelihood, from_theta, to_theta
+from quakesift.etas.model import Triggering
+from quakesift.etas.multiscale import Multiscale
+from quakesift.etas.optimize import Maximizer, bounds, first_guess
+from quakesift.etas.pairs import Pairs, SampledPairs
+from quakesift.progress import progress
+
+# A Gaussian prior on θ, wide enough to hold published fits from all over the world.
+_PRIOR_MEAN = np.array([0.0, -4.0, 1.6, -4.5, 1.13, 0.0, -0.4, 1.3])
+_PRIOR_SPREAD = np.array([3.0, 2.5, 0.6, 2.5, 0.12, 2.0, 0.6, 0.6])
+_ROUNDS = 10
+_NEW_KERNELS_AT = (0, 2, 5)
+_NEW_PAIRS_AT = 4
+
+
+@dataclass(frozen=True, eq=False)
+class QuickFit:
+    """Rates are per day and km² at each event. `sums` is as in `Pairs.sums`.
+
+    `scales` has the background rate that each scale of the map gives alone, and `shares` their
+    weights in `background`.
+    """
+
+    triggering: Triggering
+    background: Floats
+    sums: Floats
+    scales: Floats
+    shares: Floats
+
+    @property
+    def log_odds(self) -> Floats:
+        return np.clip(np.log(self.background / (self.sums[:, 0] + 1e-300)), -20, 20)
+
+
+def quick_fit(events: Events) -> QuickFit:
+    require(
+        len(events) >= MIN_EVENTS,
+        f"Too few events to learn how this catalog clusters: {len(events)}, where at least "
+        f"{MIN_EVENTS} are needed. Lower mc, or use a window method such as gardner-knopoff.",
+    )
+    days, m0 = float(events.days[-1]), float(events.magnitude.min())
+    require(days > 0, "All events have the same time, so none can have triggered another.")
+    region, everyone = Region.around(events.latitude, events.longitude), np.arange(len(events))
+    likelihood = Likelihood(events, m0, 0.0, days, Boundary(region, events.xyz))
+    maps = Multiscale(events, region, 2 * resolution_km(events.latitude))
+    model = first_guess(events, m0)
+    maximizer = Maximizer(to_theta(1.0, model), bounds(events, lowest_p=0.6))
+    pairs = SampledPairs(events, everyone, model, 16)
+    triggered = pairs.sums(model)[:, 0]
+    middle = np.quantile(triggered, 0.4) + 1e-30
+    p_background = middle / (middle + triggered)
+    shares = None
+    for number in progress(range(_ROUNDS), "Learning how the catalog clusters"):
+        if number in _NEW_KERNELS_AT:
+            maps.place_kernels(p_background)
+        if number == _NEW_PAIRS_AT:
+            pairs = SampledPairs(events, everyone, model, 48, seed=1)
+        count = float(p_background.sum())
+        scales = maps.densities(p_background) * count / days
+        shares = _mix(scales, triggered, count, shares)
+        background = Background(np.einsum("s,sn->n", shares, scales), count)
+        objective = partial(_with_prior, likelihood, pairs, background)
+        triggered = maximizer.run(objective, steps=3, tolerance=0.05).triggered
+        mu, model = from_theta(maximizer.theta, m0)
+        p_background = mu * background.rate / (mu * background.rate + triggered)
+    assert shares is not None
+    return QuickFit(model, mu * background.rate, pairs.sums(model), mu * scales, shares)
+
+
+def _mix(scales: Floats, triggered: Floats, count: float, shares: Floats | None) -> Floats:
+    """EM for the weights of the scales. One imagined event each keeps every scale alive."""
+    weights = np.full(len(scales), 1 / len(scales)) if shares is None else shares
+    for _ in range(8):
+        total = np.einsum("s,sn->n", weights, scales) + triggered
+        claimed = weights * np.einsum("sn,n->s", scales, 1 / total) + 1
+        weights = claimed / claimed.sum()
+    return weights
+
+
+def _with_prior(
+    likelihood: Likelihood, pairs: Pairs, background: Background, theta: Floats
+) -> Evaluation:
+    value, gradient, information, triggered = likelihood(theta, pairs, background)
+    z = (theta - _PRIOR_MEAN) / _PRIOR_SPREAD
+    return Evaluation(
+        value - float(z @ z) / 2,
+        gradient - z / _PRIOR_SPREAD,
+        information + np.diag(_PRIOR_SPREAD**-2),
+        triggered,
+    )

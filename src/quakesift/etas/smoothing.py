@@ -1,0 +1,125 @@
+"""Sums of many Gaussian kernels on the sphere."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from quakesift.arrays import Floats, Ints
+from quakesift.fastmath import exp32, f32
+from quakesift.jit import kernel, over_rows
+from quakesift.neighbors.tree import Tree, build_tree
+
+_TILE = 32
+
+
+@dataclass(frozen=True, eq=False)
+class Gaussians:
+    """Kernels at `xyz` with standard deviation `width_km`.
+
+    A kernel is narrowed in one direction by `across`, a tangent vector in 1/km: its exponent is
+    −(r²/width² + (across · r)²) / 2.
+    """
+
+    xyz: Floats
+    width_km: Floats
+    across: Floats | None = None
+
+
+class Smoother:
+    """Evaluates sums of Gaussians at a fixed set of points, a tile of nearby points at a time."""
+
+    def __init__(self, xyz: Floats) -> None:
+        self._xyz = np.array(xyz, order="C")
+        self._tiles = build_tree(xyz, _TILE)
+
+    def density(
+        self, kernels: Gaussians, weight: Floats, reach: float = 5.0, own: Ints | None = None
+    ) -> Floats:
+        """Σ weight · kernel per km², each kernel cut off beyond `reach` standard deviations.
+
+        `own` names, for each kernel, the point that it must not count for.
+        """
+        total = np.zeros(len(self._xyz))
+        if len(weight) and len(total):
+            tree = build_tree(kernels.xyz, _TILE)
+            across = np.zeros_like(kernels.xyz) if kernels.across is None else kernels.across
+            variance = kernels.width_km**2
+            peak = weight * np.sqrt(1 + variance * (across**2).sum(1)) / (2 * np.pi * variance)
+            owner = np.full(len(weight), -1) if own is None else own
+            table = np.column_stack(
+                [kernels.xyz, across * 0.5**0.5, 0.5 / variance, peak, owner, reach**2 * variance]
+            )[tree.order]
+            arguments = (self._xyz, tuple(self._tiles), tuple(tree), table, _reach(tree, table))
+            over_rows(_sum_tiles, len(self._tiles.start) - 1, 128, *arguments, total)
+        return total
+
+
+def _reach(tree: Tree, table: Floats) -> Floats:
+    """The largest squared cut-off distance under each node."""
+    levels = [np.maximum.reduceat(table[:, 9], tree.start[:-1])]
+    while len(levels[0]) > 1:
+        levels.insert(0, np.maximum(levels[0][::2], levels[0][1::2]))
+    return np.concatenate([[0.0], *levels])
+
+
+@kernel(vector=True)
+def _sum_tiles(
+    first: int,
+    last: int,
+    xyz: Floats,
+    tiles: tuple,
+    tree: tuple,
+    table: Floats,
+    reach: Floats,
+    total: Floats,
+) -> None:
+    tile_order, tile_start, tile_box = tiles
+    _, start, box = tree
+    leaves = len(start) - 1
+    near = np.empty((8, len(table) + 16), np.float32)
+    xs, ys, zs, ax, ay, az = near[0], near[1], near[2], near[3], near[4], near[5]
+    sharpness, peak, owner = near[6], near[7], np.empty(len(table) + 16, np.int32)
+    stack = np.empty(64, np.int64)
+    for tile in range(first, last):
+        at = len(tile_start) - 1 + tile
+        x0, y0, z0 = tile_box[at, 0], tile_box[at, 1], tile_box[at, 2]
+        count, top, stack[0] = 0, 1, 1
+        while top:
+            top -= 1
+            node, gap = stack[top], 0.0
+            for axis in range(3):
+                low, high = tile_box[at, axis], tile_box[at, 3 + axis]
+                gap += max(box[node, axis] - high, low - box[node, 3 + axis], 0.0) ** 2
+            if gap > reach[node]:
+                continue
+            if node < leaves:
+                stack[top], stack[top + 1] = 2 * node, 2 * node + 1
+                top += 2
+                continue
+            for row in range(start[node - leaves], start[node - leaves + 1]):
+                gap = 0.0
+                for axis in range(3):
+                    low, high = tile_box[at, axis], tile_box[at, 3 + axis]
+                    gap += max(table[row, axis] - high, low - table[row, axis], 0.0) ** 2
+                if gap <= table[row, 9]:
+                    # Offsets from the tile's corner keep their precision in float32.
+                    xs[count], ys[count] = table[row, 0] - x0, table[row, 1] - y0
+                    zs[count], owner[count] = table[row, 2] - z0, table[row, 8]
+                    for column in range(3, 8):
+                        near[column, count] = table[row, column]
+                    count += 1
+        while count % 16:  # Empty kernels fill the last vector.
+            for column in range(8):
+                near[column, count] = 0
+            count += 1
+        for place in range(tile_start[tile], tile_start[tile + 1]):
+            point = np.int32(tile_order[place])
+            x, y, z = f32(xyz[point, 0] - x0), f32(xyz[point, 1] - y0), f32(xyz[point, 2] - z0)
+            value = f32(0)
+            for i in range(count):
+                dx, dy, dz = xs[i] - x, ys[i] - y, zs[i] - z
+                sideways = ax[i] * dx + ay[i] * dy + az[i] * dz
+                power = (dx * dx + dy * dy + dz * dz) * sharpness[i] + sideways * sideways
+                term = peak[i] * exp32(-min(power, f32(40)))
+                value += term if owner[i] != point else f32(0)
+            total[point] = value

@@ -1,0 +1,145 @@
+"""A world: the ranges from which synthetic catalogs are drawn."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, fields
+from numbers import Real
+from pathlib import Path
+from typing import Any, TypeAlias
+
+import numpy as np
+
+from quakesift.errors import require
+from quakesift.etas.background import SYNTHETIC_MAPS
+
+# A number, [low, high] for a uniform draw, or [low, high, "log"] for a log-uniform one.
+Range: TypeAlias = Any
+
+# The lowest and highest value that makes sense, and whether the lowest itself is allowed.
+_LIMITS = {
+    "mc": (-5, 9, True),
+    "b": (0, 3, False),
+    "max_magnitude": (-5, 10, True),
+    "duration_days": (0, 1e6, False),
+    "events": (1, 1e8, True),
+    "rate_per_day": (0, 1e8, False),
+    "branching_ratio": (0, 10, True),
+    "A": (0, 100, True),
+    "alpha": (0, 6, True),
+    "c": (0, 1000, False),
+    "p": (0, 5, False),
+    "D": (0, 1000, False),
+    "q": (1, 20, False),
+    "gamma": (0, 5, True),
+    "region_km": (1, 1e5, True),
+    "margin": (0, 2, True),
+    "elongation": (1, 100, True),
+    "rate_drift": (0, 3, True),
+    "blind_time_days": (0, 10, True),
+    "location_error_km": (0, 500, True),
+    "coordinate_step_deg": (0, 1, True),
+    "magnitude_step": (0, 1, True),
+}
+_OPTIONAL = ("rate_per_day", "A")
+
+
+@dataclass(frozen=True)
+class World:
+    """Each catalog draws one value from every range. Units are days and km.
+
+    `rate_per_day` (background events) overrides `events`, the rough size of the whole catalog.
+    `A` overrides `branching_ratio`, which counts the aftershocks within the catalog's duration
+    and so allows p ≤ 1. `background` is uniform, diffuse, faults, a catalog file to smooth, or a
+    list of these to choose from. The region is a square on the equator, or from 20,000 km up
+    the globe; aftershocks are recorded a further `margin` of its side beyond it.
+
+    The rest imitate real catalogs. `elongation` is the length of aftershock zones over their
+    width. `rate_drift` is the amplitude of a slow change in the log of the background rate.
+    After an event of magnitude m, those below m − 0.75·log10(t / blind_time_days) are lost
+    (Helmstetter et al. 2006, whose value is 1e-6). The steps are rounded to a power of ten.
+    """
+
+    mc: Range = 3.0
+    b: Range = 1.0
+    max_magnitude: Range = 7.5
+    duration_days: Range = 3650.0
+    events: Range = 3000
+    rate_per_day: Range = None
+    branching_ratio: Range = 0.6
+    A: Range = None
+    alpha: Range = 1.5
+    c: Range = 0.01
+    p: Range = 1.15
+    D: Range = 0.8
+    q: Range = 1.7
+    gamma: Range = 1.1
+    background: Any = "faults"
+    region_km: Range = 500.0
+    margin: Range = 0.0
+    elongation: Range = 1.0
+    rate_drift: Range = 0.0
+    blind_time_days: Range = 0.0
+    location_error_km: Range = 0.0
+    coordinate_step_deg: Range = 0.0
+    magnitude_step: Range = 0.0
+    max_events: int = 2_000_000
+
+    def __post_init__(self) -> None:
+        for name in _LIMITS:
+            if name not in _OPTIONAL or getattr(self, name) is not None:
+                _check_range(name, getattr(self, name))
+        require(
+            self.A is None or _ends(self.p)[1] > 1,
+            "With p of 1 or less aftershocks never end, so A has no meaning. "
+            "Raise p, or set A to null and give branching_ratio.",
+        )
+        require(_ends(self.max_magnitude)[0] > _ends(self.mc)[1], "max_magnitude must be above mc.")
+        require(self.max_events >= 1, "max_events must be at least 1.")
+        require(self.backgrounds, "background is an empty list.")
+        for name in self.backgrounds:
+            require(
+                name in SYNTHETIC_MAPS or Path(name).is_file(),
+                f"background {name!r} is not {', '.join(SYNTHETIC_MAPS)} or a catalog file.",
+            )
+
+    @property
+    def backgrounds(self) -> list[str]:
+        several = isinstance(self.background, Sequence) and not isinstance(self.background, str)
+        return [str(name) for name in (self.background if several else [self.background])]
+
+    def draw(self, rng: np.random.Generator) -> dict[str, Any]:
+        """One value for each range. Fixing one range leaves the draws of the others unchanged."""
+        values: dict[str, Any] = {"background": str(rng.choice(self.backgrounds))}
+        for name in (field.name for field in fields(self) if field.name in _LIMITS):
+            spec, share = getattr(self, name), 1 - rng.random()
+            if spec is None:
+                values[name] = None
+                continue
+            low, high = _ends(spec)
+            in_logs = not isinstance(spec, Real) and len(spec) == 3
+            values[name] = low * (high / low) ** share if in_logs else low + (high - low) * share
+        for name in ("coordinate_step_deg", "magnitude_step"):
+            values[name] = values[name] and 10.0 ** round(math.log10(values[name]))
+        return values
+
+
+def _ends(spec: Range) -> tuple[float, float]:
+    return (float(spec),) * 2 if isinstance(spec, Real) else (float(spec[0]), float(spec[1]))
+
+
+def _check_range(name: str, spec: Range) -> None:
+    parts = list(spec) if isinstance(spec, Sequence) and not isinstance(spec, str) else [spec] * 2
+    require(
+        len(parts) >= 2
+        and all(isinstance(end, Real) and not isinstance(end, bool) for end in parts[:2])
+        and parts[2:] in ([], ["log"]),
+        f"{name} must be a number, [low, high] or [low, high, log], not {spec!r}.",
+    )
+    (low, high), (least, most, inclusive) = parts[:2], _LIMITS[name]
+    require(low <= high, f"The range of {name} must go from low to high, not {spec!r}.")
+    require(
+        (low >= least if inclusive else low > least) and high <= most,
+        f"{name} must be {'at least' if inclusive else 'above'} {least:g} "
+        f"and at most {most:g}, not {spec!r}.",
+    )
+    require(len(parts) == 2 or low > 0, f"A log range of {name} must start above 0.")
