@@ -1,0 +1,47 @@
+"""The table of feature sets, and the definition that a model carries."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from typing import NamedTuple
+
+from quakesift.catalog.events import Events
+from quakesift.errors import require, unknown
+from quakesift.learn.features import forest, sml
+from quakesift.learn.features.table import Features
+
+
+class _Family(NamedTuple):
+    compute: Callable[[Events], Features]
+    columns: tuple[str, ...]
+    default: tuple[str, ...]
+
+
+# Saved models name these. Changing what a column means takes a new name, and the old one stays.
+FEATURE_SETS = {
+    "forest": _Family(forest.compute, forest.COLUMNS, forest.FIVE),
+    "sml": _Family(sml.compute, sml.COLUMNS, sml.COLUMNS),
+}
+
+
+@dataclass(frozen=True)
+class FeatureSet:
+    """A feature set by name, and which of its columns to use; None means its usual ones."""
+
+    name: str = "forest"
+    columns: list[str] | None = None
+
+    def __post_init__(self) -> None:
+        if self.name not in FEATURE_SETS:
+            raise unknown("feature set", self.name, FEATURE_SETS)
+        require(self.names, "A feature set needs at least one column.")
+        for column in self.names:
+            if column not in FEATURE_SETS[self.name].columns:
+                raise unknown(f"{self.name} feature", column, FEATURE_SETS[self.name].columns)
+
+    @property
+    def names(self) -> list[str]:
+        return list(FEATURE_SETS[self.name].default if self.columns is None else self.columns)
+
+    def compute(self, events: Events) -> Features:
+        features = FEATURE_SETS[self.name].compute(events)
+        return replace(features, table=features.table[self.names])

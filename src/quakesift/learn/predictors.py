@@ -1,0 +1,127 @@
+"""Trained classifiers as plain arrays, so that applying one needs neither pickle nor its library."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from quakesift.arrays import Floats, Ints
+from quakesift.errors import require
+from quakesift.jit import kernel, over_rows
+
+_BLOCK = 128
+
+
+def logistic(margin: Floats) -> Floats:
+    return 0.5 + 0.5 * np.tanh(margin / 2)
+
+
+@dataclass(frozen=True, eq=False)
+class Quadratic:
+    """The log-odds are xᵀ·square·x + linear·x + constant.
+
+    That covers a linear SVC, two k-means and a mixture of two Gaussians.
+    """
+
+    square: Floats
+    linear: Floats
+    constant: Floats
+
+    def check(self, columns: int) -> None:
+        shapes = self.square.shape, self.linear.shape, self.constant.shape
+        require(shapes == ((columns, columns), (columns,), ()), "its arrays do not fit together")
+
+    def predict(self, table: Floats) -> Floats:
+        x = table.astype(float)
+        return logistic(np.einsum("ij,ij->i", x @ self.square + self.linear, x) + self.constant)
+
+
+@dataclass(frozen=True, eq=False)
+class Forest:
+    """The probability is the sum of one leaf's `value` from each tree.
+
+    A row goes to `children[node, 0]` if its `feature` is below `threshold`, else to the other.
+    A leaf is its own child.
+    """
+
+    roots: Ints
+    children: Ints
+    feature: Ints
+    threshold: Floats
+    value: Floats
+
+    def check(self, columns: int) -> None:
+        """The kernel does not check subscripts, so a damaged file must be caught here."""
+        nodes = len(self.value)
+        own = np.arange(nodes)[:, None]
+        require(
+            all(a.dtype == np.int32 for a in (self.roots, self.children, self.feature))
+            and self.threshold.dtype == self.value.dtype == np.float32
+            and self.children.shape == (nodes, 2)
+            and self.feature.shape == self.threshold.shape == self.value.shape == (nodes,)
+            and self.roots.ndim == 1
+            and np.all((self.roots >= 0) & (self.roots < nodes))
+            and np.all((self.children >= own) & (self.children < nodes))
+            and np.all((self.feature >= 0) & (self.feature < columns)),
+            "its trees are damaged",
+        )
+
+    def leaf_sum(self, table: Floats) -> Floats:
+        total = np.zeros(len(table))
+        trees = self.roots, self.children, self.feature, self.threshold, self.value
+        over_rows(_descend, len(table), 8192, np.array(table, np.float32, order="C"), *trees, total)
+        return total
+
+    def predict(self, table: Floats) -> Floats:
+        return np.clip(self.leaf_sum(table), 0, 1)
+
+
+@dataclass(frozen=True, eq=False)
+class Boosted(Forest):
+    """The leaves add to the log-odds, which start from linear·x."""
+
+    linear: Floats
+
+    def check(self, columns: int) -> None:
+        super().check(columns)
+        require(self.linear.shape == (columns,), "its arrays do not fit together")
+
+    def predict(self, table: Floats) -> Floats:
+        return logistic(self.leaf_sum(table) + np.einsum("ij,j->i", table, self.linear))
+
+
+Predictor = Quadratic | Forest
+PREDICTORS: dict[str, type[Predictor]] = {
+    "quadratic": Quadratic,
+    "forest": Forest,
+    "boosted": Boosted,
+}
+
+
+@kernel()
+def _descend(
+    first: int,
+    last: int,
+    table: Floats,
+    roots: Ints,
+    children: Ints,
+    feature: Ints,
+    threshold: Floats,
+    value: Floats,
+    total: Floats,
+) -> None:
+    """Move a block of rows down each tree in step, so that their memory reads overlap."""
+    nodes = np.empty(_BLOCK, np.uint32)
+    for start in range(first, last, _BLOCK):
+        rows = table[start : min(start + _BLOCK, last)]
+        for root in roots:
+            nodes[:] = root
+            moved = True
+            while moved:
+                moved = False
+                for row in range(len(rows)):
+                    node = nodes[row]
+                    side = rows[row, np.uint32(feature[node])] >= threshold[node]
+                    nodes[row] = children[node, np.uint32(side)]
+                    moved |= nodes[row] != node
+            for row in range(len(rows)):
+                total[start + row] += value[nodes[row]]
