@@ -11,10 +11,11 @@ from typing import TYPE_CHECKING, Any
 from quakesift.errors import InputError, QuakesiftWarning
 
 if TYPE_CHECKING:
+    from quakesift.api import decluster
     from quakesift.catalog.reading import read_catalog
     from quakesift.catalog.sample import sample_path
     from quakesift.catalog.writing import write_catalog
-    from quakesift.declustering.api import decluster
+    from quakesift.declustering.diagnostics import diagnose
     from quakesift.etas.api import fit_etas, simulate
     from quakesift.neighbors.api import nearest_neighbors
     from quakesift.nestore.api import forecast
@@ -25,6 +26,7 @@ __all__ = [
     "InputError",
     "QuakesiftWarning",
     "decluster",
+    "diagnose",
     "fit_etas",
     "forecast",
     "nearest_neighbors",
@@ -36,7 +38,8 @@ __all__ = [
 
 # Imported on first use, so that `quakesift --help` does not wait for pandas and numba.
 _HOMES = {
-    "decluster": "declustering.api",
+    "decluster": "api",
+    "diagnose": "declustering.diagnostics",
     "fit_etas": "etas.api",
     "forecast": "nestore.api",
     "nearest_neighbors": "neighbors.api",

@@ -1,0 +1,30 @@
+"""Events whose nearest neighbour lies beyond a threshold of η are background."""
+
+from dataclasses import dataclass
+
+from quakesift.catalog.events import Events
+from quakesift.declustering.mixture import fit_mixture
+from quakesift.declustering.outcome import Outcome
+from quakesift.neighbors.proximity import Proximity, find_links
+
+
+@dataclass(frozen=True)
+class Settings(Proximity):
+    """`log_eta0` of None is the crossing of two Gaussians fitted to log10 η."""
+
+    log_eta0: float | None = None
+
+
+def run(events: Events, settings: Settings, seed: int) -> Outcome:
+    metric = settings.resolve(events)
+    links = find_links(events, metric)
+    log_eta, threshold, warnings = links.log_eta[:, 0], settings.log_eta0, []
+    if threshold is None:
+        mixture = fit_mixture(log_eta)
+        threshold, warnings = mixture.threshold, mixture.warnings()
+    return Outcome(
+        (log_eta > threshold).astype(float),
+        links.index[:, 0],
+        details={**vars(metric), "log_eta0": threshold},
+        warnings=warnings,
+    )

@@ -1,0 +1,116 @@
+"""A forest trained on look-alikes of the catalog itself (Shcherbakov & Kothari 2025)."""
+
+from dataclasses import dataclass, replace
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from quakesift.catalog.events import Events
+from quakesift.declustering.methods.learned import apply_model
+from quakesift.declustering.outcome import Outcome
+from quakesift.errors import require
+from quakesift.etas.fit import FitSettings, fit_events
+from quakesift.etas.fitted import EtasFit
+from quakesift.learn.examples import LABEL, examples, pool, score_model
+from quakesift.learn.features import FeatureSet
+from quakesift.learn.features.sml import ETAS_COLUMNS, NEIGHBORS, neighbor_columns
+from quakesift.learn.metrics import summarize
+from quakesift.learn.model import Model
+from quakesift.progress import progress
+
+_STABLE_BRANCHING = 0.95
+_LEAF_SIZES = (10, 40, 160)
+_FOLDS = 3
+_TUNING_EVENTS = 15_000
+
+
+@dataclass(frozen=True)
+class Settings(FitSettings):
+    """Without `etas_features` the forest sees only what the paper's text describes."""
+
+    neighbors: int = NEIGHBORS
+    etas_features: bool = True
+    training_events: int = 40_000
+    test_catalogs: int = 2
+    trees: int = 100
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        require(1 <= self.neighbors <= NEIGHBORS, f"neighbors must be from 1 to {NEIGHBORS}.")
+        require(self.training_events >= 1000, "training_events must be at least 1000.")
+        require(min(self.test_catalogs, self.trees) >= 1, "test_catalogs and trees start at 1.")
+
+    @property
+    def features(self) -> FeatureSet:
+        extra = ETAS_COLUMNS if self.etas_features else ()
+        return FeatureSet("sml", [*neighbor_columns(self.neighbors), *extra])
+
+
+class LookAlikes(NamedTuple):
+    """The fit, pooled examples to train on, and whole unseen catalogs to test on."""
+
+    fit: EtasFit
+    train: pd.DataFrame
+    tests: list[pd.DataFrame]
+    warnings: list[str]
+
+
+def run(events: Events, settings: Settings, seed: int) -> Outcome:
+    look_alikes = make_look_alikes(events, settings, seed)
+    model = train_forest(look_alikes.train, settings, seed)
+    scores = summarize([score_model(model, table) for table in look_alikes.tests])
+    details = {
+        "look_alike_accuracy": scores["accuracy"],
+        "look_alike_ceiling": scores["ceiling"],
+        **model.metadata,
+        **look_alikes.fit.parameters,
+    }
+    return replace(apply_model(events, model), details=details, warnings=look_alikes.warnings)
+
+
+def make_look_alikes(events: Events, settings: Settings, seed: int) -> LookAlikes:
+    fit = stable = fit_events(events, settings).fit
+    warnings = fit.warnings
+    if (ratio := fit.branching_ratio_in_period) > _STABLE_BRANCHING:
+        model = fit.triggering
+        stable = replace(fit, triggering=replace(model, K=model.K * _STABLE_BRANCHING / ratio))
+        warnings.append(
+            f"The look-alikes use a branching ratio of {_STABLE_BRANCHING}, not the fitted "
+            f"{ratio:.2f}, so that they do not explode."
+        )
+    count = int(np.clip(np.ceil(settings.training_events / len(events)), _FOLDS, 100))
+    tables = []
+    for number in progress(range(settings.test_catalogs + count), "Simulating look-alikes"):
+        catalog = stable.simulate([seed, number], posterior=number < settings.test_catalogs)
+        require(
+            len(catalog) >= 30,
+            "The fitted model gives almost empty catalogs, so sml does not apply: "
+            "the catalog may be a single sequence. Use another method.",
+        )
+        tables.append(examples(catalog, "sml"))
+    train = pool(tables[settings.test_catalogs :], -(-settings.training_events // count), seed)
+    return LookAlikes(fit, train, tables[: settings.test_catalogs], warnings)
+
+
+def train_forest(train: pd.DataFrame, settings: Settings, seed: int) -> Model:
+    """Choose the leaf size by the Brier score over folds of whole catalogs, then train."""
+    from sklearn.model_selection import GridSearchCV, GroupKFold
+
+    from quakesift.learn.estimators import RandomForest
+
+    names = settings.features.names
+    forest = RandomForest(20, max_features=0.3, max_samples=0.5, random_state=seed)
+    tuning = train.iloc[:: -(-len(train) // _TUNING_EVENTS)]
+    grid = GridSearchCV(
+        forest,
+        {"min_samples_leaf": _LEAF_SIZES},
+        scoring="neg_brier_score",
+        cv=GroupKFold(_FOLDS),
+        refit=False,
+        error_score="raise",
+    ).fit(tuning[names], tuning[LABEL].astype(int), groups=tuning["catalog"])
+    forest.set_params(n_estimators=settings.trees, **grid.best_params_).fit(
+        train[names], train[LABEL]
+    )
+    return Model(settings.features, forest.predictor_, grid.best_params_)

@@ -1,0 +1,31 @@
+"""What a method says about the events, before it becomes the result table."""
+
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+
+from quakesift.arrays import Floats, Ints
+
+
+@dataclass(frozen=True, eq=False)
+class Outcome:
+    """Arrays follow the events in time order.
+
+    A linking method gives `parent`, the likeliest one of every event that has an earlier event.
+    A window method gives `cluster`, any label that the members of a cluster share.
+    `columns` are added to the result, and `details` (JSON) and `warnings` to its summary.
+    """
+
+    p_background: Floats
+    parent: Ints | None = None
+    cluster: Ints | None = None
+    columns: dict[str, Floats] = field(default_factory=dict)
+    details: dict[str, Any] = field(default_factory=dict)
+    warnings: list[str] = field(default_factory=list)
+
+    @classmethod
+    def from_clusters(cls, cluster: Ints) -> "Outcome":
+        first = np.zeros(len(cluster))
+        first[np.unique(cluster, return_index=True)[1]] = 1
+        return cls(first, cluster=cluster)

@@ -1,0 +1,74 @@
+"""The result table that every method gives."""
+
+import numpy as np
+import pandas as pd
+
+from quakesift.arrays import Bools, Floats, Ints
+from quakesift.catalog.completeness import Usable
+from quakesift.declustering.outcome import Outcome
+
+COLUMNS = ("status", "p_background", "is_background", "cluster_id", "parent", "is_mainshock")
+
+
+def result_table(usable: Usable, outcome: Outcome, select: str, seed: int) -> pd.DataFrame:
+    """The catalog with the result's columns. An own column of the same name gains `_input`."""
+    events, p_background = usable.events, outcome.p_background
+    if outcome.parent is not None:
+        p_background = np.where(outcome.parent < 0, 1.0, p_background)
+    if select == "sample":
+        is_background = np.random.default_rng(seed).random(len(events)) < p_background
+    else:
+        is_background = p_background >= 0.5
+    parent = np.full(len(events), -1) if outcome.parent is None else outcome.parent
+    parent = np.where(is_background, -1, parent)
+    cluster = _in_time_order(_roots(parent) if outcome.cluster is None else outcome.cluster)
+
+    def by_row(
+        values: np.ndarray, known: Bools | bool = True
+    ) -> np.ndarray | pd.api.extensions.ExtensionArray:
+        missing = np.ones(len(usable.status), bool)
+        missing[events.row] = np.logical_not(known)
+        spread = np.zeros(len(missing), values.dtype)
+        spread[events.row] = values
+        if values.dtype.kind == "f":
+            return np.where(missing, np.nan, spread)
+        kind = pd.arrays.BooleanArray if values.dtype == bool else pd.arrays.IntegerArray
+        return kind(spread, missing)
+
+    columns = {
+        "status": usable.status,
+        "p_background": by_row(p_background),
+        "is_background": by_row(is_background),
+        "cluster_id": by_row(cluster),
+        "parent": by_row(events.row[parent], parent >= 0),
+        "is_mainshock": by_row(_largest(cluster, events.magnitude)),
+        **{name: by_row(values) for name, values in outcome.columns.items()},
+    }
+    table = usable.catalog
+    for name in columns:
+        if name in table:
+            spare = f"{name}_input"
+            while spare in table:
+                spare += "_"
+            table = table.rename(columns={name: spare})
+    return table.assign(**columns)
+
+
+def _roots(parent: Ints) -> Ints:
+    root = np.where(parent < 0, np.arange(len(parent)), parent)
+    while not np.array_equal(root[root], root):
+        root = root[root]
+    return root
+
+
+def _in_time_order(labels: Ints) -> Ints:
+    """Number the clusters from 0 in the order of their first events."""
+    return pd.factorize(labels)[0].astype(np.int64)
+
+
+def _largest(cluster: Ints, magnitude: Floats) -> Bools:
+    """The largest event of each cluster, and the earliest of them on a tie."""
+    order = np.lexsort((-magnitude, cluster))
+    largest = np.zeros(len(cluster), bool)
+    largest[order[np.diff(cluster[order], prepend=-1) > 0]] = True
+    return largest

@@ -1,0 +1,62 @@
+"""Running one method on one catalog."""
+
+from collections import Counter
+from collections.abc import Mapping
+from typing import Any
+
+import pandas as pd
+
+from quakesift.catalog.completeness import usable_events
+from quakesift.declustering.methods import DEFAULT_METHOD, METHODS, learned
+from quakesift.declustering.result import result_table
+from quakesift.errors import require, unknown, warn
+from quakesift.learn.model import Model
+from quakesift.settings import build_settings, check_seed
+
+SELECTIONS = ("threshold", "sample")
+
+
+def run_method(
+    catalog: Any,
+    method: str | None = None,
+    model: Model | None = None,
+    mc: float | str | None = None,
+    select: str = "threshold",
+    seed: int = 0,
+    settings: Mapping[str, Any] | None = None,
+) -> pd.DataFrame:
+    """The result table, with its summary as JSON values in `attrs["declustering"]`.
+
+    `mc` of None is the method's own default.
+    """
+    require(model is None or method in (None, "learned"), "Give a method or a model, not both.")
+    name = DEFAULT_METHOD if method is None else method
+    if name not in METHODS:
+        raise unknown("method", name, METHODS)
+    if select not in SELECTIONS:
+        raise unknown("select", select, SELECTIONS)
+    check_seed(seed)
+    entry = METHODS[name]
+    chosen = build_settings(entry.settings, settings or {})
+    usable = usable_events(catalog, entry.mc if mc is None else mc)
+    if model is None:
+        outcome = entry.run(usable.events, chosen, seed)
+    else:
+        outcome = learned.apply_model(usable.events, model)
+    result = result_table(usable, outcome, select, seed)
+    for message in outcome.warnings:
+        warn(message)
+    result.attrs["declustering"] = {
+        "method": name if model is None else "model",
+        "settings": vars(chosen),
+        "mc": usable.mc,
+        "select": select,
+        "seed": int(seed),
+        "rows": dict(Counter(usable.status.tolist())),
+        "background": int(result["is_background"].sum()),
+        "expected_background": float(result["p_background"].sum()),
+        "details": outcome.details,
+        "warnings": outcome.warnings,
+        "references": list(entry.references),
+    }
+    return result
