@@ -2,9 +2,10 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+from sklearn.linear_model import LogisticRegression
 
 from quakesift.nestore.features import NAMES
-from quakesift.nestore.rivals import train_base_rate, train_logistic, train_n2
+from quakesift.nestore.rivals import fit_logistic, train_base_rate, train_logistic, train_n2
 
 
 def on_training(forecaster, clusters, data):
@@ -29,6 +30,16 @@ def test_n2_alone_ignores_every_other_feature(clusters, data):
 def test_n2_alone_falls_back_on_the_base_rate(clusters, data):
     flat = replace(data, values=np.zeros_like(data.values))
     assert (on_training(train_n2(flat), clusters, data)[:, 0] == 0.5).all()
+
+
+@pytest.mark.parametrize("noise", [0, 2])
+def test_the_logistic_fit_equals_scikit_learn_even_on_separable_classes(noise):
+    rng = np.random.default_rng(0)
+    inputs = rng.normal(size=(40, 9))
+    is_a = inputs[:, 0] + noise * rng.normal(size=40) > 0.8
+    peer = LogisticRegression(C=1.0, tol=1e-10).fit(inputs, is_a)
+    expected = np.r_[peer.intercept_, peer.coef_[0]]
+    np.testing.assert_allclose(fit_logistic(inputs, is_a), expected, atol=1e-5)
 
 
 def test_the_saved_logistic_terms_are_those_of_the_fit(clusters, data):

@@ -33,10 +33,13 @@ class Identified:
     table: pd.DataFrame
 
     @property
-    def usable(self) -> list[Cluster]:
+    def usable_rows(self) -> Ints:
         """The selected clusters that are still open at the first horizon."""
-        keep = (self.table["status"] == "selected") & self.table["open_at_6h"]
-        return [self.clusters[position] for position in np.flatnonzero(keep)]
+        return np.flatnonzero((self.table["status"] == "selected") & self.table["open_at_6h"])
+
+    @property
+    def usable(self) -> list[Cluster]:
+        return [self.clusters[row] for row in self.usable_rows]
 
 
 def window_size(magnitude: float, window: str) -> tuple[float, float]:

@@ -12,6 +12,7 @@ from quakesift.catalog.region import Region, as_region
 from quakesift.errors import InputError, require, unknown
 from quakesift.files import write_json
 from quakesift.nestore.cluster import Cluster
+from quakesift.nestore.onward import Onward
 from quakesift.nestore.rivals import BaseRate, Logistic
 from quakesift.nestore.settings import NestoreSettings
 from quakesift.nestore.voting import Voting
@@ -37,6 +38,7 @@ _LOADERS: dict[str, Callable[[dict[str, Any]], Forecaster]] = {
     "base_rate": BaseRate.from_dict,
     "n2": Voting.from_dict,
     "logistic": Logistic.from_dict,
+    "etas": Onward.from_dict,
 }
 
 

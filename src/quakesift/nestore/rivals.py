@@ -4,8 +4,9 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
+from scipy.special import expit
 
-from quakesift.arrays import Floats
+from quakesift.arrays import Bools, Floats
 from quakesift.errors import require
 from quakesift.nestore.cluster import HORIZONS_DAYS, Cluster
 from quakesift.nestore.dataset import Dataset
@@ -14,8 +15,9 @@ from quakesift.nestore.stump import fit_threshold
 from quakesift.nestore.training import with_probabilities
 from quakesift.nestore.voting import Voting
 
-# scikit-learn's default, on standardised inputs. So few clusters leave none to tune it on.
-_INVERSE_PENALTY = 1.0
+# A unit Gaussian prior on each standardised weight. So few clusters leave none to tune it on.
+_PENALTY = 1.0
+_NEWTON_STEPS = 50
 
 
 @dataclass(frozen=True)
@@ -91,14 +93,29 @@ class Logistic:
                 weight * np.log1p(features[t, NAMES.index(name)] / terms.scales[name])
                 for name, weight in terms.weights.items()
             )
-            p_a[t] = (1 + np.tanh(log_odds / 2)) / 2
+            p_a[t] = expit(log_odds)
         return p_a
+
+
+def fit_logistic(inputs: Floats, is_a: Bools) -> Floats:
+    """The intercept, then the weights. Leave-one-out makes hundreds of these tiny fits, and
+    scikit-learn's overhead on each would outweigh all the rest of an experiment.
+    """
+    design = np.column_stack([np.ones(len(inputs)), inputs])
+    penalty = np.r_[0.0, np.full(inputs.shape[1], _PENALTY)]
+    fit = np.zeros(len(penalty))
+    for _ in range(_NEWTON_STEPS):
+        p_a = expit(design @ fit)
+        curvature = (design.T * p_a * (1 - p_a)) @ design + np.diag(penalty)
+        step = np.linalg.solve(curvature, design.T @ (is_a - p_a) - penalty * fit)
+        fit += step
+        if np.abs(step).max() < 1e-10:
+            break
+    return fit
 
 
 def train_logistic(data: Dataset) -> Logistic:
     """An L2-penalised model on all the features. Logarithms tame their long tails."""
-    from sklearn.linear_model import LogisticRegression  # A second that a forecast need not wait.
-
     horizons = []
     for t in np.flatnonzero(data.is_trainable):
         values, is_a = data.values[data.is_open[:, t], t], data.is_a[data.is_open[:, t]]
@@ -109,12 +126,12 @@ def train_logistic(data: Dataset) -> Logistic:
         scales = np.array([np.median(column[column > 0]) for column in values.T])
         logs = np.log1p(values / scales)
         mean, spread = logs.mean(axis=0), logs.std(axis=0)
-        fit = LogisticRegression(C=_INVERSE_PENALTY).fit((logs - mean) / spread, is_a)
-        weights = fit.coef_[0] / spread
+        fit = fit_logistic((logs - mean) / spread, is_a)
+        weights = fit[1:] / spread
         horizons.append(
             LogOdds(
                 HORIZONS_DAYS[t],
-                float(fit.intercept_[0] - weights @ mean),
+                float(fit[0] - weights @ mean),
                 dict(zip(names, weights.tolist(), strict=True)),
                 dict(zip(names, scales.tolist(), strict=True)),
             )
