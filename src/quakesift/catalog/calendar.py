@@ -125,7 +125,7 @@ def to_utc(time_us: Ints, local: Bools, zone: datetime.tzinfo, remarks: Remarks)
     remarks.refuse(skipped, "time", index, f"never showed on clocks in {zone}. Check --timezone.")
     if twice := int((local & (summer != winter)).sum()):
         remarks.doubt(
-            f"Clocks in {zone} showed the time of {plural(twice, 'row')} twice; the first was taken."
+            f"Clocks in {zone} showed the time of {plural(twice, 'row')} twice; took the first."
         )
     result[local] += (summer - clock)[local]
     return result

@@ -40,10 +40,10 @@ def to_cells(column: pd.Series) -> pa.Array:
 
 def plain(cells: pa.Array | pa.ChunkedArray) -> pa.Array:
     """One chunk, without dictionary encoding, and with one type for all text."""
+    if pa.types.is_dictionary(cells.type):
+        cells = cells.cast(cells.type.value_type)
     if isinstance(cells, pa.ChunkedArray):
         cells = cells.combine_chunks()
-    if pa.types.is_dictionary(cells.type):
-        cells = cells.dictionary_decode()
     return cells.cast(pa.string()) if is_text(cells) or pa.types.is_null(cells.type) else cells
 
 

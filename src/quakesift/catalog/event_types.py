@@ -1,6 +1,7 @@
 """What agencies' event types mean, in the words of QuakeML 1.2."""
 
 import re
+import unicodedata
 
 _NATURAL = (
     "earthquake, induced or triggered event, reservoir loading, fluid injection, fluid extraction, "
@@ -17,7 +18,7 @@ _OTHER = (
 )
 _NOT_EARTHQUAKES = frozenset(_OTHER.split(", "))
 
-# The two-letter codes are those of the SCEDC and NCEDC, and of the ISC's bulletin, which KOERI uses.
+# The two-letter codes are those of the SCEDC, the NCEDC and the ISC, whose codes KOERI uses.
 _ALIASES = {
     "earthquake": "eq, le, re, ts, ke, se, fe, de, local, regional, teleseism, deprem, terremoto",
     "induced or triggered event": "ki, si, induced, induced earthquake",
@@ -36,8 +37,8 @@ _ALIASES = {
     "ice quake": "icequake",
     "meteorite": "mi, meteor, meteor impact",
     "volcanic eruption": "eruption",
-    "other event": "ot, st, other, noise, not locatable",
-    "not existing": "deleted, fake, false, rejected",
+    "other event": "x, ot, st, other, noise, not locatable",
+    "not existing": "deleted, fake, rejected",
 }
 _MEANINGS = {name: name for name in f"{_NATURAL}, {_OTHER}".split(", ")} | {
     alias: name for name, aliases in _ALIASES.items() for alias in aliases.split(", ")
@@ -45,12 +46,14 @@ _MEANINGS = {name: name for name in f"{_NATURAL}, {_OTHER}".split(", ")} | {
 
 
 def plain_words(label: object) -> str:
-    return re.sub(r"[\s_-]+", " ", str(label)).strip().lower()
+    return re.sub(r"[\W_]+", " ", unicodedata.normalize("NFKC", str(label))).strip().lower()
 
 
 def quakeml_type(label: object) -> str | None:
     """The QuakeML type that an agency's label stands for, or None if it is not known."""
     words = plain_words(label)
+    if str(label) in ("TH", "RS", "LS", "ST"):
+        return None  # In capitals, these are styles of faulting.
     if words in _MEANINGS:
         return _MEANINGS[words]
     return "explosion" if re.search(r"explosion|blast", words) else None

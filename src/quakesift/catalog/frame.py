@@ -15,7 +15,7 @@ from quakesift.catalog.calendar import NO_TIME
 from quakesift.catalog.cells import to_cells
 from quakesift.catalog.event_types import is_earthquake, plain_words
 from quakesift.catalog.remarks import Remarks, show
-from quakesift.catalog.times import parse_times
+from quakesift.catalog.times import COMPACT, parse_times
 from quakesift.errors import InputError, require, warn
 
 REQUIRED = ("time", "latitude", "longitude", "magnitude")
@@ -167,13 +167,15 @@ def parse_time(value: Any, name: str) -> int:
     text = str(value).strip()
     if re.fullmatch(r"-?\d{3,4}", text):
         text += "-01-01"
-    try:
-        time_us = int(parse_times(pa.array([text]), None, Remarks())[0][0])
-    except InputError as error:
-        either = "--day-first" in str(error)
-        fault = "could have the day or the month first" if either else "is not a date"
-    else:
-        if time_us != NO_TIME:
-            return time_us
-        fault = "is not a date"
+    fault = "is not a date"
+    # Eight to ten digits are more likely an event's id than seconds since 1970.
+    if not re.fullmatch(r"\d+", text) or re.fullmatch(COMPACT, text):
+        try:
+            time_us = int(parse_times(pa.array([text]), None, Remarks())[0][0])
+        except InputError as error:
+            if "--day-first" in str(error):
+                fault = "could have the day or the month first"
+        else:
+            if time_us != NO_TIME:
+                return time_us
     raise InputError(f"{name} {show(text)} {fault}. Write it as 2019-07-04 or 2019-07-04T17:33.")

@@ -51,13 +51,14 @@ _NAMED_MONTHS = [
     (re.compile(rf"(\d\d?)[-/. ]*{_MONTH}[-/, ]*(\d{{4}}|\d\d)(?!\d)"), (3, 2, 1)),
     (re.compile(rf"{_MONTH}[-/ ](\d\d?)[-/, ]+(\d{{4}})(?!\d)"), (3, 1, 2)),
 ]
+_MATLAB_1970 = 719_529
 _EPOCH_UNITS = (
     (1e10, 1e6, "seconds"),
     (1e13, 1e3, "milliseconds"),
     (1e16, 1.0, "microseconds"),
     (9e18, 1e-3, "nanoseconds"),
 )
-_COMPACT = r"(?:1\d|20)\d\d(?:0\d|1[0-2])(?:[0-2]\d|3[01])(?:[0-2]\d[0-6]\d(?:\d\d(?:\.\d+)?)?)?"
+COMPACT = r"(?:1\d|20)\d\d(?:0\d|1[0-2])(?:[0-2]\d|3[01])(?:[0-2]\d[0-6]\d(?:\d\d(?:\.\d+)?)?)?"
 
 
 def parse_times(cells: pa.Array, day_first: bool | None, remarks: Remarks) -> tuple[Ints, Bools]:
@@ -73,7 +74,7 @@ def parse_times(cells: pa.Array, day_first: bool | None, remarks: Remarks) -> tu
             except pa.ArrowInvalid:
                 continue
     text = without_blanks(cells.cast(pa.string()))
-    if all_match(text, f"{NUMBER}|\\d+,\\d+") and not all_match(text, _COMPACT):
+    if all_match(text, f"{NUMBER}|\\d+,\\d+") and not all_match(text, COMPACT):
         return _from_numbers(text, remarks), np.zeros(len(cells), dtype=bool)
     return _from_text(text, day_first, remarks)
 
@@ -94,6 +95,10 @@ def _from_numbers(text: pa.Array, remarks: Remarks) -> Ints:
     if typical >= 1000 and np.abs(values[known]).max() <= 2200:
         remarks.note("Times are decimal years.")
         return calendar.from_decimal_years(values, remarks)
+    if ((values[known] > 6e5) & (values[known] < 8e5)).all():
+        remarks.note("Times are MATLAB date numbers.")
+        since_ms = np.round((np.nan_to_num(values) - _MATLAB_1970) * 86_400_000).astype(np.int64)
+        return np.where(known, since_ms * 1000, NO_TIME)
     for limit, factor, unit in _EPOCH_UNITS:
         if 5e7 <= typical < limit:
             remarks.refuse(np.abs(values) > 50 * limit, "time", text, f"is not in {unit}.")

@@ -14,6 +14,7 @@ from quakesift.catalog.reading.table import MAX_COLUMNS, TOO_WIDE
 from quakesift.errors import InputError, require
 
 _DATE_AND_CLOCK = r"(\d+[-/.]\d+[-/.]\d+) +(\d+:\d)"
+_SIX_FIELDS = r"^\s*(\d{4}) +(\d\d?|[A-Za-z]{3}) +(\d\d?) +(\d\d?) +(\d\d?) +(\d)"
 
 
 def split_aligned(
@@ -39,6 +40,8 @@ def split_aligned(
 
     if sum(len(roles.get(role, ())) for role in ("time", "date", "hour")) == 1:
         text = pc.replace_substring_regex(text, _DATE_AND_CLOCK, r"\1T\2", max_replacements=1)
+    elif roles.get("date") == [0] and roles.get("time") == [1]:
+        text = pc.replace_substring_regex(text, _SIX_FIELDS, r"\1-\2-\3 \4:\5:\6")
     words = pc.ascii_split_whitespace(pc.ascii_trim_whitespace(text))
     counts = np.asarray(pc.list_value_length(words))
     require(counts.max() <= MAX_COLUMNS, TOO_WIDE)
@@ -47,6 +50,11 @@ def split_aligned(
     if free is not None and free > needed:
         names = names[: free + 1]
     elif free is None:
+        require(
+            counts.max() >= sum(map(bool, names)),
+            f"has {len(names)} words in its header but {counts.max()} values in its rows. "
+            "List the columns in order with --columns.",
+        )
         names = names + [""] * (int(counts.max()) - len(names))
 
     usual = len(names) if free is not None else int(np.median(counts))

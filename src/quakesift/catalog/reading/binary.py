@@ -8,8 +8,9 @@ import zipfile
 from typing import Any
 
 import pyarrow as pa
+import pyarrow.compute as pc
 
-from quakesift.catalog.cells import plain
+from quakesift.catalog.cells import is_text, plain
 from quakesift.catalog.reading import table
 from quakesift.catalog.reading.delimited import read_delimited
 from quakesift.catalog.reading.roles import find_roles, missing_roles
@@ -24,28 +25,35 @@ def read_parquet(data: bytes, remarks: Remarks) -> Table:
     import pyarrow.parquet as pq
 
     try:
-        file = pq.ParquetFile(pa.BufferReader(data))
-        meta = file.metadata
+        meta = pq.read_metadata(pa.BufferReader(data))
         require(meta.num_columns <= table.MAX_COLUMNS, table.TOO_WIDE)
-        require(meta.num_rows <= table.MAX_ROWS, f"has over {table.MAX_ROWS:,} rows, the limit.")
-        stated = sum(meta.row_group(at).total_byte_size for at in range(meta.num_row_groups))
+        require(meta.num_rows <= table.MAX_ROWS, table.TOO_LONG)
+        # Repeated values take no room in the file, so count them before they are spelled out.
+        groups = [meta.row_group(at) for at in range(meta.num_row_groups)]
+        stated = sum(
+            group.total_byte_size + 8 * group.num_rows * meta.num_columns for group in groups
+        )
         require(not table.expands_too_far(len(data), stated), table.TOO_COMPRESSED)
-        # Repeated values take no room in the file, so the size is also checked as it grows.
-        batches, size = [], 0
-        for batch in file.iter_batches(batch_size=8192, use_threads=False):
-            batch.validate(full=True)
-            batches.append(batch)
-            size += batch.nbytes
-            require(not table.expands_too_far(len(data), size), table.TOO_COMPRESSED)
-        whole = pa.Table.from_batches(batches, file.schema_arrow)
-        kept = [at for at, name in enumerate(whole.schema.names) if not name.startswith("__index")]
+        paths = [meta.schema.column(at).path for at in range(meta.num_columns)]
+        whole = pq.ParquetFile(pa.BufferReader(data), read_dictionary=paths).read(use_threads=False)
+        whole.validate(full=True)
+        size = sum(_text_bytes(chunk) for column in whole.columns for chunk in column.chunks)
+        require(not table.expands_too_far(len(data), size), table.TOO_COMPRESSED)
+        names = whole.schema.names
+        kept = [at for at, name in enumerate(names) if not name.startswith("__index_level_")]
         columns = [plain(whole.column(at)) for at in kept]
     except (InputError, MemoryError):
         raise
     except (pa.ArrowException, OSError, ValueError) as error:
         raise InputError(f"is damaged or unfinished Parquet: {show(error)}.") from None
     remarks.note("Parquet.")
-    return Table([whole.schema.names[at] for at in kept], columns, remarks)
+    return Table([names[at] for at in kept], columns, remarks)
+
+
+def _text_bytes(cells: pa.Array) -> int:
+    if not pa.types.is_dictionary(cells.type) or not is_text(cells.dictionary):
+        return 0
+    return pc.sum(pc.binary_length(cells.dictionary).take(cells.indices)).as_py() or 0
 
 
 def read_xlsx(data: bytes, options: Options, remarks: Remarks) -> Table:
@@ -101,7 +109,7 @@ def _as_text(sheet: Any) -> bytes:
     rows, size = [], 0
     for row in sheet.iter_rows(values_only=True):
         require(len(rows) < _SHEET_ROWS, f"has a sheet of over {_SHEET_ROWS:,} rows, the limit.")
-        cells = list(map(_cell, row))
+        cells = list(map(_cell, row)) if row.count(None) < len(row) else []
         while cells and not cells[-1]:
             cells.pop()
         require(len(cells) <= table.MAX_COLUMNS, table.TOO_WIDE)

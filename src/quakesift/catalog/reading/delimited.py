@@ -65,9 +65,8 @@ def _body(text: bytes, start: int) -> pa.Buffer:
     offset = 0
     for _ in range(start):
         offset = text.find(b"\n", offset) + 1 or len(text)
-    end = len(text)
-    while end > offset and text[end - 1] == ord("\n"):
-        end -= 1
+    tail = text[max(offset, len(text) - 4096) :]
+    end = len(text) - len(tail) + len(tail.rstrip(b"\n"))
     return pa.py_buffer(text)[offset:end]
 
 
@@ -143,6 +142,8 @@ def _split_ragged(
         lines += [line for line, _ in batch]
         for chunk, cells in zip(chunks, zip(*(row for _, row in batch), strict=True), strict=True):
             chunk.append(pa.array(cells, pa.string()))
+    if is_isc:
+        remarks.note("Of each event's magnitudes, the first was kept.")
     if short and names[-1] and not is_isc:
         remarks.doubt(
             f"Fewer values than columns in {plural(len(short), 'row')}, first on line "
@@ -152,7 +153,7 @@ def _split_ragged(
 
 
 def _could_be_event(line: str) -> bool:
-    return is_data(line) or bool(re.match(r'\s*"?-?\d+[-/.,;|\t]', line))
+    return is_data(line) or bool(re.match(r'\s*"?-?\d+[-/.,;|\t]|.*[,;|\t]"?\d+[-/]\d+[-/]', line))
 
 
 def _records(

@@ -12,7 +12,7 @@ from quakesift.errors import InputError, require
 
 _SCSN = (
     r" *(\d{4}) +(\d+) +(\d+) +(\d+) +(\d+) +([\d.]+) +(-?\d+) +(\d+\.\d+) *(-? ?\d+) +(\d+\.\d+)"
-    r" +([A-Z]) *(-?\d\.\d+) +(-?[\d.]+) *(\d+) +([\d.]+) +(\d+)\s*"
+    r" +([A-Z]) *(-?\d\.\d+) +(-?\d+\.\d\d) *(\d+) +([\d.]+) +(\d+)\s*"
 )
 _SCSN_NAMES = "year month day hour minute second latitude longitude Q magnitude depth NPH RMS id"
 _NDK_ORIGIN = r".{4} ?(\d{4}/\d+/\d+ +[\d:.]+) +(\S+) +(\S+) +(\S+) +(\d\.\d) +(\d\.\d)(.*)"

@@ -37,13 +37,13 @@ _FOREIGN = {
 
 def read_table(blocks: source.Blocks, options: Options, remarks: Remarks) -> Table:
     head, blocks = source.peek(blocks)
-    if wide := source.wide_encoding(head):
-        remarks.note(f"The text is in {wide.upper()}.")
-        head, blocks = source.peek(source.transcode(blocks, wide))
+    if encoding := source.stated_encoding(head):
+        remarks.note(f"The text is in {encoding.upper()}.")
+        head, blocks = source.peek(source.transcode(blocks, encoding))
     head = head[:65536].removeprefix(codecs.BOM_UTF8)
     format = options.format or _by_signature(head)
     if format == "quakeml":
-        return read_quakeml(blocks, "utf-8" if wide else None, remarks)
+        return read_quakeml(blocks, remarks)
     if format == "geojson":
         return read_geojson(source.as_utf8(b"".join(blocks), remarks), remarks)
     if format == "parquet":

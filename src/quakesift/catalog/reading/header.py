@@ -5,7 +5,7 @@ import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from quakesift.catalog.reading.roles import HEADERS, TIME_ROLES, find_roles, missing_roles, role_of
+from quakesift.catalog.reading.roles import HEADERS, find_roles, fold, missing_roles, role_of
 from quakesift.catalog.reading.table import MAX_COLUMNS, TOO_WIDE, Options
 from quakesift.catalog.remarks import show
 from quakesift.errors import InputError, require
@@ -123,12 +123,12 @@ def _join_words(words: list[str]) -> list[str]:
     """Keep "Depth (km)" and "Event ID" whole in a header that spaces separate."""
     names: list[str] = []
     for word in words:
-        pair = f"{names[-1]} {word}" if names else ""
-        joined = role_of(pair.replace(" ", ""))
-        both_count = joined and joined[0] in TIME_ROLES and role_of(word) and role_of(names[-1])
+        last = names[-1] if names else ""
         is_unit = word[:1] in "([" or word.lower() in ("utc", "km")
-        if names and word and (is_unit or (joined and not both_count and len(word) > 1)):
-            names[-1] = pair
+        stand_alone = role_of(word) and role_of(last) and last.lower() != "origin"
+        is_pair = len(word) > 1 and role_of(fold(last + word)) and not stand_alone
+        if last and word and (is_unit or is_pair):
+            names[-1] = f"{last} {word}"
         else:
             names.append(word)
     return names
@@ -186,7 +186,7 @@ def _fits(names: list[str], row: list[str]) -> bool:
             return False
         if name in _RANGES:
             try:
-                value = float(cell.replace(",", ".").strip() or "nan")
+                value = float(cell.replace(",", ".").replace("−", "-").strip() or "nan")
             except ValueError:
                 return False
             low, high = _RANGES[name]

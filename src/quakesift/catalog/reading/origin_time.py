@@ -75,9 +75,9 @@ def _clock_times(table: Table, roles: Roles, options: Options) -> tuple[Ints, Bo
         return _from_date(table, roles, options, first)
     has_days = "day" in roles or "day_of_year" in roles
     is_count = "number" in first and (bool(chosen) or not has_days)
-    if "year" in roles and not is_count and (has_days or "decimal_year" not in roles):
-        if "decimal_year" not in options.roles:
-            return _from_fields(table, roles, first.get("clock"))
+    is_decimal = "decimal_year" in (options.roles if has_days else roles)
+    if "year" in roles and not is_count and not is_decimal:
+        return _from_fields(table, roles, first.get("clock"))
     if "decimal_year" in roles and not chosen:
         at = roles["decimal_year"][0]
         years = to_numbers(table.columns[at], "year", table.remarks)
@@ -85,17 +85,19 @@ def _clock_times(table: Table, roles: Roles, options: Options) -> tuple[Ints, Bo
     if "clock" in first and "number" not in first:
         name = show(table.names[first["clock"]])
         raise InputError(f"has a time of day in {name} but no date. Give --columns date=NAME.")
-    at = first.get("number", first.get("blank", 0))
+    at = first.get("number", first.get("words", first.get("blank", 0)))
     return *parse_times(table.columns[at], options.day_first, table.remarks), [at]
 
 
 def _kind(cells: pa.Array) -> str:
-    """What most of a sample is: instant, date, clock, number or blank."""
+    """What most of a sample is: instant, date, clock, number, words or blank."""
     sample = cells.drop_null()
     sample = sample.take(np.arange(0, len(sample), len(sample) // 500 + 1))
     text = without_blanks(sample.cast(pa.string())).drop_null()
     if not len(text):
         return "blank"
+    if matches(text, r"\PN*").all():
+        return "words"
     if matches(text, _CLOCK).mean() > 0.5 and matches(text, r"\d+\.\d+\.\d{4}.*").mean() < 0.5:
         is_dotted_date = all_match(text, r"(?:[0-2]?\d|3[01])\.(?:0?\d|1[0-2])\.\d\d(?: .*)?")
         if not is_dotted_date:
@@ -174,14 +176,15 @@ def _from_fields(table: Table, roles: Roles, clock: int | None) -> tuple[Ints, B
     fields, used = _numbers(table, roles, names if clock is not None else names + FIELDS[3:])
     year = fields["year"]
     known, fraction = ~np.isnan(year), year % 1
+    # Two digits, or 1.994 with a thousands separator.
+    if ((year[known] >= 0) & (year[known] < 100)).all():
+        remarks.refuse(known, "year", table.columns[used[0]], "does not have four plain digits.")
     if (fraction > 0).any():
         if "month" not in fields or not (fields["month"] > 0).any():
             remarks.note("Times are decimal years.")
             return calendar.from_decimal_years(year, remarks), known, used
         # A rounded decimal year can lie just across New Year from the date beside it.
         fields["year"] = np.round(year - (np.nan_to_num(fields["month"], nan=6.5) - 0.5) / 12)
-    if known.any() and year[known].min() >= 0 and year[known].max() < 100:
-        remarks.doubt("All years are below 100 and were taken as written. Write four digits.")
     days = fields.pop("day_of_year", None)
     if days is not None:
         remarks.refuse((days < 1) | (days > 366), "day of year", days, "is not possible.")

@@ -115,8 +115,8 @@ def _refuse_doctype(*_: Any) -> None:
     raise InputError("declares a DOCTYPE or XML entities, which QuakeML does not use. Remove them.")
 
 
-def read_quakeml(blocks: Blocks, encoding: str | None, remarks: Remarks) -> Table:
-    parser = expat.ParserCreate(encoding, " ")
+def read_quakeml(blocks: Blocks, remarks: Remarks) -> Table:
+    parser = expat.ParserCreate("utf-8", " ")
     events = _Events(parser)
     parser.buffer_text = True
     parser.StartDoctypeDeclHandler = _refuse_doctype
@@ -132,9 +132,7 @@ def read_quakeml(blocks: Blocks, encoding: str | None, remarks: Remarks) -> Tabl
                 f"has an XML element longer than the limit of {_MAX_BLOCKS_WITHOUT_ELEMENT} MiB.",
             )
         parser.Parse(b"", True)
-    except InputError:
-        raise
-    except (expat.ExpatError, ValueError, LookupError) as error:
+    except expat.ExpatError as error:
         raise InputError(f"is damaged or unfinished XML: {error}.") from None
 
     remarks.note("QuakeML: the preferred origin and magnitude of each event.")

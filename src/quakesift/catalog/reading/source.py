@@ -78,7 +78,15 @@ def peek(blocks: Blocks) -> tuple[bytes, Blocks]:
     return head, chain([head], blocks)
 
 
-def wide_encoding(head: bytes) -> str | None:
+def stated_encoding(head: bytes) -> str | None:
+    """An encoding other than UTF-8 that a mark, an XML declaration or a run of NULs shows."""
+    # A declaration that can be read as ASCII is not in the UTF-16 that it may claim.
+    if declared := re.match(rb"""(?i)<\?xml[^>]{,99}encoding=["'](?!utf)([\w-]+)""", head):
+        try:
+            b"<".decode(declared[1].decode())
+        except (LookupError, ValueError):
+            raise InputError(f"declares the unknown encoding {declared[1].decode()}.") from None
+        return declared[1].decode()
     for mark, encoding in _MARKS:
         if head.startswith(mark):
             return encoding
@@ -110,6 +118,7 @@ def read_lines(blocks: Blocks, remarks: Remarks) -> bytes:
     text = data.getvalue()
     if b"\r" in text:
         text = text.replace(b"\r\n", b"\n").replace(b"\r", b"\n")
+    require(text.count(b"\n") <= table.MAX_ROWS, table.TOO_LONG)
     if b"\0" in text:
         # Padding ends a field. Anywhere else, NULs stand where data was lost.
         text = re.sub(rb'(?<!\0)\0{1,255}(?=[,;|"\s]|\Z)', b"", text)

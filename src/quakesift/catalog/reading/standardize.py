@@ -114,6 +114,7 @@ def _angles(table: Table, at: int, name: str) -> Floats:
     values = quantities.to_numbers(table.columns[at], name, remarks)
     values = quantities.check_angles(values, name, remarks)
     backwards = {"s", "south"} if name == "latitude" else {"w", "west"}
+    values = _with_neighbours(table, at, name, values)
     words = set(qualifiers(table.names[at]))
     if words & backwards and not words & {"n", "north", "e", "east"} and not (values < 0).any():
         remarks.note(f"{show(table.names[at])} counts south or west; its sign was changed.")
@@ -122,6 +123,23 @@ def _angles(table: Table, at: int, name: str) -> Floats:
     remarks.count(beyond, "Longitude beyond 180° brought within ±180°")
     values[beyond] = np.round(values[beyond] - np.copysign(360, values[beyond]), 10)
     return values
+
+
+def _with_neighbours(table: Table, at: int, name: str, degrees: Floats) -> Floats:
+    """Take in minutes and a hemisphere that stand in the next columns."""
+    remarks, sides = table.remarks, "NS" if name == "latitude" else "EW"
+    for label, cells in zip(table.names[at + 1 : at + 3], table.columns[at + 1 :], strict=False):
+        is_minutes = re.fullmatch(rf"{name[:3]}[a-z]*?m(?:in(?:utes?)?)?", fold(label))
+        if is_minutes and not (degrees % 1 > 0).any():
+            minutes = quantities.to_numbers(cells, "minutes", remarks)
+            remarks.refuse((minutes < 0) | (minutes > 60), "minutes", minutes, "are not 0 to 60.")
+            degrees = np.round(degrees + np.copysign(np.nan_to_num(minutes) / 60, degrees), 10)
+        elif _mostly(cells, f"[{sides}]") and all_match(_labels(cells), f"[{sides}]"):
+            degrees = np.where(matches(_labels(cells), sides[1]), -np.abs(degrees), degrees)
+        else:
+            break
+        remarks.note(f"The {name} was completed from {show(label)}.")
+    return degrees
 
 
 def _depths(table: Table, at: int, options: Options, decimal_commas: bool) -> Floats:
@@ -180,7 +198,8 @@ def _describe(table: Table, sources: Roles, values: dict[str, Any], time_us: np.
     if "depth" in values:
         remarks.count(np.isnan(values["depth"]), "No depth")
     zero = values["magnitude"] == 0
-    if zero.sum() > 3 * ((np.abs(values["magnitude"]) < 0.15) & ~zero).sum():
+    # Agencies use 0 for no magnitude and for a true 0, and a spike tells only that some are none.
+    if zero.sum() > ((np.abs(values["magnitude"]) < 0.15) & ~zero).sum() / 2:
         remarks.count(zero, "Magnitude exactly 0, kept although it may stand for none")
 
 

@@ -49,5 +49,6 @@ TOO_COMPRESSED = (
     f"unpacks to more than the limit of {MAX_EXPANSION} times its size or {MAX_BYTES >> 30} GiB, "
     "which no real catalog does."
 )
+TOO_LONG = f"has more than the limit of {MAX_ROWS:,} rows. Split it."
 TOO_WIDE = f"has more than the limit of {MAX_COLUMNS:,} columns."
 TOO_DEEP = f"is nested deeper than the limit of {MAX_NESTING} levels."

@@ -136,7 +136,9 @@ def _extension(name: str, column: pd.Series) -> pa.Array:
     cells = to_cells(column)
     if is_text(cells) and not is_text(typed(cells)):
         attributes += ' type="text"'
-    return join(f"<qs:{tag}{attributes}>", _xml(column), f"</qs:{tag}>")
+    # A column without any value is kept by empty elements.
+    text = _xml(column) if cells.null_count < len(cells) else pa.repeat("", len(cells))
+    return join(f"<qs:{tag}{attributes}>", text, f"</qs:{tag}>")
 
 
 def _xml(column: pd.Series) -> pa.Array:
