@@ -18,7 +18,7 @@ _OTHER = (
 )
 _NOT_EARTHQUAKES = frozenset(_OTHER.split(", "))
 
-# The two-letter codes are those of the SCEDC, the NCEDC and the ISC, whose codes KOERI uses.
+# The two-letter codes are the SCEDC's, the NCEDC's and the ISC's (KOERI's too); x is HORUS's.
 _ALIASES = {
     "earthquake": "eq, le, re, ts, ke, se, fe, de, local, regional, teleseism, deprem, terremoto",
     "induced or triggered event": "ki, si, induced, induced earthquake",

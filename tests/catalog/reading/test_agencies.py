@@ -82,9 +82,14 @@ depthError,magnitude,sigmaMagnitude
 a1  2019-07-24 17:33:49.5  35.5  27.25  10500  4.2  South of Crete""",
     "r_table": '"date" "time" "long" "lat" "mag" "depth"\n'
     '"1" "2019-07-24" "17:33:49.5" 27.25 35.5 4.2 10.5',
+    "degrees_and_minutes": """time,lat_deg,lat_min,lon_deg,lon_min,depth,mag
+2019-07-24T17:33:49.5,35,30,27,15,10.5,4.2""",
+    "matlab": "time,lat,lon,depth,mag\n737630.7318229167,35.5,27.25,10.5,4.2",
+    "origin_in_words": """origin,year,month,day,time,lat,lon,depth,mag
+tectonic,2019,Jul,24,17:33:49.5,35.5,27.25,10.5,4.2""",
     "compact": "date,time,lat,lon,depth,mag\n20190724,173349.5,35.5N,27.25E,10.5,4.2",
     "day_of_year": "year,doy,time,lat,lon,depth,mag\n2019,205,17:33:49.5,35.5,27.25,10.5,4.2",
-    "date_and_fields": "date,hr,min,sec,lat,lon,depth,mag\n2019-07-24,17,33,49.5,35.5,27.25,10.5,4.2",
+    "date_and_hour": "date,hr,min,sec,lat,lon,depth,mag\n2019-07-24,17,33,49.5,35.5,27.25,10.5,4.2",
     "local_beside_utc": """Time (local),Time (UTC),lat,lon,depth,mag
 2019-07-24 20:33:49.5,2019-07-24 17:33:49.5,35.5,27.25,10.5,4.2""",
     "ndk": """PDEW 2019/07/24 17:33:49.5  35.50   27.25  10.5 5.0 0.0 CRETE, GREECE

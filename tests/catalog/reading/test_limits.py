@@ -8,7 +8,8 @@ import sys
 import zipfile
 
 import openpyxl
-import pandas as pd
+import pyarrow as pa
+import pyarrow.parquet as pq
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
@@ -53,7 +54,8 @@ def hostile_files():
     laughs = f'<!DOCTYPE quakeml [<!ENTITY e0 "ha">{entities}]>'.encode()
     external = b'<!DOCTYPE quakeml [<!ENTITY e SYSTEM "good">]><quakeml>&e;</quakeml>'
     rows, letters = gzip.compress(ROW * 2**19), gzip.compress(b"x" * 2**23)
-    constant = pd.DataFrame({"note": pd.Categorical(["x" * 2**16] * 10**5)})
+    constant = pa.DictionaryArray.from_arrays([0] * 10**5, ["x" * 2**16])
+    pq.write_table(pa.table({"note": constant}), parquet := io.BytesIO(), write_statistics=False)
     return {
         "gzip": (gzip.compress(HEADER) + rows * 600, "unpacks to more than"),
         "line": (HEADER + b"x" * 2**21, "line longer than the limit"),
@@ -67,7 +69,7 @@ def hostile_files():
         "xlsx": (workbook(lambda sheet: [sheet, *[b" " * 2**20] * 80]), "unpacks to more than"),
         "xlsx_entities": (workbook(lambda sheet: [laughs, sheet]), "damaged xlsx"),
         "xlsx_rows": (workbook(lambda s: [s.replace(b'r="2"', b'r="2000000000"')]), "1,048,576"),
-        "parquet": (constant.to_parquet(), "unpacks to more than"),
+        "parquet": (parquet.getvalue(), "unpacks to more than"),
         "good": (workbook(), "1 rows"),
     }
 

@@ -32,9 +32,9 @@ DOCUMENT = f"""<?xml version="1.0" encoding="UTF-8"?>
 </eventParameters></q:quakeml>"""
 
 
-@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16"])
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "latin-1", "gbk"])
 def test_the_preferred_origin_and_magnitude_are_read_or_else_the_first(read, encoding):
-    catalog = read(DOCUMENT.encode(encoding))
+    catalog = read(DOCUMENT.replace("UTF-8", encoding).encode(encoding))
     assert catalog["latitude"].tolist() == [20, 30, 50]
     assert catalog["magnitude"].tolist()[:2] == [2, 3]
     assert (catalog["depth"] == 10.5).all()

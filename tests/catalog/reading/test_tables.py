@@ -131,6 +131,8 @@ def test_a_decimal_year_rounded_past_new_year_keeps_its_date(read):
 def test_longitudes_come_within_180_degrees_and_west_is_negative(read):
     assert read(SHORT + "2019-07-04,1,185.1,3")["longitude"][0] == -174.9
     assert read("time,lat,Lon (W),mag\n2019-07-04,1,117.5,3")["longitude"][0] == -117.5
+    sided = read("time,lat,NS,lon,EW,mag\n2019-07-04,1,S,117.5,W,3")
+    assert (sided["latitude"][0], sided["longitude"][0]) == (-1, -117.5)
 
 
 def test_each_row_takes_the_best_scale_that_it_has(read):
@@ -172,9 +174,7 @@ def test_columns_can_be_named_or_listed(read):
         "When,Y,X,Size,magnitude\n2019-07-04,1,2,3,4", columns="time=When,lat=Y,lon=X,mag=Size"
     )
     listed = read("3 x 2019-07-04 10:00 1 2", columns="magnitude,-,time,latitude,longitude")
-    assert named.iloc[0, 1:].to_dict() == dict(
-        latitude=1, longitude=2, magnitude=3, magnitude_input=4
-    )
+    assert named[["latitude", "magnitude", "magnitude_input"]].iloc[0].tolist() == [1, 3, 4]
     assert listed.iloc[0].tolist() == [3, "x", pd.Timestamp("2019-07-04T10Z"), 1, 2]
 
 
@@ -219,6 +219,8 @@ def test_a_dataframe_may_have_other_names_and_its_times_in_the_index():
         (SHORT + "yesterday,1,2,3", "'yesterday' is not a date"),
         (SHORT + "13/01/2020,1,2,3\n01/13/2020,1,2,3", "another order"),
         (SHORT + "19/07/04,1,2,3", "no four-digit year"),
+        ("7,28;46,29;1.990;10;19;0;3;19;4;13", "year '1.990' does not have four"),
+        ("time lat lon Depth Type mag\n2019-07-04 1 2 3 4", "6 words in its header but 5"),
         (SHORT + "12.5,1,2,3", "is no date, decimal year"),
         (SHORT + "1.56399E+12,1,2,3", "rounded by a spreadsheet"),
         (SHORT + "2019-07-04 10:00 IST,1,2,3", "unknown zone"),

@@ -106,7 +106,8 @@ def _sheets(data: bytes) -> list[tuple[str, bytes]]:
 
 def _as_text(sheet: Any) -> bytes:
     sheet.reset_dimensions()  # Writers often state them wrongly.
-    rows, size = [], 0
+    rows: list[list[str]] = []
+    size = 0
     for row in sheet.iter_rows(values_only=True):
         require(len(rows) < _SHEET_ROWS, f"has a sheet of over {_SHEET_ROWS:,} rows, the limit.")
         cells = list(map(_cell, row)) if row.count(None) < len(row) else []

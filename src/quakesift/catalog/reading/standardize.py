@@ -1,5 +1,6 @@
 """From a table under any names to a catalog under ours."""
 
+import re
 from typing import Any
 
 import numpy as np
@@ -112,9 +113,8 @@ def _labels(cells: pa.Array) -> pa.Array:
 def _angles(table: Table, at: int, name: str) -> Floats:
     remarks = table.remarks
     values = quantities.to_numbers(table.columns[at], name, remarks)
-    values = quantities.check_angles(values, name, remarks)
+    values = quantities.check_angles(_with_neighbours(table, at, name, values), name, remarks)
     backwards = {"s", "south"} if name == "latitude" else {"w", "west"}
-    values = _with_neighbours(table, at, name, values)
     words = set(qualifiers(table.names[at]))
     if words & backwards and not words & {"n", "north", "e", "east"} and not (values < 0).any():
         remarks.note(f"{show(table.names[at])} counts south or west; its sign was changed.")
@@ -198,9 +198,8 @@ def _describe(table: Table, sources: Roles, values: dict[str, Any], time_us: np.
     if "depth" in values:
         remarks.count(np.isnan(values["depth"]), "No depth")
     zero = values["magnitude"] == 0
-    # Agencies use 0 for no magnitude and for a true 0, and a spike tells only that some are none.
-    if zero.sum() > ((np.abs(values["magnitude"]) < 0.15) & ~zero).sum() / 2:
-        remarks.count(zero, "Magnitude exactly 0, kept although it may stand for none")
+    # Agencies write 0 for no magnitude, but small events truly have it too.
+    remarks.count(zero, "Magnitude exactly 0, kept although it may stand for none")
 
 
 def _free_name(name: str, earlier: dict[str, Any], later: list[str]) -> str:
