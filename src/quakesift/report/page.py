@@ -11,6 +11,7 @@ from pathlib import Path
 
 import jinja2
 from matplotlib.axes import Axes
+from matplotlib.figure import Figure
 
 from quakesift import __version__
 from quakesift.files import write_text
@@ -54,6 +55,12 @@ class Chart:
     draw: Callable[[Axes], object]
     caption: str = ""
     size: Size = HALF
+
+    def figure(self) -> Figure:
+        """Call this, and save the figure, inside `house_style`."""
+        figure = new_figure(self.size)
+        self.draw(figure.add_subplot())
+        return figure
 
 
 Block = Text | Notice | Tiles | Table | Chart
@@ -104,6 +111,4 @@ def write_page(
 
 def _encoded(chart: Chart) -> str:
     with house_style():
-        figure = new_figure(chart.size)
-        chart.draw(figure.add_subplot())
-        return base64.b64encode(png_bytes(figure)).decode()
+        return base64.b64encode(png_bytes(chart.figure())).decode()

@@ -1,0 +1,112 @@
+"""Land, shores and borders from Natural Earth, on axes of longitude and latitude."""
+
+from functools import cache
+from pathlib import Path
+from typing import NamedTuple
+
+import matplotlib.path
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.patches import PathPatch
+from matplotlib.ticker import FuncFormatter, MaxNLocator
+
+from quakesift.arrays import Floats, Ints
+from quakesift.catalog.geometry import KM_PER_DEGREE, longitude_span, wrap_longitude
+
+COASTLINES = Path(__file__).parents[1] / "assets" / "coastlines.npz"
+LONGEST_STEP_DEGREES = 0.2
+
+_SEA = "#eef3f7"
+_LEAST_SIDE_KM = 10.0
+_CELLS_ACROSS = 1500
+
+
+class Extent(NamedTuple):
+    """A map's edges in degrees. `east` passes 180 where the map crosses that meridian."""
+
+    west: float
+    east: float
+    south: float
+    north: float
+
+    @classmethod
+    def around(cls, latitude: Floats, longitude: Floats, shape: float | None = None) -> "Extent":
+        """The points and a margin. `shape` is the map's width over its height, if it matters."""
+        west, east = longitude_span(longitude)
+        if east - west > 300:
+            # Centred on the Pacific, whose rim holds most earthquakes.
+            return cls(-25.0, 335.0, -90.0, 90.0)
+        tight = cls(west, east, float(latitude.min()), float(latitude.max()))
+        sides = np.array([(east - west) / tight.stretch, tight.north - tight.south])
+        width, height = np.maximum(1.08 * sides, _LEAST_SIDE_KM / KM_PER_DEGREE)
+        shape = shape or float(np.clip(width / height, 0.8, 2.5))
+        width, height = max(width, height * shape), max(height, width / shape)
+        x, y = (west + east) / 2, (tight.south + tight.north) / 2
+        reach = min(width * tight.stretch / 2, 180)
+        return cls(x - reach, x + reach, max(y - height / 2, -90), min(y + height / 2, 90))
+
+    @property
+    def stretch(self) -> float:
+        """How much longer a degree of latitude is than one of longitude, at the centre."""
+        return 1 / max(float(np.cos(np.radians((self.south + self.north) / 2))), 0.1)
+
+    @property
+    def shape(self) -> float:
+        return (self.east - self.west) / (self.north - self.south) / self.stretch
+
+    def x(self, longitude: Floats) -> Floats:
+        return wrap_longitude(longitude, (self.west + self.east) / 2)
+
+
+def draw_basemap(ax: Axes, extent: Extent) -> None:
+    shores, borders = outlines(extent)
+    # add_artist, unlike add_patch, does not walk every vertex to update the data limits.
+    for path, fill, edge in ((shores, "white", "#707070"), (borders, "none", "#b0b0b0")):
+        patch = PathPatch(path, facecolor=fill, edgecolor=edge, linewidth=0.45, zorder=0.5)
+        patch.set_in_layout(False)
+        ax.add_artist(patch)
+    ax.set(xlim=extent[:2], ylim=extent[2:], xlabel="Longitude", ylabel="Latitude")
+    ax.set(aspect=extent.stretch, facecolor=_SEA)
+    ax.xaxis.set_major_locator(_degree_ticks(extent.east - extent.west, 6 * extent.shape**0.5 - 1))
+    ax.xaxis.set_major_formatter(FuncFormatter(lambda x, _: degrees(wrap_longitude(x), "WE")))
+    ax.yaxis.set_major_locator(_degree_ticks(extent.north - extent.south, 6))
+    ax.yaxis.set_major_formatter(FuncFormatter(lambda y, _: degrees(y, "SN")))
+
+
+def degrees(angle: float | Floats, sides: str) -> str:
+    """Such as 117.5°W. `sides` is "WE" or "SN"."""
+    value = round(float(angle), 4)
+    return f"{abs(value):.7g}°{'' if value % 180 == 0 else sides[value > 0]}"
+
+
+def outlines(extent: Extent) -> tuple[matplotlib.path.Path, matplotlib.path.Path]:
+    """Shores (closed, so they can be filled) and borders, with only the detail that shows."""
+    lines, bounds, shores = _lines()
+    margin = 2 * LONGEST_STEP_DEGREES + 0.02 * (extent.east - extent.west)
+    low = np.array([extent.west, extent.south]) - margin
+    high = np.array([extent.east, extent.north]) + margin
+    cell = (extent.east - extent.west) / _CELLS_ACROSS
+    found: tuple[list[Floats], list[Floats]] = [], []
+    for turn in ([-360, 0], [0, 0], [360, 0], [720, 0]):
+        near = ((bounds[:, 0] + turn < high) & (bounds[:, 1] + turn > low)).all(axis=1)
+        for i in np.flatnonzero(near & (np.ptp(bounds, axis=1).max(axis=1) > cell)):
+            # Pressing far points onto the margin keeps a ring closed and its inside the same.
+            points = np.clip(lines[i] + turn, low, high)
+            moves = np.diff(points // cell, axis=0).any(axis=1)
+            found[int(i >= shores)].append(points[np.r_[True, moves[:-1], True]])
+    join = matplotlib.path.Path.make_compound_path
+    return join(*map(matplotlib.path.Path, found[0])), join(*map(matplotlib.path.Path, found[1]))
+
+
+def _degree_ticks(span: float, count: float) -> MaxNLocator:
+    return MaxNLocator(round(count), steps=[1, 3, 6, 10] if span > 100 else [1, 2, 5, 10])
+
+
+@cache
+def _lines() -> tuple[list[Floats], Floats, int]:
+    """Every line, its lowest and highest corner, and how many of the first are shores."""
+    with np.load(COASTLINES) as stored:
+        points = np.cumsum(stored["steps"].T, axis=0) * stored["scale"] + stored["origin"]
+        starts: Ints = np.r_[0, np.cumsum(stored["lengths"])[:-1]]
+        corners = np.minimum.reduceat(points, starts), np.maximum.reduceat(points, starts)
+        return np.split(points, starts[1:]), np.stack(corners, axis=1), int(stored["shores"])

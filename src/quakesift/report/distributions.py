@@ -1,0 +1,100 @@
+"""Histograms of probability and depth, and the magnitude-frequency distribution."""
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.ticker import MaxNLocator
+
+from quakesift.arrays import Floats
+from quakesift.catalog.magnitudes import at_least, magnitude_step
+from quakesift.report.marks import COLOURS, layers, legend_above, plain_log_ticks, say_empty
+from quakesift.report.style import GREY, INK, axes
+from quakesift.report.view import Result, View
+from quakesift.report.wording import b_text
+
+
+def plot_probabilities(result: Result, ax: Axes | None = None) -> Axes:
+    """The histogram of `p_background`, coloured by the label that each event got."""
+    view, ax = View.of(result), axes(ax)
+    edges = np.arange(21) / 20
+    counts = {
+        name: np.histogram(view.p_background[view.sets[name]], edges)[0] for name in layers("all")
+    }
+    for name, count in counts.items():
+        style = {"color": COLOURS[name], "label": name.capitalize(), "alpha": 0.8}
+        ax.bar(edges[:-1] + 0.025, count, 0.046, **style)
+    plain_log_ticks(ax)
+    ax.set_ylim(0.6, max(12, 1.5 * max(count.max() for count in counts.values())))
+    ax.set(xlim=(0, 1), xlabel="Probability of being background", ylabel="Number of events")
+    legend_above(ax)
+    return ax
+
+
+def plot_magnitudes(result: Result, ax: Axes | None = None) -> Axes:
+    """Magnitude-frequency before and after declustering, with Mc and the b-values."""
+    view, ax = View.of(result), axes(ax)
+    magnitude = view.events.magnitude
+    below = view.table["magnitude"][view.table["status"] == "below_mc"].to_numpy(float)
+    every = np.r_[below, magnitude]
+    rounding = magnitude_step(magnitude)
+    step = max(0.1, rounding)
+    ends = (np.array([every.min(), every.max()]) - magnitude.min() + 1e-6) // step
+    grid = magnitude.min() + step * np.arange(ends[0], ends[1] + 1)
+    in_bin = -np.diff(_exceeding(every, grid), append=0)
+    ax.bar(
+        grid + (step - rounding) / 2,
+        in_bin,
+        0.9 * step,
+        color="#dddddd",
+        label=f"All events, bins of {step:g}",
+    )
+    for name, marker in (("all", "s"), ("background", "o"), ("mainshocks", "^")):
+        values = magnitude[view.sets[name]]
+        count = _exceeding(every if name == "all" else values, grid)
+        shown = (count > 0) & (name == "all" or at_least(grid, magnitude.min()))
+        label = "All events" if name == "all" else name.capitalize()
+        if name in view.b and view.b_from is not None:
+            label += f", b = {b_text(view.b[name])}"
+            complete = values[at_least(values, view.b_from)]
+            span = np.array([complete.min(), magnitude.max()])
+            fitted = len(complete) * 10 ** (-view.b[name].b * (span - span[0]))
+            ax.plot(span, fitted, color=COLOURS[name], linewidth=0.7)
+        ax.plot(grid[shown], count[shown], marker, color=COLOURS[name], markersize=3, label=label)
+    if view.b_from is not None:
+        ax.axvline(
+            view.b_from, color=INK, linestyle="--", linewidth=0.8, label=f"Mc = {view.b_from:g}"
+        )
+    plain_log_ticks(ax)
+    # Headroom for the legend.
+    ax.set_ylim(0.6, max(12, len(every) ** 1.25))
+    ax.set(xlabel="Magnitude M", ylabel="Number of events")
+    ax.legend(loc="upper right", frameon=False, handletextpad=0.4, labelspacing=0.3)
+    return ax
+
+
+def plot_depths(result: Result, ax: Axes | None = None) -> Axes:
+    """How background and triggered events are each spread in depth."""
+    view, ax = View.of(result), axes(ax)
+    known = ~np.isnan(view.events.depth)
+    if not known.any():
+        return say_empty(ax, "The catalog has no depths.")
+    depth = view.events.depth[known]
+    low, high = np.quantile(depth, [0.001, 0.999], method="nearest")
+    bins = int(np.clip(np.sqrt(len(depth)), 8, 50))
+    edges = MaxNLocator(bins, steps=[1, 2, 5, 10]).tick_values(low, max(high, low + 1))
+    for name in layers("all"):
+        values = depth[view.sets[name][known]]
+        if len(values):
+            share = 100 * np.histogram(values, edges)[0] / len(values)
+            style = {"color": COLOURS[name], "label": f"{name.capitalize()} ({len(values):,})"}
+            ax.stairs(share, edges, orientation="horizontal", linewidth=1.6, **style)
+    if outside := int(((depth < edges[0]) | (depth > edges[-1])).sum()):
+        note = f"{outside:,} outside this range"
+        ax.text(0.98, 0.02, note, transform=ax.transAxes, ha="right", color=GREY, size="small")
+    ax.set(ylim=(edges[-1], edges[0]), ylabel="Depth (km)")
+    ax.set_xlabel(f"Share of each set per {edges[1] - edges[0]:g} km (%)")
+    legend_above(ax)
+    return ax
+
+
+def _exceeding(magnitude: Floats, grid: Floats) -> Floats:
+    return len(magnitude) - np.searchsorted(np.sort(magnitude), grid - 1e-6).astype(float)

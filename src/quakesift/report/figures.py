@@ -1,0 +1,64 @@
+"""The report's figures as functions of a result of `decluster`, which take and return axes.
+
+>>> from quakesift.report import figures
+>>> figures.plot_map(result).figure.savefig("map.pdf")
+"""
+
+import os
+from pathlib import Path
+
+import pandas as pd
+
+from quakesift.errors import InputError
+from quakesift.report import charts
+from quakesift.report.comparison import (
+    plot_comparison,
+    plot_disagreement_map,
+    plot_disagreement_time,
+)
+from quakesift.report.distributions import plot_depths, plot_magnitudes, plot_probabilities
+from quakesift.report.epicentres import plot_latitude_time, plot_map
+from quakesift.report.proximity import plot_proximity, plot_time_distance
+from quakesift.report.rates import plot_cumulative, plot_steadiness
+from quakesift.report.sequences import plot_sequence, plot_sequence_map
+from quakesift.report.style import house_style, save_png
+from quakesift.report.view import View
+
+__all__ = [
+    "plot_comparison",
+    "plot_cumulative",
+    "plot_depths",
+    "plot_disagreement_map",
+    "plot_disagreement_time",
+    "plot_latitude_time",
+    "plot_magnitudes",
+    "plot_map",
+    "plot_probabilities",
+    "plot_proximity",
+    "plot_sequence",
+    "plot_sequence_map",
+    "plot_steadiness",
+    "plot_time_distance",
+    "save_figures",
+]
+
+
+def save_figures(result: pd.DataFrame, folder: str | os.PathLike[str]) -> list[Path]:
+    """Write the figures of this result's report into `folder`, as PNG files."""
+    view, paths = View(result), []
+    try:
+        Path(folder).mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        raise InputError(f"Cannot make the folder {folder}: {error.strerror}.") from error
+    for group in (
+        charts.place_charts,
+        charts.rate_charts,
+        charts.separation_charts,
+        charts.size_charts,
+        charts.sequence_charts,
+    ):
+        for name, chart in group(view).items():
+            paths.append(Path(folder, f"{name}.png"))
+            with house_style():
+                save_png(chart.figure(), paths[-1])
+    return paths

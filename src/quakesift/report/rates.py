@@ -1,0 +1,97 @@
+"""Cumulative counts against time."""
+
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+
+from quakesift.arrays import Floats
+from quakesift.catalog.events import Events
+from quakesift.report.marks import (
+    COLOURS,
+    count_axis,
+    cumulative,
+    date_numbers,
+    say_empty,
+    time_axis,
+)
+from quakesift.report.style import GREY, VERMILION, axes
+from quakesift.report.view import Result, View
+
+_MARKED = 6
+_KOLMOGOROV_95 = 1.358
+
+
+def plot_cumulative(result: Result, ax: Axes | None = None) -> Axes:
+    """Counts of all events, background events, their expected number and mainshocks."""
+    view, ax = View.of(result), axes(ax)
+    for name, weight, style in [
+        ("All events", np.ones(len(view.events)), {"color": COLOURS["all"]}),
+        *_declustered(view),
+    ]:
+        label = f"{name} ({weight.sum():,.0f})"
+        cumulative(ax, view.events.time_us, weight, label=label, **style)
+    finish_cumulative(ax, view.events, "Cumulative number of events")
+    return ax
+
+
+def plot_steadiness(result: Result, ax: Axes | None = None) -> Axes:
+    """Each cumulative count less its own constant rate, which sets close curves apart."""
+    view, ax = View.of(result), axes(ax)
+    x = date_numbers(view.events.time_us)
+    if x[-1] == x[0]:
+        return say_empty(ax, "The events span no time.")
+    grid = np.linspace(x[0], x[-1], 2000)
+    passed = np.searchsorted(x, grid[1:], side="right")
+    for name, weight, style in _declustered(view):
+        total = np.r_[0, np.cumsum(weight)[passed - 1]]
+        ax.plot(grid, total - np.linspace(0, total[-1], len(grid)), label=name, **style)
+    reach = _KOLMOGOROV_95 * np.sqrt(view.count("background"))
+    ax.axhspan(-reach, reach, color="#ececec", zorder=0, label="Steady rate, 95%")
+    ax.axhline(0, color=GREY, linewidth=0.7, zorder=1)
+    low, high = ax.get_ylim()
+    # Headroom for the legend.
+    ax.set(ylim=(low, high + 0.22 * (high - low)), ylabel="Events ahead of a constant rate")
+    time_axis(ax, view.events.time_us)
+    _mark_largest(ax, view.events)
+    ax.legend(loc="upper center", ncols=2, framealpha=0.85, edgecolor="none")
+    return ax
+
+
+def finish_cumulative(ax: Axes, events: Events, label: str) -> None:
+    time_axis(ax, events.time_us)
+    count_axis(ax, label)
+    _mark_largest(ax, events)
+    ax.legend(loc="best", framealpha=0.85, edgecolor="none")
+
+
+def _declustered(view: View) -> Iterator[tuple[str, Floats, dict[str, Any]]]:
+    yield "Background", view.sets["background"] * 1.0, {"color": COLOURS["background"]}
+    if view.is_probabilistic:
+        yield "Expected background", view.p_background, {"color": VERMILION, "linewidth": 1.1}
+    dashed = {"color": COLOURS["mainshocks"], "linewidth": 1.1, "linestyle": "--"}
+    yield "Mainshocks", view.sets["mainshocks"] * 1.0, dashed
+
+
+def _mark_largest(ax: Axes, events: Events) -> None:
+    """The largest earthquakes that stand far enough apart for their labels to be read."""
+    x = date_numbers(events.time_us)
+    # Filling every gap would mark events that are not large at all.
+    free = events.magnitude >= np.sort(events.magnitude)[-min(30, len(events) // 20 + 1)]
+    for _ in range(_MARKED):
+        if not free.any():
+            break
+        i = np.argmax(np.where(free, events.magnitude, -np.inf))
+        ax.axvline(x[i], color=GREY, linewidth=0.7, linestyle=":", zorder=1)
+        ax.text(
+            x[i],
+            1.01,
+            f"M{events.magnitude[i]:.1f}",
+            transform=ax.get_xaxis_transform(),
+            ha="center",
+            va="bottom",
+            rotation=90,
+            size="small",
+        )
+        free &= np.abs(x - x[i]) > 0.04 * (x[-1] - x[0])

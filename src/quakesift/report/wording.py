@@ -1,0 +1,24 @@
+"""Numbers as a page prints them."""
+
+from quakesift.catalog.events import DAYS_PER_YEAR
+from quakesift.catalog.magnitudes import BValue
+
+
+def share(part: float, whole: float) -> str:
+    return f"{part / whole:.1%}"
+
+
+def b_text(value: BValue) -> str:
+    digits = 2 if value.standard_error >= 0.01 else 3
+    return f"{value.b:.{digits}f} ± {value.standard_error:.{digits}f}"
+
+
+def p_value(p: float) -> str:
+    return "< 0.001" if p < 0.001 else f"{p:.3f}" if p < 0.1 else f"{p:.2f}"
+
+
+def duration(days: float) -> str:
+    for unit, length in (("years", DAYS_PER_YEAR), ("days", 1), ("hours", 1 / 24)):
+        if days >= 2 * length:
+            return f"{days / length:,.{1 if days < 10 * length else 0}f} {unit}"
+    return f"{days * 1440:.1f} min"
