@@ -37,7 +37,7 @@ def usable_events(catalog: Any, mc: float | str | None) -> Usable:
         below = used & ~at_least(magnitude, cut)
         require(
             below.sum() < used.sum(),
-            f"No earthquake reaches Mc {cut:g}: the largest is {magnitude[used].max():g}. Lower mc.",
+            f"No earthquake reaches Mc {cut:g}: the largest is {magnitude[used].max():g}.",
         )
         status[below], used[below] = "below_mc", False
     return Usable(frame, status, Events.from_frame(frame, used), cut)

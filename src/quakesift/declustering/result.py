@@ -1,5 +1,7 @@
 """The result table that every method gives."""
 
+from typing import Any
+
 import numpy as np
 import pandas as pd
 
@@ -11,7 +13,6 @@ COLUMNS = ("status", "p_background", "is_background", "cluster_id", "parent", "i
 
 
 def result_table(usable: Usable, outcome: Outcome, select: str, seed: int) -> pd.DataFrame:
-    """The catalog with the result's columns. An own column of the same name gains `_input`."""
     events, p_background = usable.events, outcome.p_background
     if outcome.parent is not None:
         p_background = np.where(outcome.parent < 0, 1.0, p_background)
@@ -21,11 +22,9 @@ def result_table(usable: Usable, outcome: Outcome, select: str, seed: int) -> pd
         is_background = p_background >= 0.5
     parent = np.full(len(events), -1) if outcome.parent is None else outcome.parent
     parent = np.where(is_background, -1, parent)
-    cluster = _in_time_order(_roots(parent) if outcome.cluster is None else outcome.cluster)
+    cluster = _in_time_order(roots(parent) if outcome.cluster is None else outcome.cluster)
 
-    def by_row(
-        values: np.ndarray, known: Bools | bool = True
-    ) -> np.ndarray | pd.api.extensions.ExtensionArray:
+    def by_row(values: np.ndarray, known: Bools | bool = True) -> Any:
         missing = np.ones(len(usable.status), bool)
         missing[events.row] = np.logical_not(known)
         spread = np.zeros(len(missing), values.dtype)
@@ -44,7 +43,11 @@ def result_table(usable: Usable, outcome: Outcome, select: str, seed: int) -> pd
         "is_mainshock": by_row(_largest(cluster, events.magnitude)),
         **{name: by_row(values) for name, values in outcome.columns.items()},
     }
-    table = usable.catalog
+    return add_columns(usable.catalog, columns)
+
+
+def add_columns(table: pd.DataFrame, columns: dict[str, Any]) -> pd.DataFrame:
+    """Append the columns. One of the user's own that has the same name gains `_input`."""
     for name in columns:
         if name in table:
             spare = f"{name}_input"
@@ -54,7 +57,8 @@ def result_table(usable: Usable, outcome: Outcome, select: str, seed: int) -> pd
     return table.assign(**columns)
 
 
-def _roots(parent: Ints) -> Ints:
+def roots(parent: Ints) -> Ints:
+    """The first ancestor of each event."""
     root = np.where(parent < 0, np.arange(len(parent)), parent)
     while not np.array_equal(root[root], root):
         root = root[root]

@@ -64,7 +64,7 @@ def _power_law(
 
 @inline
 def _turn(frames: Floats, row: int, lon: float, lat: float, d_lon: float, d_lat: float) -> tuple:
-    """At a boundary point: dθ per unit of its edge, and the squared sine and chord from the event."""
+    """dθ per unit of the edge, and the squared sine and chord from the event to this point."""
     cos_lat, sin_lat, cos_lon, sin_lon = math.cos(lat), math.sin(lat), math.cos(lon), math.sin(lon)
     x, y, z = cos_lat * cos_lon, cos_lat * sin_lon, sin_lat
     dx = -y * d_lon - sin_lat * cos_lon * d_lat

@@ -66,7 +66,7 @@ def log_rate_terms(
 
 
 class Likelihood:
-    """All events trigger; only the targets of `pairs`, within the period and boundary, are scored."""
+    """All events trigger; only the targets of `pairs`, in the period and region, are scored."""
 
     def __init__(
         self, events: Events, m0: float, start_days: float, end_days: float, boundary: Boundary

@@ -3,7 +3,7 @@
 It differs from `fit` in what it is for: good probabilities in a fixed number of steps, rather
 than maximum-likelihood parameters. It samples few pairs, holds the parameters near common values
 where the catalog says little, allows p below 1, and chooses the scales of the background map by
-how well they predict events left out.
+how well they predict events at other times.
 """
 
 from dataclasses import dataclass
@@ -65,7 +65,7 @@ def quick_fit(events: Events) -> QuickFit:
     maps = Multiscale(events, region, 2 * resolution_km(events.latitude))
     model = first_guess(events, m0)
     maximizer = Maximizer(to_theta(1.0, model), bounds(events, lowest_p=0.6))
-    pairs = SampledPairs(events, everyone, model, 16)
+    pairs = SampledPairs(events, everyone, model, 12)
     triggered = pairs.sums(model)[:, 0]
     middle = np.quantile(triggered, 0.4) + 1e-30
     p_background = middle / (middle + triggered)
@@ -74,7 +74,7 @@ def quick_fit(events: Events) -> QuickFit:
         if number in _NEW_KERNELS_AT:
             maps.place_kernels(p_background)
         if number == _NEW_PAIRS_AT:
-            pairs = SampledPairs(events, everyone, model, 48, seed=1)
+            pairs = SampledPairs(events, everyone, model, 40, seed=1)
         count = float(p_background.sum())
         scales = maps.densities(p_background) * count / days
         shares = _mix(scales, triggered, count, shares)

@@ -18,6 +18,7 @@ from quakesift.catalog.events import MICROSECONDS_PER_DAY, Events, to_times
 from quakesift.catalog.frame import as_catalog, row_status
 from quakesift.catalog.geometry import KM_PER_DEGREE, to_latlon
 from quakesift.catalog.region import Region
+from quakesift.catalog.sample import sample_path
 from quakesift.errors import require
 from quakesift.etas.background import (
     SYNTHETIC_MAPS,
@@ -122,7 +123,9 @@ def _square(side_km: float) -> Region:
 def _background(values: dict[str, Any], rng: np.random.Generator) -> BackgroundMap:
     if values["background"] in SYNTHETIC_MAPS:
         return SYNTHETIC_MAPS[values["background"]](_square(values["region_km"]), rng)
-    catalog = as_catalog(values["background"])
+    catalog = as_catalog(
+        sample_path() if values["background"] == "sample" else values["background"]
+    )
     events = Events.from_frame(catalog, row_status(catalog) == "used")
     require(len(events) > 10, f"{values['background']} has too few earthquakes to smooth.")
     kernels = adaptive_kernels(events.xyz, neighbors=10, min_width_km=5.0)

@@ -1,10 +1,11 @@
 """Sums of many Gaussian kernels on the sphere."""
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
-from quakesift.arrays import Floats, Ints
+from quakesift.arrays import Floats
 from quakesift.fastmath import exp32, f32
 from quakesift.jit import kernel, over_rows
 from quakesift.neighbors.tree import Tree, build_tree
@@ -25,6 +26,12 @@ class Gaussians:
     across: Floats | None = None
 
 
+class Apart(NamedTuple):
+    point_days: Floats
+    kernel_days: Floats
+    days: float
+
+
 class Smoother:
     """Evaluates sums of Gaussians at a fixed set of points, a tile of nearby points at a time."""
 
@@ -33,11 +40,11 @@ class Smoother:
         self._tiles = build_tree(xyz, _TILE)
 
     def density(
-        self, kernels: Gaussians, weight: Floats, reach: float = 5.0, own: Ints | None = None
+        self, kernels: Gaussians, weight: Floats, reach: float = 5.0, apart: Apart | None = None
     ) -> Floats:
         """Σ weight · kernel per km², each kernel cut off beyond `reach` standard deviations.
 
-        `own` names, for each kernel, the point that it must not count for.
+        With `apart`, a kernel counts only for points that are far enough from it in time.
         """
         total = np.zeros(len(self._xyz))
         if len(weight) and len(total):
@@ -45,12 +52,27 @@ class Smoother:
             across = np.zeros_like(kernels.xyz) if kernels.across is None else kernels.across
             variance = kernels.width_km**2
             peak = weight * np.sqrt(1 + variance * (across**2).sum(1)) / (2 * np.pi * variance)
-            owner = np.full(len(weight), -1) if own is None else own
+            apart = apart or Apart(np.zeros(len(total)), np.zeros(len(weight)), -1.0)
             table = np.column_stack(
-                [kernels.xyz, across * 0.5**0.5, 0.5 / variance, peak, owner, reach**2 * variance]
+                [
+                    kernels.xyz,
+                    across * 0.5**0.5,
+                    0.5 / variance,
+                    peak,
+                    apart.kernel_days,
+                    reach**2 * variance,
+                ]
             )[tree.order]
             arguments = (self._xyz, tuple(self._tiles), tuple(tree), table, _reach(tree, table))
-            over_rows(_sum_tiles, len(self._tiles.start) - 1, 128, *arguments, total)
+            over_rows(
+                _sum_tiles,
+                len(self._tiles.start) - 1,
+                128,
+                *arguments,
+                apart.point_days,
+                f32(apart.days),
+                total,
+            )
         return total
 
 
@@ -71,14 +93,16 @@ def _sum_tiles(
     tree: tuple,
     table: Floats,
     reach: Floats,
+    point_days: Floats,
+    apart_days: float,
     total: Floats,
 ) -> None:
     tile_order, tile_start, tile_box = tiles
     _, start, box = tree
     leaves = len(start) - 1
-    near = np.empty((8, len(table) + 16), np.float32)
+    near = np.empty((9, len(table) + 16), np.float32)
     xs, ys, zs, ax, ay, az = near[0], near[1], near[2], near[3], near[4], near[5]
-    sharpness, peak, owner = near[6], near[7], np.empty(len(table) + 16, np.int32)
+    sharpness, peak, days = near[6], near[7], near[8]
     stack = np.empty(64, np.int64)
     for tile in range(first, last):
         at = len(tile_start) - 1 + tile
@@ -104,22 +128,22 @@ def _sum_tiles(
                 if gap <= table[row, 9]:
                     # Offsets from the tile's corner keep their precision in float32.
                     xs[count], ys[count] = table[row, 0] - x0, table[row, 1] - y0
-                    zs[count], owner[count] = table[row, 2] - z0, table[row, 8]
-                    for column in range(3, 8):
+                    zs[count] = table[row, 2] - z0
+                    for column in range(3, 9):
                         near[column, count] = table[row, column]
                     count += 1
         while count % 16:  # Empty kernels fill the last vector.
-            for column in range(8):
+            for column in range(9):
                 near[column, count] = 0
             count += 1
         for place in range(tile_start[tile], tile_start[tile + 1]):
-            point = np.int32(tile_order[place])
+            point = tile_order[place]
             x, y, z = f32(xyz[point, 0] - x0), f32(xyz[point, 1] - y0), f32(xyz[point, 2] - z0)
-            value = f32(0)
+            value, day = f32(0), f32(point_days[point])
             for i in range(count):
                 dx, dy, dz = xs[i] - x, ys[i] - y, zs[i] - z
                 sideways = ax[i] * dx + ay[i] * dy + az[i] * dz
                 power = (dx * dx + dy * dy + dz * dz) * sharpness[i] + sideways * sideways
                 term = peak[i] * exp32(-min(power, f32(40)))
-                value += term if owner[i] != point else f32(0)
+                value += term if abs(days[i] - day) > apart_days else f32(0)
             total[point] = value

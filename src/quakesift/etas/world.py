@@ -49,9 +49,10 @@ class World:
 
     `rate_per_day` (background events) overrides `events`, the rough size of the whole catalog.
     `A` overrides `branching_ratio`, which counts the aftershocks within the catalog's duration
-    and so allows p ≤ 1. `background` is uniform, diffuse, faults, a catalog file to smooth, or a
-    list of these to choose from. The region is a square on the equator, or from 20,000 km up
-    the globe; aftershocks are recorded a further `margin` of its side beyond it.
+    and so allows p ≤ 1. `background` is uniform, diffuse, faults, a catalog file to smooth (or
+    sample, the packaged one), or a list of these to choose from. A synthetic map covers a square
+    on the equator, or from 20,000 km up the globe; aftershocks are recorded a further `margin`
+    of its side beyond it.
 
     The rest imitate real catalogs. `elongation` is the length of aftershock zones over their
     width. `rate_drift` is the amplitude of a slow change in the log of the background rate.
@@ -98,8 +99,8 @@ class World:
         require(self.backgrounds, "background is an empty list.")
         for name in self.backgrounds:
             require(
-                name in SYNTHETIC_MAPS or Path(name).is_file(),
-                f"background {name!r} is not {', '.join(SYNTHETIC_MAPS)} or a catalog file.",
+                name in (*SYNTHETIC_MAPS, "sample") or Path(name).is_file(),
+                f"background {name!r} is not {', '.join(SYNTHETIC_MAPS)}, sample or a catalog file.",
             )
 
     @property

@@ -1,4 +1,4 @@
-"""Trained classifiers as plain arrays, so that applying one needs neither pickle nor its library."""
+"""Trained classifiers as plain arrays, so that applying one needs no pickle and no library."""
 
 from dataclasses import dataclass
 

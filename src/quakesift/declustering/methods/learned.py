@@ -2,9 +2,14 @@
 
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Any
+
+import numpy as np
 
 from quakesift.catalog.events import Events
+from quakesift.declustering.novelty import novelty_warnings
 from quakesift.declustering.outcome import Outcome
+from quakesift.learn.interval import CountInterval
 from quakesift.learn.model import Model
 
 PACKAGED_MODEL = Path(__file__).parents[2] / "assets" / "learned.npz"
@@ -21,4 +26,10 @@ def run(events: Events, settings: Settings, seed: int) -> Outcome:
 
 def apply_model(events: Events, model: Model) -> Outcome:
     features = model.features.compute(events)
-    return Outcome(model.predict(features.table), features.parent, details=features.summary)
+    p_background = np.where(features.parent < 0, 1.0, model.predict(features.table))
+    details: dict[str, Any] = dict(features.summary)
+    if "count_interval" in model.metadata:
+        interval = CountInterval(**model.metadata["count_interval"])
+        details["background_interval"] = list(interval.around(p_background))
+    warnings = novelty_warnings(events, p_background, features.parent, details.get("alpha"))
+    return Outcome(p_background, features.parent, details=details, warnings=warnings)

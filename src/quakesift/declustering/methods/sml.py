@@ -66,7 +66,8 @@ def run(events: Events, settings: Settings, seed: int) -> Outcome:
         **model.metadata,
         **look_alikes.fit.parameters,
     }
-    return replace(apply_model(events, model), details=details, warnings=look_alikes.warnings)
+    outcome = apply_model(events, model)
+    return replace(outcome, details=details, warnings=look_alikes.warnings + outcome.warnings)
 
 
 def make_look_alikes(events: Events, settings: Settings, seed: int) -> LookAlikes:

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from quakesift.catalog.events import Events
 from quakesift.errors import require, unknown
-from quakesift.learn.features import forest, sml
+from quakesift.learn.features import forest, portable, sml
 from quakesift.learn.features.table import Features
 
 
@@ -19,6 +19,7 @@ class _Family(NamedTuple):
 # Saved models name these. Changing what a column means takes a new name, and the old one stays.
 FEATURE_SETS = {
     "forest": _Family(forest.compute, forest.COLUMNS, forest.FIVE),
+    "portable": _Family(portable.compute, portable.COLUMNS, portable.COLUMNS),
     "sml": _Family(sml.compute, sml.COLUMNS, sml.COLUMNS),
 }
 

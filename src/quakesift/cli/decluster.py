@@ -1,0 +1,103 @@
+"""`quakesift decluster`."""
+
+import shlex
+import sys
+from pathlib import Path
+
+import click
+
+from quakesift.cli.catalog_options import Sink, Source, catalog_input, catalog_output
+from quakesift.cli.options import settings_option
+from quakesift.errors import require
+from quakesift.files import check_output
+
+_FLAGS = {"background": "is_background", "mainshocks": "is_mainshock"}
+
+
+@click.command("decluster")
+@click.option(
+    "--method",
+    "methods",
+    multiple=True,
+    metavar="NAME",
+    help="learned (default), sml, etas, nn-threshold, nn-thinning, gardner-knopoff or reasenberg. "
+    "Repeat it to compare methods.",
+)
+@click.option("--model", metavar="URI", help="A model file, or models:/NAME@ALIAS.")
+@click.option(
+    "--mc",
+    metavar="M|auto|none",
+    help="Lowest magnitude to use.  [default: none for window methods, else auto]",
+)
+@click.option(
+    "--select",
+    type=click.Choice(["threshold", "sample"]),
+    default="threshold",
+    show_default=True,
+    help="Thresholding is best event by event; sampling keeps the rate right.",
+)
+@click.option("--seed", type=int, default=0, show_default=True, help="For every random draw.")
+@settings_option
+@catalog_output
+@click.option(
+    "--only",
+    type=click.Choice(list(_FLAGS)),
+    help="Write only the first event of each cluster, or only the largest.",
+)
+@click.option("--report", type=Path, metavar="FILE.html", help="Also write a page of evidence.")
+@click.option("--track", is_flag=True, help="Also log the run to MLflow.")
+@catalog_input()
+def command(
+    source: Source,
+    sink: Sink,
+    methods: tuple[str, ...],
+    model: str | None,
+    mc: str | None,
+    select: str,
+    seed: int,
+    settings: dict[str, str],
+    only: str | None,
+    report: Path | None,
+    track: bool,
+) -> None:
+    """Tell background earthquakes from triggered ones.
+
+    Writes the catalog with each event's probability and cluster, and a summary to standard error.
+    """
+    from quakesift.api import model_file
+    from quakesift.declustering.several import run_methods, share_settings, side_by_side
+    from quakesift.declustering.summary import summary_lines
+    from quakesift.learn.model import Model
+
+    require(not (methods and model), "Give --method or --model, not both.")
+    plan = share_settings(methods, settings)
+    require(
+        len(plan) == 1 or not only, "--only needs a single method: methods keep different events."
+    )
+    model_path = None if model is None else model_file(model)
+    inputs = [*source.paths, *filter(None, [model_path])]
+    sink.check(inputs)
+    if report is not None:
+        check_output(report, [*inputs, *filter(None, [sink.path])])
+    loaded = None if model_path is None else Model.load(model_path)
+
+    catalog = source.load()
+    results = run_methods(catalog, plan, loaded, mc, select, seed)
+    if model is not None:
+        results["model"].attrs["declustering"]["settings"] = {"model": model}
+    for result in results.values():
+        click.echo("\n".join(summary_lines(result)) + "\n" * (len(results) > 1), err=True)
+    if track:
+        from quakesift.workflows.track import track_declustering
+
+        for result in results.values():
+            click.echo(track_declustering(result, catalog.attrs["inputs"]), err=True)
+    if report is not None:
+        from quakesift.report.declustering import write_report
+
+        typed = shlex.join(["quakesift", *sys.argv[1:]])
+        write_report(results, report, inputs=catalog.attrs["inputs"], command=typed)
+    table = side_by_side(results)
+    sink.write(table if only is None else table[table[_FLAGS[only]]])
+    for path in filter(None, [sink.path, report]):
+        click.echo(f"Wrote {path}", err=True)

@@ -1,0 +1,78 @@
+"""`quakesift fit-etas`."""
+
+from __future__ import annotations
+
+import math
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import click
+
+from quakesift.cli.catalog_options import Source, catalog_input
+from quakesift.cli.options import settings_option
+from quakesift.files import check_output
+
+if TYPE_CHECKING:
+    from quakesift.etas.fitted import EtasFit
+
+_UNITS = {"c": " days", "D": " km"}
+
+
+@click.command("fit-etas")
+@click.option("--mc", default="auto", show_default=True, metavar="M|auto", help="Lowest magnitude.")
+@click.option("--start", metavar="DATE", help="Start of the target period; earlier events trigger.")
+@click.option("--end", metavar="DATE", help="End of the target period.")
+@click.option(
+    "--region", metavar="W,E,S,N|FILE", help="Target box or polygon; events outside it trigger."
+)
+@settings_option
+@click.option("-o", "--output", type=Path, metavar="FILE.json", help="Write the fit here.")
+@catalog_input(window=False)
+def command(
+    source: Source,
+    mc: str,
+    start: str | None,
+    end: str | None,
+    region: str | None,
+    settings: dict[str, str],
+    output: Path | None,
+) -> None:
+    """Fit the space-time ETAS model by maximum likelihood."""
+    from quakesift.etas.api import fit_etas
+    from quakesift.etas.fit import FitSettings
+    from quakesift.settings import build_settings
+
+    checked = vars(build_settings(FitSettings, settings))
+    if output is not None:
+        check_output(output, [*source.paths, *([Path(region)] if region else [])])
+    catalog = source.load()
+    fit = fit_etas(catalog, mc, start=start, end=end, region=region, **checked)
+    if output is None:
+        click.echo(fit.to_json(), nl=False)
+    else:
+        fit.save(output)
+    click.echo("\n".join(_summary(fit, len(catalog))), err=True)
+
+
+def _summary(fit: EtasFit, rows: int) -> list[str]:
+    lines = [
+        f"ETAS fit from M {fit.triggering.m0:g} up: {fit.n_target:,} target events of {rows:,} rows"
+        f"; {'converged' if fit.converged else 'NOT converged'}"
+    ]
+    for name, value in fit.parameters.items():
+        error = fit.standard_errors[name]
+        spread = "" if math.isnan(error) else f" ± {error:.2g}"
+        lines.append(f"  {name:<6}{value:.4g}{spread}{_UNITS.get(name, '')}")
+    lines += [
+        f"Log-likelihood {fit.log_likelihood:,.1f}; "
+        f"{fit.expected_background:,.0f} background events expected in the target",
+        f"Branching ratio {fit.branching_ratio:.2f}, and {fit.branching_ratio_in_period:.2f} "
+        "counting only aftershocks within the period's length",
+        f"Transformed times against a Poisson process: p = {fit.residual_p_value:.2g}",
+    ]
+    if fit.approximation_error is not None:
+        lines.append(
+            "Far pairs were sampled; all pairs would move no parameter by more than "
+            f"{fit.approximation_error:.2g} standard errors"
+        )
+    return lines

@@ -1,0 +1,47 @@
+"""`quakesift info`: what a catalog holds, and how its file was understood."""
+
+import json
+from typing import Any
+
+import click
+
+from quakesift.cli.catalog_options import Source, catalog_input
+
+
+@click.command("info")
+@click.option("--json", "as_json", is_flag=True, help="Print JSON.")
+@catalog_input()
+def command(source: Source, as_json: bool) -> None:
+    """Describe a catalog, and how its file was read."""
+    from quakesift.catalog.overview import overview
+
+    facts = overview(source.load())
+    if as_json:
+        click.echo(json.dumps(facts, indent=2, allow_nan=False))
+    else:
+        click.echo("\n".join([source.name, *(f"  {line}" for line in _lines(facts))]))
+
+
+def _lines(facts: dict[str, Any]) -> list[str]:
+    rows = {
+        "Rows": f"{facts['n_rows']:,}, of which {facts['n_usable']:,} have a time, "
+        "position and magnitude",
+        "Status": ", ".join(f"{count:,} {name}" for name, count in facts["status"].items()),
+    }
+    if any(facts["selection"].values()):
+        rows["Not selected"] = ", ".join(f"{n:,} {why}" for why, n in facts["selection"].items())
+    if facts["n_usable"]:
+        rows["Time"] = f"{facts['first_time']} to {facts['last_time']}"
+        rows["Region"] = "{:g},{:g},{:g},{:g} (W,E,S,N)".format(*facts["region"])
+        rows["Magnitude"] = f"{facts['min_magnitude']:g} to {facts['max_magnitude']:g}"
+    if facts["depth_km"]:
+        rows["Depth"] = "{:g} to {:g} km".format(*facts["depth_km"])
+    if facts["mc"] is not None:
+        rows["Mc"] = f"{facts['mc']:g}, with {facts['n_complete']:,} earthquakes from there up"
+    for key, label in (("b", "b-value"), ("b_positive", "b-positive")):
+        if facts[key] is not None:
+            rows[label] = f"{facts[key]:.2f} ± {facts[f'{key}_error']:.2f}"
+    if facts["fractal_dimension"] is not None:
+        rows["Dimension"] = f"{facts['fractal_dimension']:.2f} (box counting)"
+    lines = [f"{name:<13}{text}" for name, text in rows.items()]
+    return [*lines, *facts["not_estimated"], *facts["reading"]]

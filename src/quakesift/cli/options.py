@@ -1,0 +1,21 @@
+"""Options that `decluster` and `fit-etas` share."""
+
+import click
+
+from quakesift.errors import require
+
+
+def _as_mapping(_: click.Context, __: click.Parameter, pairs: tuple[str, ...]) -> dict[str, str]:
+    for pair in pairs:
+        require("=" in pair, f"--set takes KEY=VALUE, not {pair!r}.")
+    return {key.strip(): value for key, _, value in (pair.partition("=") for pair in pairs)}
+
+
+settings_option = click.option(
+    "--set",
+    "settings",
+    multiple=True,
+    metavar="KEY=VALUE",
+    callback=_as_mapping,
+    help="Change a setting; repeatable. An unknown key lists the known ones.",
+)

@@ -1,0 +1,84 @@
+"""Features that carry over between regions: ratios and shapes, with no place, date or unit.
+
+They start from a quick ETAS posterior of the catalog itself. The other columns tell the model
+when that posterior errs: what each scale of the map says, what kind of sources compete with the
+background, how the background rate drifts, and how much evidence the catalog holds.
+"""
+
+import numpy as np
+
+from quakesift.arrays import Floats
+from quakesift.catalog.events import Events
+from quakesift.etas.parents import likeliest_parents
+from quakesift.etas.quick import quick_fit
+from quakesift.learn.features.table import Features, finite_table
+from quakesift.learn.predictors import logistic
+
+COLUMNS = (
+    "log_odds",
+    *(f"map_{scale}" for scale in range(6)),
+    "source_magnitude",
+    "source_delay",
+    "source_distance",
+    "source_outside",
+    "parent_share",
+    "parent_delay",
+    "parent_distance",
+    "parent_magnitude",
+    "parent_log_odds",
+    "magnitude",
+    "elapsed",
+    "rate_near",
+    "rate_wide",
+    "log_background_events",
+    "background_share",
+    "ambiguity",
+    "omori_p",
+    "spatial_q",
+)
+
+
+def compute(events: Events) -> Features:
+    fit = quick_fit(events)
+    model, log_odds, duration = fit.triggering, fit.log_odds, events.days[-1]
+    p_background = logistic(log_odds)
+    parent = likeliest_parents(events, model)
+    triggered = fit.sums[:, 0] + 1e-300
+    _, by_m, _, by_time, by_v, by_space, _ = fit.sums.T / triggered
+    delay_days = np.abs(events.days - events.days[parent])
+    squared_km = ((events.xyz - events.xyz[parent]) ** 2).sum(axis=1)
+    size = events.magnitude[parent]
+    whole_catalog = (
+        np.log(p_background.sum()),
+        p_background.mean(),
+        (p_background * (1 - p_background)).sum() / p_background.sum(),
+        model.p,
+        model.q,
+    )
+    values = (
+        log_odds,
+        *np.log(fit.scales / fit.background + 1e-3),
+        by_m,
+        by_time - np.log1p(duration / model.c),
+        by_space,
+        by_v,
+        np.minimum(model.rate(delay_days, squared_km, size) / triggered, 1),
+        np.log((delay_days + model.c) / duration),
+        np.log1p(squared_km / model.sigma_km2(size)),
+        size - model.m0,
+        log_odds[parent],
+        events.magnitude - model.m0,
+        events.days / duration,
+        *(_relative_rate(events.days, p_background, share) for share in (0.03, 0.12)),
+        *(np.full(len(events), value) for value in whole_catalog),
+    )
+    summary = {name: getattr(model, name) for name in ("alpha", "c", "p", "D", "q", "gamma")}
+    return Features(finite_table(dict(zip(COLUMNS, values, strict=True))), parent, summary)
+
+
+def _relative_rate(days: Floats, p_background: Floats, share: float) -> Floats:
+    """The log of the background rate around each event over the mean, shrunk where it is noisy."""
+    start, end = (np.clip(days + side * share * days[-1], 0, days[-1]) for side in (-1, 1))
+    before = np.r_[0, np.cumsum(p_background)]
+    seen = before[np.searchsorted(days, end, "right")] - before[np.searchsorted(days, start)]
+    return np.log((seen - p_background + 20) / (before[-1] * (end - start) / days[-1] + 20))
