@@ -1,0 +1,1 @@
+scheduler: ${oc.env:DASK_SCHEDULER_ADDRESS}

@@ -1,0 +1,2 @@
+# One process for each core.
+workers: null

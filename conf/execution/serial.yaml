@@ -1,0 +1,2 @@
+# Everything in one process, which suits a debugger or a small memory.
+workers: 1

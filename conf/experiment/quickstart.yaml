@@ -1,0 +1,11 @@
+# @package _global_
+# Train a random forest and XGBoost, register the better one, and decluster the sample with it.
+defaults:
+  - /etas: small
+  - /features: five
+  - /model@models.random_forest: random_forest
+  - /model@models.xgboost: xgboost
+  - _self_
+workflow: quickstart
+register: ${name}
+catalogs: {train: 16, validation: 4, test: 8, events_per_catalog: 4000}

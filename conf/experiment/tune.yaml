@@ -1,0 +1,6 @@
+# @package _global_
+# The same as train, after choosing the estimator's settings by cross-validation.
+defaults:
+  - train
+  - _self_
+tuning: {trials: 30}

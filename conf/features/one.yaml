@@ -1,0 +1,2 @@
+name: forest
+columns: [log_eta]

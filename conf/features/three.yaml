@@ -1,0 +1,2 @@
+name: forest
+columns: [log_t, log_r, delta_m]

@@ -1,0 +1,2 @@
+name: random_forest
+max_samples: 0.3

@@ -1,0 +1,2 @@
+covariance_type: {choices: [full, tied, diag, spherical]}
+reg_covar: {low: 1.0e-4, high: 1.0, log: true}

@@ -1,0 +1,2 @@
+init: {choices: [k-means++, random]}
+n_init: {low: 1, high: 5}

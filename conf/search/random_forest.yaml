@@ -1,0 +1,2 @@
+min_samples_leaf: {low: 1, high: 200, log: true}
+max_features: {low: 0.2, high: 1.0}

@@ -1,0 +1,1 @@
+C: {low: 1.0e-4, high: 100.0, log: true}

@@ -1,0 +1,61 @@
+"""Train a few estimators, register the best, and decluster the California sample with it."""
+
+from dataclasses import dataclass
+
+from quakesift.catalog.sample import sample_path
+from quakesift.declustering.run import run_method
+from quakesift.errors import require
+from quakesift.learn.examples import pool
+from quakesift.workflows.registry import log_model
+from quakesift.workflows.simulated import simulate
+from quakesift.workflows.track import log_declustering
+from quakesift.workflows.tracking import Run
+from quakesift.workflows.train import SimulatedConfig, log_importances, log_test
+from quakesift.workflows.training import (
+    ModelConfig,
+    describe_scores,
+    fit_model,
+    mean_and_spread,
+    score_catalogs,
+)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Config(SimulatedConfig):
+    models: dict[str, ModelConfig]
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        require(self.models, "models is empty.")
+        require(
+            self.catalogs.validation, "Choosing a model needs catalogs.validation of 1 or more."
+        )
+
+
+def run(config: Config, run: Run) -> None:
+    splits = simulate(run, config.etas, config.catalogs, config.features.name)
+    table = pool(splits["train"], config.catalogs.events_per_catalog, config.seed)
+    fitted, validation = {}, {}
+    for name, estimator in config.models.items():
+        run.note(f"Training {name} on {len(table):,} events.")
+        model, _ = fitted[name] = fit_model(estimator, config.features, table, config.seed)
+        validation[name] = score_catalogs(model, splits["validation"])["accuracy"].mean()
+        scores = mean_and_spread(score_catalogs(model, splits["test"]))
+        run.log_metrics({**scores, "validation_accuracy": validation[name]}, prefix=f"{name}/")
+        run.say(f"{name} on {len(splits['test'])} unseen catalogs: {describe_scores(scores)}")
+
+    # The test catalogs take no part in the choice.
+    best = max(validation, key=validation.__getitem__)
+    model, importances = fitted[best]
+    run.log_params({"chosen": best})
+    log_test(run, model, splits["test"])
+    log_importances(run, importances)
+    address = log_model(run, model, config.register)
+    run.say(f"Model: {address} ({best}, the best on the validation catalogs)")
+
+    run.note("Declustering the California sample.")
+    result = run_method(run.read_catalog(sample_path()), model=model, seed=config.seed)
+    path = log_declustering(run, result, prefix="sample/")
+    summary = result.attrs["declustering"]
+    run.say(f"California: {summary['background']:,} of {summary['rows']['used']:,} are background")
+    run.say(f"Declustered sample: {path}")

@@ -1,0 +1,123 @@
+"""What every experiment's configuration holds, and how plain values become typed settings."""
+
+import re
+import types
+from collections.abc import Mapping
+from dataclasses import MISSING, dataclass, field, fields, is_dataclass
+from typing import Any, get_args, get_origin, get_type_hints
+
+from quakesift.errors import InputError, require
+from quakesift.settings import build_settings, check_seed
+
+
+@dataclass(frozen=True)
+class Tracking:
+    """`uri` of None is MLFLOW_TRACKING_URI or else the local store.
+
+    `optuna_uri` of None is QUAKESIFT_OPTUNA_URI, or else the tracking database, or else a local
+    file. `user` of None is MLFLOW_TRACKING_USERNAME or else the login name.
+    """
+
+    uri: str | None = None
+    optuna_uri: str | None = None
+    user: str | None = None
+    run_name: str | None = None
+    tags: dict[str, str] = field(default_factory=dict)
+
+    def __post_init__(self) -> None:
+        for name in self.tags:
+            check_name("tag", name)
+
+
+@dataclass(frozen=True)
+class Execution:
+    """`workers` of None is one for each core. `scheduler` is a Dask cluster's address."""
+
+    workers: int | None = None
+    scheduler: str | None = None
+
+    def __post_init__(self) -> None:
+        require(self.workers is None or self.workers >= 1, "workers must be at least 1.")
+
+
+@dataclass(frozen=True, kw_only=True)
+class RunConfig:
+    """`name` is the MLflow experiment, and with `publish` the results go to experiments/<name>."""
+
+    workflow: str
+    name: str
+    seed: int = 0
+    publish: bool = False
+    tracking: Tracking = field(default_factory=Tracking)
+    execution: Execution = field(default_factory=Execution)
+
+    def __post_init__(self) -> None:
+        check_seed(self.seed)
+        check_name("experiment", self.name)
+        require(self.name not in ("store", "runs", "cache"), f"The name {self.name} is reserved.")
+
+
+def check_name(kind: str, name: str | None) -> None:
+    """Names become folders and parts of addresses."""
+    require(
+        name is None or re.fullmatch(r"\w[\w.-]{0,99}", name),
+        f"The {kind} name {name!r} may hold only letters, digits, '_', '-' and '.'.",
+    )
+
+
+def build(kind: Any, value: Any, path: str = "") -> Any:
+    """`value` as the type `kind`, through dataclasses, dicts and lists. Errors name the key."""
+    if isinstance(kind, types.UnionType):
+        if value is None and type(None) in get_args(kind):
+            return None
+        kind = get_args(kind)[0]
+    origin, arguments = get_origin(kind), get_args(kind)
+    if origin in (list, tuple):
+        require(isinstance(value, list), f"{path} must be a list such as [a,b], not {value!r}.")
+        return origin(build(arguments[0], item, path) for item in value)
+    if origin is dict or is_dataclass(kind):
+        require(isinstance(value, Mapping), f"{path} must hold settings, not {value!r}.")
+        if origin is None:
+            return _build_dataclass(kind, value, path)
+        return {str(k): build(arguments[1], item, f"{path}.{k}") for k, item in value.items()}
+    # Hydra reads 2020 as a number, also where a name is meant.
+    return str(value) if kind is str and isinstance(value, int | float) else value
+
+
+def _build_dataclass(kind: Any, values: Mapping[str, Any], path: str) -> Any:
+    prefix, hints = f"{path}." if path else "", get_type_hints(kind)
+    flat = hasattr(kind, "from_config")
+    built = {
+        name: value if flat or name not in hints else build(hints[name], value, f"{prefix}{name}")
+        for name, value in values.items()
+    }
+    try:
+        if flat:
+            return kind.from_config(built)
+        if set(built) <= set(hints):
+            for each in fields(kind):
+                needed = each.default is MISSING and each.default_factory is MISSING
+                require(each.name in built or not needed, f"The setting {each.name} is missing.")
+        return build_settings(kind, built)
+    except InputError as error:
+        raise InputError(f"In {path}: {error}" if path else str(error)) from None
+
+
+def plain(value: Any) -> Any:
+    """The reverse of `build`: values that YAML and JSON can hold, with every default filled in."""
+    if hasattr(value, "to_config"):
+        return value.to_config()
+    if is_dataclass(value):
+        return {each.name: plain(getattr(value, each.name)) for each in fields(value)}
+    if isinstance(value, Mapping):
+        return {name: plain(item) for name, item in value.items()}
+    return [plain(item) for item in value] if isinstance(value, list | tuple) else value
+
+
+def flatten(values: Mapping[str, Any], prefix: str = "") -> dict[str, Any]:
+    """Nested settings under the dotted keys that override them."""
+    flat = {}
+    for name, value in values.items():
+        nested = isinstance(value, Mapping)
+        flat |= flatten(value, f"{prefix}{name}.") if nested else {f"{prefix}{name}": value}
+    return flat

@@ -1,0 +1,93 @@
+"""Simulate, tune if asked, train one estimator, test it on unseen catalogs and register it."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+
+import numpy as np
+import pandas as pd
+
+from quakesift.etas.world import World
+from quakesift.learn.examples import LABEL, POSTERIOR, pool
+from quakesift.learn.features import FeatureSet
+from quakesift.learn.metrics import score
+from quakesift.learn.model import Model
+from quakesift.report.experiments import plot_confusion, plot_importances
+from quakesift.workflows.registry import log_model
+from quakesift.workflows.schema import RunConfig, check_name
+from quakesift.workflows.search import Dimension, Tuning
+from quakesift.workflows.simulated import Catalogs, simulate
+from quakesift.workflows.tracking import Run
+from quakesift.workflows.training import (
+    ModelConfig,
+    confusion,
+    describe_scores,
+    fit_model,
+    mean_and_spread,
+)
+from quakesift.workflows.tuning import tune
+
+
+@dataclass(frozen=True, kw_only=True)
+class SimulatedConfig(RunConfig):
+    """`register` is the model's name in the registry; with None it stays with the run."""
+
+    etas: World
+    catalogs: Catalogs = field(default_factory=Catalogs)
+    features: FeatureSet = field(default_factory=FeatureSet)
+    register: str | None = None
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        check_name("model", self.register)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Config(SimulatedConfig):
+    model: ModelConfig
+    search: dict[str, Dimension] = field(default_factory=dict)
+    tuning: Tuning = field(default_factory=Tuning)
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        self.tuning.check(self.model, self.search, self.catalogs.train)
+
+
+def run(config: Config, run: Run) -> None:
+    splits = simulate(run, config.etas, config.catalogs, config.features.name)
+    model = train_model(config, run, splits["train"])
+    scores = log_test(run, model, splits["test"])
+    run.say(f"On {len(splits['test'])} unseen catalogs: {describe_scores(scores)}")
+    run.say(f"Model: {log_model(run, model, config.register)}")
+
+
+def train_model(config: Config, run: Run, tables: Iterable[pd.DataFrame]) -> Model:
+    table = pool(tables, config.catalogs.events_per_catalog, config.seed)
+    best = tune(run, table, config.features.names, config.model, config.search, config.tuning)
+    if config.tuning.trials:
+        run.say(f"Best settings: {', '.join(f'{k}={best.settings[k]}' for k in config.search)}")
+    run.note(f"Training {best.name} on {len(table):,} events.")
+    model, importances = fit_model(best, config.features, table, config.seed)
+    log_importances(run, importances)
+    return model
+
+
+def log_test(run: Run, model: Model, tables: Iterable[pd.DataFrame]) -> dict[str, float]:
+    """Score whole catalogs, and make their mean and spread the run's headline metrics."""
+    rows, counts = [], np.zeros((2, 2), int)
+    for table in tables:
+        p_background = model.predict(table)
+        rows.append(score(p_background, table[LABEL], table[POSTERIOR]))
+        counts += confusion(p_background, table[LABEL])
+    scores = pd.DataFrame(rows)
+    run.log_table("test_scores", scores.rename_axis("catalog").reset_index())
+    with run.figure("confusion") as axes:
+        plot_confusion(axes, counts)
+    run.log_metrics(summary := mean_and_spread(scores))
+    return summary
+
+
+def log_importances(run: Run, importances: pd.Series | None) -> None:
+    if importances is not None:
+        run.log_table("importances", importances.rename_axis("feature").reset_index(name="share"))
+        with run.figure("importances") as axes:
+            plot_importances(axes, importances.to_frame())
