@@ -14,7 +14,7 @@ NULL = pa.scalar(None, pa.string())
 
 _NO_VALUE = (
     "|nan|-nan|nat|na|n/a|n.a.|<na>|none|null|nil|unknown|\\n|-|--|---|-.-|.|?|*|**|***|****|–|—|不明"
-    "|#n/a|#value!|#div/0!|#num!|#ref!|#name?"
+    "|no calculable|#n/a|#value!|#div/0!|#num!|#ref!|#name?"
 )
 _BLANKS = pa.array(_NO_VALUE.split("|"))
 _WHOLE = r"0|-?[1-9]\d{0,17}"

@@ -91,6 +91,7 @@ def check_magnitudes(values: Floats, remarks: Remarks) -> Floats:
 
 def depths_in_km(values: Floats, unit: str | None, remarks: Remarks) -> Floats:
     """Without a `unit`, depths are km unless a tenth of them would lie below any earthquake."""
+    remarks.refuse(np.abs(values) > 1e9, "depth", values, "is not possible in any unit.")
     if unit == "m":
         return np.round(values / 1000, 12)
     if not ((values > DEEPEST_KM) | (values <= -99)).any():

@@ -30,6 +30,7 @@ _RESPELLINGS = [
     for pattern, replacement in (
         (r"\s+", " "),
         (r"^(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,? ", ""),
+        (r"^([a-z]{3} \d\d?) ([\d:.]+)( \w+)? (\d{4})$", r"\1 \4 \2\3"),
         (r"(?<=\d)(?:st|nd|rd|th)\b| at\b| of\b|[()秒]", ""),
         (r"([ap])\.m\.", r"\1m"),
         (r" ?[年月년월] ?", "-"),

@@ -87,6 +87,13 @@ a1  2019-07-24 17:33:49.5  35.5  27.25  10500  4.2  South of Crete""",
     "matlab": "time,lat,lon,depth,mag\n737630.7318229167,35.5,27.25,10.5,4.2",
     "origin_in_words": """origin,year,month,day,time,lat,lon,depth,mag
 tectonic,2019,Jul,24,17:33:49.5,35.5,27.25,10.5,4.2""",
+    "scedc_fdsn": """#EventID | Time | Latitude | Longtitude | Depth/km | ET | MagType | Magnitude
+38 | 2019/07/24 17:33:49.500 | 35.5 | 27.25 | 10.5 | eq |   w | 4.2""",
+    "epoch_and_day": """time,year,month,day,lat,lon,depth,mag
+1563989629.5,2019,7,24,35.5,27.25,10.5,4.2""",
+    "two_dates": """Date,Time,Date UTC,lat,lon,depth,mag
+2019-07-24,17:33:49.5,2019-07-25,35.5,27.25,10.5,4.2""",
+    "tabs_and_spaces": "27.25 \t 35.5 2019\t7\t24\t4.2\t10.5\t17\t33\t49.5",
     "compact": "date,time,lat,lon,depth,mag\n20190724,173349.5,35.5N,27.25E,10.5,4.2",
     "day_of_year": "year,doy,time,lat,lon,depth,mag\n2019,205,17:33:49.5,35.5,27.25,10.5,4.2",
     "date_and_hour": "date,hr,min,sec,lat,lon,depth,mag\n2019-07-24,17,33,49.5,35.5,27.25,10.5,4.2",

@@ -62,6 +62,7 @@ COPIES = {
     "month_first": dates("%m/%d/%Y %I:%M:%S %p"),
     "month_names": dates('"%a, %d %b %Y %H:%M:%S GMT"'),
     "long_month_names": dates('"%B %d, %Y %H:%M:%S"'),
+    "ctime": dates("%a %b %d %H:%M:%S UTC %Y"),
     "compact": dates("%Y%m%d%H%M%S"),
     "basic_iso": dates("%Y%m%dT%H%M%SZ"),
     "kanji": dates("%Y年%m月%d日 %H時%M分%S秒"),
@@ -114,7 +115,7 @@ def test_incomplete_rows_stay_and_are_counted(read):
 
 
 def test_calendar_fields_are_mended_and_counted(read):
-    rows = ["-217,6,0,,,", "1400,2,29,1,0,0", "1999,12,31,23,60,61.5", "1005,,,,,"]
+    rows = ["-217,6,0,,,", "1400,2,29,1,0,0", "1999,12,31,23,60,61.5", "1005,,,-1,-1,-1"]
     catalog = read("year,mo,da,ho,mi,se,lat,lon,mw\n" + "".join(f"{r},1,2,5\n" for r in rows))
     wanted = ["-217-06-01", "1400-03-01T01", "2000-01-01T00:01:01.5", "1005-01-01"]
     times = catalog["time"].to_numpy(dtype="datetime64[us]")
@@ -221,6 +222,8 @@ def test_a_dataframe_may_have_other_names_and_its_times_in_the_index():
         (SHORT + "19/07/04,1,2,3", "no four-digit year"),
         ("7,28;46,29;1.990;10;19;0;3;19;4;13", "year '1.990' does not have four"),
         ("time lat lon Depth Type mag\n2019-07-04 1 2 3 4", "6 words in its header but 5"),
+        ("# y m d h m s lon lat depth size\n2019 7 4 1 2 3 27 35 9 4", "no magnitude column"),
+        ("time lat lon mag\n2019-07-04 1 2 3\n2019-07-05 1 2 10 3", "4 values where 5"),
         (SHORT + "12.5,1,2,3", "is no date, decimal year"),
         (SHORT + "1.56399E+12,1,2,3", "rounded by a spreadsheet"),
         (SHORT + "2019-07-04 10:00 IST,1,2,3", "unknown zone"),

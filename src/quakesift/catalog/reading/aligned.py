@@ -7,12 +7,13 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from quakesift.arrays import Ints
-from quakesift.catalog.cells import flags, matches
+from quakesift.catalog.cells import matches
 from quakesift.catalog.reading.header import COMMENT, is_data
 from quakesift.catalog.reading.roles import Roles
 from quakesift.catalog.reading.table import MAX_COLUMNS, TOO_WIDE
 from quakesift.errors import InputError, require
 
+_MAX_ALIGNED_CHARACTERS = 500
 _DATE_AND_CLOCK = r"(\d+[-/.]\d+[-/.]\d+) +(\d+:\d)"
 _SIX_FIELDS = r"^\s*(\d{4}) +(\d\d?|[A-Za-z]{3}) +(\d\d?) +(\d\d?) +(\d\d?) +(\d)"
 
@@ -48,27 +49,35 @@ def split_aligned(
     needed = max((places[0] for role, places in roles.items() if role != "place"), default=0)
     free = roles["place"][0] if "place" in roles else None
     if free is not None and free > needed:
-        names = names[: free + 1]
-    elif free is None:
+        names, least = names[: free + 1], needed + 1
+    elif free is not None:
+        least = len(names)
+    else:
+        named = len(names)
+        names = names + [""] * (int(counts.max()) - named)
+        has_gaps = counts.min() < named == len(names)
+        if has_gaps and (placed := _by_position(text, named)):
+            return names, placed, lines
         require(
             counts.max() >= sum(map(bool, names)),
-            f"has {len(names)} words in its header but {counts.max()} values in its rows. "
+            f"has {named} words in its header but {counts.max()} values in its rows. "
             "List the columns in order with --columns.",
         )
-        names = names + [""] * (int(counts.max()) - len(names))
-
-    usual = len(names) if free is not None else int(np.median(counts))
-    if free is None and needed == usual - 1 and (counts > usual).any() and not _ends_in_text(words):
-        usual = int(counts.max())
-    lacking = counts < (needed + 1 if free is not None and free > needed else usual)
-    if lacking.any():
-        words = _fill_gaps(text, words, lacking, usual, lines + start + 1)
+        # Only words at the end of a row can be missing without moving a number.
+        least = max(needed + 1, _numbers_end(words, counts))
+    if (lacking := counts < least).any():
+        row = int(lacking.argmax())
+        raise InputError(
+            f"line {lines[row] + start + 1} has {counts[row]} values where {least} are needed, and "
+            "which are missing cannot be told. Write NaN for a missing value."
+        )
     return names, _columns(words, len(names), free), lines
 
 
-def _ends_in_text(words: pa.Array) -> bool:
-    last = words.values.take(np.asarray(words.offsets)[1:] - 1)
-    return bool(flags(pc.match_substring_regex(last, r"\pL")).any())
+def _numbers_end(words: pa.Array, counts: Ints) -> int:
+    """How many words the widest row has up to its last number."""
+    widest = words[int(counts.argmax())].values
+    return int(np.flatnonzero(matches(widest, r"[-+]?[\d.,]+")).max(initial=-1)) + 1
 
 
 def _columns(words: pa.Array, width: int, free: int | None) -> list[pa.Array]:
@@ -88,29 +97,15 @@ def _columns(words: pa.Array, width: int, free: int | None) -> list[pa.Array]:
     return columns
 
 
-def _fill_gaps(
-    text: pa.Array, words: pa.Array, lacking: np.ndarray, width: int, line_numbers: Ints
-) -> pa.Array:
-    """Place the words of short rows by where they stand under those of the full rows."""
-    full = [_spans(line)[:width] for line in text.filter(~lacking)[:200].to_pylist()]
-    edges = np.array([spans for spans in full if len(spans) == width]).reshape(-1, width, 2)
-    left, right = edges[..., 0].min(0, initial=2**30), edges[..., 1].max(0, initial=0)
-    aligned = len(edges) > 1 and bool((right[:-1] <= left[1:]).all())
-    mended = []
-    for row in np.flatnonzero(lacking):
-        line, cells = text[row].as_py(), [""] * width
-        for begin, end in _spans(line):
-            under = np.flatnonzero((left < end) & (right > begin))
-            if not aligned or len(under) != 1 or cells[under[0]]:
-                raise InputError(
-                    f"line {line_numbers[row]} has {len(line.split())} values where others have "
-                    f"{width}, and which are missing cannot be told. Write NaN for a missing value."
-                )
-            cells[under[0]] = line[begin:end]
-        mended.append(cells)
-    order = np.where(lacking, len(words) + np.cumsum(lacking) - 1, np.arange(len(words)))
-    return pa.concat_arrays([words, pa.array(mended, words.type)]).take(order)
-
-
-def _spans(line: str) -> list[tuple[int, int]]:
-    return [word.span() for word in re.finditer(r"[^ \t]+", line)]
+def _by_position(text: pa.Array, width: int) -> list[pa.Array] | None:
+    """The columns, if blank strips run down the whole table and divide it into `width`."""
+    longest = pc.max(pc.binary_length(text)).as_py()
+    if longest > _MAX_ALIGNED_CHARACTERS or not matches(text, "[ -~]*").all():
+        return None
+    padded = pc.ascii_rpad(text, longest).buffers()[2]
+    grid = np.frombuffer(padded, np.uint8, longest * len(text)).reshape(len(text), longest)
+    inked = grid.max(axis=0) > ord(" ")
+    edges = np.flatnonzero(np.diff(inked, prepend=False, append=False)).reshape(-1, 2)
+    if len(edges) != width:
+        return None
+    return [pc.ascii_trim(pc.utf8_slice_codeunits(text, *span), " ") for span in edges.tolist()]

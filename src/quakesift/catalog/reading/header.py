@@ -70,7 +70,7 @@ def find_header(text: bytes, options: Options) -> Header:
             width >= len(options.order),
             f"line {rows[0] + 1} has {width} values, but --columns names {len(options.order)}.",
         )
-        return _headerless(options.order, lines, rows[0], "as --columns gives")
+        return _headerless(options.order, lines, rows[0], separator, "as --columns gives")
     header = _named(lines, rows, options)
     if header is None or missing_roles(find_roles(header.names, options.roles)):
         header = _by_layout(lines, rows, options.format, header) or header
@@ -145,6 +145,8 @@ def _fitted(header: Header, row: str) -> Header:
         names, separator = filled, SPACES
     elif width == len(names) + 1 and re.match(r'"\d+"', row):
         names = ["", *names]
+    elif width == len(names) + 1 and separator == "|" and fold(names[-1]) == "eventlocationname":
+        names = [*names, "EventType"]  # FDSN 1.2 added it.
     return Header(names, separator, header.start)
 
 
@@ -162,19 +164,25 @@ def _by_layout(
     lines: list[str], rows: list[int], format: str | None, named: Header | None
 ) -> Header | None:
     """The known headerless format whose columns the first rows fit."""
-    if not rows or (named and format not in LAYOUTS and not COMMENT.match(lines[named.start - 1])):
+    if not rows:
         return None
+    usual = _separator_of(lines[rows[0]])
     if format in LAYOUTS:
-        return _headerless(
-            LAYOUTS[format]["columns"].split(), lines, rows[0], LAYOUTS[format]["title"]
-        )
-    separator = _separator_of(lines[rows[0]])
-    sample = [split_line(lines[at].rstrip(), separator) for at in rows]
-    for layout in LAYOUTS.values():
-        names, (least, most) = layout["columns"].split(), layout["widths"]
-        fitting = sum(least <= len(row) <= most and _fits(names, row) for row in sample)
-        if fitting >= 0.8 * len(sample):
-            return _headerless(names, lines, rows[0], layout["title"])
+        layout = LAYOUTS[format]
+        return _headerless(layout["columns"].split(), lines, rows[0], usual, layout["title"])
+    # A comment may speak of latitudes, but one with a word for each column is their header.
+    if named and (
+        not COMMENT.match(lines[named.start - 1])
+        or len(named.names) == len(split_line(lines[rows[0]], usual))
+    ):
+        return None
+    for separator in (usual, SPACES):
+        sample = [split_line(lines[at].rstrip(), separator) for at in rows]
+        for layout in LAYOUTS.values():
+            names, (least, most) = layout["columns"].split(), layout["widths"]
+            fitting = sum(least <= len(row) <= most and _fits(names, row) for row in sample)
+            if fitting >= 0.8 * len(sample):
+                return _headerless(names, lines, rows[0], separator, layout["title"])
     return None
 
 
@@ -195,8 +203,9 @@ def _fits(names: list[str], row: list[str]) -> bool:
     return True
 
 
-def _headerless(names: Sequence[str], lines: list[str], first: int, title: str) -> Header:
-    separator = _separator_of(lines[first])
+def _headerless(
+    names: Sequence[str], lines: list[str], first: int, separator: str, title: str
+) -> Header:
     width = len(split_line(lines[first], separator))
     require(width <= MAX_COLUMNS, TOO_WIDE)
     # Rows with too many blanks to look like events may come first.

@@ -66,11 +66,19 @@ def _clock_times(table: Table, roles: Roles, options: Options) -> tuple[Ints, Bo
             kinds[kind] = [at for at in kinds.get(kind, []) if at in chosen]
     if not chosen and ("year" in options.roles or "decimal_year" in options.roles):
         kinds = {"clock": kinds.get("clock", [])}
+    if kinds.get("clock") and "date" in kinds:
+        # A local time of day belongs with the local date.
+        zone = qualifiers(table.names[kinds["clock"][0]])
+        kinds["date"].sort(key=lambda at: ("utc" in qualifiers(table.names[at])) != ("utc" in zone))
     first = {kind: places[0] for kind, places in kinds.items() if places}
 
     if "instant" in first:
         at = first["instant"]
         return *parse_times(table.columns[at], options.day_first, table.remarks), [at]
+    # Beside a date, a number that is not a whole instant can only be hhmmss.
+    is_dated = "date" in first or ("day" in roles and not chosen)
+    if is_dated and first.get("number") in roles.get("time", []) and "hour" not in roles:
+        first.setdefault("clock", first["number"])
     if "date" in first:
         return _from_date(table, roles, options, first)
     has_days = "day" in roles or "day_of_year" in roles
@@ -104,6 +112,8 @@ def _kind(cells: pa.Array) -> str:
             return "clock"
     if matches(text, r"[12]\d{3}[01]\d[0-3]\d").all():
         return "date"
+    if matches(text, r"-?\d{9,19}(?:[.,]\d*)?").mean() > 0.5:
+        return "instant"
     if matches(text, f"{NUMBER}|\\d+,\\d+").mean() > 0.5:
         return "number"
     timed = matches(pc.replace_substring_regex(text, _MIDNIGHT, ""), _HAS_CLOCK)
@@ -116,8 +126,6 @@ def _from_date(
     at, remarks = first["date"], table.remarks
     dates = table.columns[at]
     clock = first.get("clock")
-    if clock is None and first.get("number") in roles.get("time", []):
-        clock = first["number"]
     if clock is not None:
         text = pc.replace_substring_regex(without_blanks(dates.cast(pa.string())), _MIDNIGHT, "")
         joined = _with_clock(text, table, clock)
@@ -164,6 +172,10 @@ def _numbers(
                 number = pc.add(pc.index_in(short, pa.array(MONTHS)), 1).cast(pa.string())
                 cells = pc.coalesce(number, cells)
             fields[name] = to_numbers(cells, name, table.remarks)
+    if "hour" in fields:
+        unknown = np.isin(fields["hour"], (-1, 99))
+        for name in fields.keys() & FIELDS[3:]:
+            fields[name][unknown] = np.nan
     for name, seconds in (("millisecond", 1e-3), ("microsecond", 1e-6)):
         if name in fields:
             fields["second"] = fields.get("second", 0) + np.nan_to_num(fields[name]) * seconds
