@@ -82,7 +82,7 @@ def separation_charts(view: View) -> Charts:
     crossing = (
         ""
         if view.log_eta0 is None
-        else " The dashed line, where two fitted Gaussians cross, is for comparison."
+        else " η₀, where two fitted Gaussians cross, is shown for comparison."
     )
     charts = {
         "time_distance": Chart(
@@ -95,7 +95,7 @@ def separation_charts(view: View) -> Charts:
         "proximity": Chart(
             "Proximity η = T · R",
             partial(plot_proximity, view),
-            "The threshold on η is what gave the labels."
+            "The threshold η₀ is what gave the labels."
             if view.has_own_threshold
             else "Each label should account for one mode. A Weibull law is expected of the "
             "background; for triggered events it is only a guide." + crossing,

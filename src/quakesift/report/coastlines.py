@@ -12,6 +12,7 @@ from matplotlib.ticker import FuncFormatter, MaxNLocator
 
 from quakesift.arrays import Floats, Ints
 from quakesift.catalog.geometry import KM_PER_DEGREE, longitude_span, wrap_longitude
+from quakesift.report.style import INK
 
 COASTLINES = Path(__file__).parents[1] / "assets" / "coastlines.npz"
 LONGEST_STEP_DEGREES = 0.2
@@ -19,6 +20,7 @@ LONGEST_STEP_DEGREES = 0.2
 _SEA = "#eef3f7"
 _LEAST_SIDE_KM = 10.0
 _CELLS_ACROSS = 1500
+_SCALE_BAR_UP_TO_DEGREES = 30
 
 
 class Extent(NamedTuple):
@@ -61,8 +63,12 @@ class Extent(NamedTuple):
 def draw_basemap(ax: Axes, extent: Extent) -> None:
     shores, borders = outlines(extent)
     # add_artist, unlike add_patch, does not walk every vertex to update the data limits.
-    for path, fill, edge in ((shores, "white", "#707070"), (borders, "none", "#b0b0b0")):
-        patch = PathPatch(path, facecolor=fill, edgecolor=edge, linewidth=0.45, zorder=0.5)
+    for patch in (
+        PathPatch(shores, facecolor="white", linewidth=0, zorder=0.5),
+        PathPatch(borders, fill=False, edgecolor="#b0b0b0", linewidth=0.45, zorder=0.6),
+        # Above the events, which would bury the shore where they are dense.
+        PathPatch(shores, fill=False, edgecolor="#606060", linewidth=0.4, zorder=2.5),
+    ):
         patch.set_in_layout(False)
         ax.add_artist(patch)
     ax.set(xlim=extent[:2], ylim=extent[2:], xlabel="Longitude", ylabel="Latitude")
@@ -71,6 +77,8 @@ def draw_basemap(ax: Axes, extent: Extent) -> None:
     ax.xaxis.set_major_formatter(FuncFormatter(lambda x, _: degrees(wrap_longitude(x), "WE")))
     ax.yaxis.set_major_locator(_degree_ticks(extent.north - extent.south, 6))
     ax.yaxis.set_major_formatter(FuncFormatter(lambda y, _: degrees(y, "SN")))
+    if extent.north - extent.south < _SCALE_BAR_UP_TO_DEGREES:
+        _draw_scale_bar(ax, extent)
 
 
 def degrees(angle: float | Floats, sides: str) -> str:
@@ -96,6 +104,17 @@ def outlines(extent: Extent) -> tuple[matplotlib.path.Path, matplotlib.path.Path
             found[int(i >= shores)].append(points[np.r_[True, moves[:-1], True]])
     join = matplotlib.path.Path.make_compound_path
     return join(*map(matplotlib.path.Path, found[0])), join(*map(matplotlib.path.Path, found[1]))
+
+
+def _draw_scale_bar(ax: Axes, extent: Extent) -> None:
+    """True at the latitude where it is drawn."""
+    latitude = extent.south + 0.04 * (extent.north - extent.south)
+    across_km = (extent.east - extent.west) * KM_PER_DEGREE * np.cos(np.radians(latitude))
+    decade = 10 ** np.floor(np.log10(across_km / 4))
+    km = max(step * decade for step in (1, 2, 5) if step * decade <= across_km / 4)
+    ends = np.array([0.04, 0.04 + km / across_km])
+    ax.plot(ends, [0.04, 0.04], color=INK, solid_capstyle="butt", transform=ax.transAxes, zorder=4)
+    ax.text(ends.mean(), 0.055, f"{km:,g} km", ha="center", size="small", transform=ax.transAxes)
 
 
 def _degree_ticks(span: float, count: float) -> MaxNLocator:

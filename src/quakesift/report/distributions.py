@@ -9,7 +9,10 @@ from quakesift.catalog.magnitudes import at_least, magnitude_step
 from quakesift.report.marks import COLOURS, layers, legend_above, plain_log_ticks, say_empty
 from quakesift.report.style import GREY, INK, axes
 from quakesift.report.view import Result, View
-from quakesift.report.wording import b_text
+from quakesift.report.wording import b_text, mc_text
+
+# Over such a range the shallow peak would flatten the deep events on a linear scale.
+_DEEP_RANGE_KM = 150
 
 
 def plot_probabilities(result: Result, ax: Axes | None = None) -> Axes:
@@ -20,8 +23,14 @@ def plot_probabilities(result: Result, ax: Axes | None = None) -> Axes:
         name: np.histogram(view.p_background[view.sets[name]], edges)[0] for name in layers("all")
     }
     for name, count in counts.items():
-        style = {"color": COLOURS[name], "label": name.capitalize(), "alpha": 0.8}
-        ax.bar(edges[:-1] + 0.025, count, 0.046, **style)
+        ax.bar(
+            edges[:-1] + 0.025,
+            count,
+            0.046,
+            color=COLOURS[name],
+            alpha=0.8,
+            label=name.capitalize(),
+        )
     plain_log_ticks(ax)
     ax.set_ylim(0.6, max(12, 1.5 * max(count.max() for count in counts.values())))
     ax.set(xlim=(0, 1), xlabel="Probability of being background", ylabel="Number of events")
@@ -60,9 +69,9 @@ def plot_magnitudes(result: Result, ax: Axes | None = None) -> Axes:
             ax.plot(span, fitted, color=COLOURS[name], linewidth=0.7)
         ax.plot(grid[shown], count[shown], marker, color=COLOURS[name], markersize=3, label=label)
     if view.b_from is not None:
-        ax.axvline(
-            view.b_from, color=INK, linestyle="--", linewidth=0.8, label=f"Mc = {view.b_from:g}"
-        )
+        is_cut = abs(view.b_from - magnitude.min()) < step / 2
+        label = f"Mc = {mc_text(view.b_from)}{'' if is_cut else ', estimated'}"
+        ax.axvline(view.b_from, color=INK, linestyle="--", linewidth=0.8, label=label)
     plain_log_ticks(ax)
     # Headroom for the legend.
     ax.set_ylim(0.6, max(12, len(every) ** 1.25))
@@ -85,11 +94,17 @@ def plot_depths(result: Result, ax: Axes | None = None) -> Axes:
         values = depth[view.sets[name][known]]
         if len(values):
             share = 100 * np.histogram(values, edges)[0] / len(values)
-            style = {"color": COLOURS[name], "label": f"{name.capitalize()} ({len(values):,})"}
-            ax.stairs(share, edges, orientation="horizontal", linewidth=1.6, **style)
+            label = f"{name.capitalize()} ({len(values):,})"
+            ax.stairs(
+                share, edges, orientation="horizontal", lw=1.6, color=COLOURS[name], label=label
+            )
     if outside := int(((depth < edges[0]) | (depth > edges[-1])).sum()):
         note = f"{outside:,} outside this range"
         ax.text(0.98, 0.02, note, transform=ax.transAxes, ha="right", color=GREY, size="small")
+    if edges[-1] - edges[0] > _DEEP_RANGE_KM:
+        ax.set_xscale("log")
+        ax.xaxis.set_major_formatter("{x:g}")
+        ax.tick_params(axis="x", which="minor", labelbottom=False)
     ax.set(ylim=(edges[-1], edges[0]), ylabel="Depth (km)")
     ax.set_xlabel(f"Share of each set per {edges[1] - edges[0]:g} km (%)")
     legend_above(ax)

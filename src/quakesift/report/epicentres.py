@@ -4,7 +4,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.ticker import FuncFormatter
 
-from quakesift.arrays import Bools, Floats
+from quakesift.arrays import Floats
 from quakesift.catalog.magnitudes import at_least
 from quakesift.report.coastlines import Extent, degrees, draw_basemap
 from quakesift.report.marks import COLOURS, date_numbers, dots, layers, legend_above, time_axis
@@ -50,11 +50,14 @@ def _draw_events(ax: Axes, view: View, x: Floats, show: str) -> None:
     for name in layers(show):
         chosen = view.sets[name]
         dots(ax, x[chosen], y[chosen], COLOURS[name], name.capitalize(), len(x))
+    # Rings stay whatever is shown, since knots and holes are looked for around them.
     least = _ringed_from(magnitude)
-    large: Bools = at_least(magnitude, least) & view.sets[show]
+    large = at_least(magnitude, least)
     if large.any():
-        ring = {"markerfacecolor": "none", "markeredgewidth": 0.7, "markersize": 7.5}
-        ax.plot(x[large], y[large], "o", color=INK, label=f"M ≥ {least:g}", **ring)
+        label = f"Any M ≥ {least:g}"
+        ax.plot(
+            x[large], y[large], "o", color=INK, mfc="none", mew=0.7, ms=7.5, zorder=3, label=label
+        )
     legend_above(ax)
 
 

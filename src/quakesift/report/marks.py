@@ -21,7 +21,7 @@ def layers(show: str) -> tuple[str, ...]:
     """The sets of events that `show` asks for, lowest layer first."""
     if show not in COLOURS:
         raise unknown("set of events", show, COLOURS)
-    return ("triggered", "background") if show == "all" else (show,)
+    return ("background", "triggered") if show == "all" else (show,)
 
 
 def dots(ax: Axes, x: Floats, y: Floats, colour: str, name: str, crowd: int) -> None:
@@ -58,7 +58,7 @@ def say_empty(ax: Axes, reason: str) -> Axes:
 def count_axis(ax: Axes, label: str) -> None:
     ax.set_ylabel(label)
     ax.set_ylim(bottom=0)
-    ax.yaxis.set_major_locator(MaxNLocator(6, integer=True, steps=[1, 2, 5, 10]))
+    ax.yaxis.set_major_locator(MaxNLocator(7, integer=True, steps=[1, 2, 5, 10]))
     ax.yaxis.set_major_formatter("{x:,.0f}")
 
 
@@ -79,7 +79,7 @@ def time_axis(ax: Axes, time_us: Ints) -> None:
         ax.xaxis.set_major_formatter(ConciseDateFormatter(locator, UTC))
         ax.set_xlabel("Time (UTC)")
     else:
-        ticks = MaxNLocator(7, integer=True, steps=[1, 2, 5, 10]).tick_values(*years + [0, 1])
+        ticks = MaxNLocator(7, integer=True, steps=[1, 2, 5, 10]).tick_values(*years)
         starts = (np.array(ticks, int) - 1970).astype("datetime64[Y]").astype("datetime64[us]")
         labels = [f"{year:.0f}".replace("-", "−") for year in ticks]
         ax.set_xticks(date_numbers(starts.astype(np.int64)), labels)

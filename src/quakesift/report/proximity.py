@@ -3,6 +3,7 @@
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator
+from scipy.ndimage import gaussian_filter
 
 from quakesift.arrays import Floats
 from quakesift.catalog.magnitudes import MIN_EVENTS
@@ -69,8 +70,7 @@ def plot_proximity(result: Result, ax: Axes | None = None) -> Axes:
 
 
 def _threshold(view: View) -> str:
-    kind = "Threshold," if view.has_own_threshold else "Crossing,"
-    return f"{kind} log₁₀ η = {view.log_eta0:.2f}".replace("-", "−")
+    return f"log₁₀ η₀ = {view.log_eta0:.2f}".replace("-", "−")
 
 
 def _limits(values: Floats) -> tuple[float, float]:
@@ -81,8 +81,6 @@ def _limits(values: Floats) -> tuple[float, float]:
 def _draw_density(
     ax: Axes, log_t: Floats, log_r: Floats, limits: tuple[tuple[float, float], ...]
 ) -> None:
-    from scipy.ndimage import gaussian_filter
-
     counts, x, y = np.histogram2d(log_t, log_r, 160, limits)
     cell = np.array([x[1] - x[0], y[1] - y[0]])
     bandwidth = 0.8 * len(log_t) ** (-1 / 6)

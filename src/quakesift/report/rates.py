@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
+from scipy.optimize import isotonic_regression
 
 from quakesift.arrays import Floats
 from quakesift.catalog.events import Events
@@ -75,17 +76,21 @@ def _declustered(view: View) -> Iterator[tuple[str, Floats, dict[str, Any]]]:
 
 
 def _mark_largest(ax: Axes, events: Events) -> None:
-    """The largest earthquakes that stand far enough apart for their labels to be read."""
+    """The largest earthquakes, but only one of those that would share a line."""
     x = date_numbers(events.time_us)
-    # Filling every gap would mark events that are not large at all.
-    free = events.magnitude >= np.sort(events.magnitude)[-min(30, len(events) // 20 + 1)]
-    for _ in range(_MARKED):
-        if not free.any():
-            break
-        i = np.argmax(np.where(free, events.magnitude, -np.inf))
+    span = (x[-1] - x[0]) or 1.0
+    marked: list[int] = []
+    candidates = np.argsort(-events.magnitude, kind="stable")[: min(30, len(events) // 20 + 1)]
+    for i in candidates:
+        if len(marked) < _MARKED and all(abs(x[i] - x[j]) > 0.01 * span for j in marked):
+            marked.append(i)
+    marked.sort()
+    # The places nearest to the lines at which labels keep their distance from each other.
+    gaps = 0.035 * span * np.arange(len(marked))
+    for i, place in zip(marked, isotonic_regression(x[marked] - gaps).x + gaps, strict=True):
         ax.axvline(x[i], color=GREY, linewidth=0.7, linestyle=":", zorder=1)
         ax.text(
-            x[i],
+            place,
             1.01,
             f"M{events.magnitude[i]:.1f}",
             transform=ax.get_xaxis_transform(),
@@ -94,4 +99,3 @@ def _mark_largest(ax: Axes, events: Events) -> None:
             rotation=90,
             size="small",
         )
-        free &= np.abs(x - x[i]) > 0.04 * (x[-1] - x[0])

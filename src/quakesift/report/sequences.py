@@ -76,9 +76,9 @@ def _draw(ax: Axes, view: View, cluster: Cluster, near: Bools, x: Floats, y: Flo
             dots(ax, x[chosen], y[chosen], colour, name, crowd)
     first, main = cluster.members[0], cluster.mainshock
     edged: dict[str, Any] = {"markeredgecolor": INK, "markeredgewidth": 0.6, "zorder": 3}
-    star = {"color": COLOURS["mainshocks"], "markersize": 12, "label": "Mainshock"}
-    ax.plot(x[main], y[main], "*", **edged | star)
+    ax.plot(x[main], y[main], "*", c=COLOURS["mainshocks"], ms=12, label="Mainshock", **edged)
     if first != main:
-        diamond = {"color": COLOURS["background"], "markersize": 4, "label": "First event"}
-        ax.plot(x[first], y[first], "D", **edged | diamond)
+        ax.plot(
+            x[first], y[first], "D", c=COLOURS["background"], ms=4, label="First event", **edged
+        )
     legend_above(ax)

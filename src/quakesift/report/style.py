@@ -39,7 +39,7 @@ def house_style() -> AbstractContextManager[None]:
 
 def new_figure(size: Size = HALF) -> Figure:
     """A figure that pyplot does not know of, so it needs no display and no closing."""
-    figure = Figure(figsize=size, layout="constrained")
+    figure = Figure(figsize=size, layout="compressed")
     FigureCanvasAgg(figure)
     return figure
 

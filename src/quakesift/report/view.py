@@ -1,7 +1,7 @@
 """A declustering result as the figures need it, with whatever they share computed once."""
 
 from functools import cached_property
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 import pandas as pd
@@ -116,4 +116,4 @@ class View:
         return Cluster(members, int(members[np.argmax(self.events.magnitude[members])]))
 
 
-Result = pd.DataFrame | View
+Result: TypeAlias = pd.DataFrame | View

@@ -13,8 +13,8 @@ def b_text(value: BValue) -> str:
     return f"{value.b:.{digits}f} ± {value.standard_error:.{digits}f}"
 
 
-def p_value(p: float) -> str:
-    return "< 0.001" if p < 0.001 else f"{p:.3f}" if p < 0.1 else f"{p:.2f}"
+def mc_text(mc: float) -> str:
+    return f"{mc:.1f}" if round(mc, 1) == mc else f"{mc:.4g}"
 
 
 def duration(days: float) -> str:
