@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from quakesift import read_catalog
+from quakesift import read_catalog, write_catalog
 from quakesift.catalog import download
 
 # Whole days, so that events fall on the seams between halves.
@@ -93,6 +93,16 @@ def test_a_request_too_large_is_split_and_seams_give_no_repeats(service, refusal
     assert service.run().exit_code == 0
     assert service.ids() == ALL
     assert len(service.queries) == 15
+
+
+def test_a_quakeml_answer_keeps_event_types_and_gives_short_ids(service, tmp_path):
+    events = read_catalog(EVENTS[:2]).assign(event_type=["earthquake", "quarry blast"])
+    events["id"] = "smi:example.org/query?eventId=" + events["id"] + "&format=quakeml"
+    write_catalog(events, tmp_path / "answer.xml")
+    service.faults = {1: (200, (tmp_path / "answer.xml").read_text(), {})}
+    service.run()
+    catalog = read_catalog(service.output).set_index("id")
+    assert catalog["event_type"].to_dict() == {"e0": "earthquake", "e1": "quarry blast"}
 
 
 def test_an_answer_cut_at_a_round_number_is_split(service):

@@ -18,7 +18,6 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from quakesift import __version__
 from quakesift.catalog.frame import REQUIRED, as_catalog, parse_time
 from quakesift.catalog.reading import NoEventsError, read_verbatim, reading_options
 from quakesift.catalog.region import as_region
@@ -197,7 +196,7 @@ class _Client:
         """One exchange, repeated after a wait while the service is busy or out of reach."""
         request = urllib.request.Request(
             f"{self.url}?{urllib.parse.urlencode(query, safe=':')}",
-            headers={"User-Agent": f"quakesift/{__version__}"},
+            headers={"User-Agent": "quakesift"},
         )
         busy, unreachable = iter(_BUSY_WAITS_S), iter(_UNREACHABLE_WAITS_S)
         while True:

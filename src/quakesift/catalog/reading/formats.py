@@ -28,7 +28,7 @@ _SIGNATURES = {
 _FOREIGN = {
     rb"\xd0\xcf\x11\xe0": "an old or encrypted Excel workbook. Save it as xlsx or CSV",
     rb"BZh\d1AY|\xfd7zXZ|\x28\xb5\x2f\xfd|7z\xbc\xaf|Rar!|\x1f\x8b": "compressed. Unpack it first",
-    rb"(?s).{257}ustar": "a tar archive. Unpack it first",
+    rb"(?s).{257}ustar {0,2}\0": "a tar archive. Unpack it first",
     rb"MATLAB \d|\x89HDF|SQLite format|%PDF": "not in a format that can be read. Export it as CSV",
     rb"version https://git-lfs": "a Git LFS pointer. Fetch the file with git lfs pull",
     rb"(?is)(?!.*<pre)\s*<(?:!doctype html|html)": "a web page. Download the catalog itself",
