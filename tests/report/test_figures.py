@@ -94,6 +94,15 @@ def test_events_across_the_antimeridian_stay_together(result):
     assert len(x) == 122 and ax.get_xlim()[0] < x.min() < 180 < x.max() < ax.get_xlim()[1] < 190
 
 
+def test_a_stray_event_is_counted_but_does_not_shrink_the_map():
+    result = made_up_result(background=1000)
+    result.loc[0, ["latitude", "longitude"]] = 0.0
+    for plot in (figures.plot_map, figures.plot_latitude_time):
+        ax = plot(result)
+        assert ax.get_ylim()[1] < -30
+        assert "1 event outside this range" in [text.get_text() for text in ax.texts]
+
+
 def test_sequences_are_ranked_by_size_and_timed_from_their_largest_event(result):
     ax = figures.plot_sequence(result)
     assert "Sequence (40)" in labels(ax)

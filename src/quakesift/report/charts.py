@@ -6,7 +6,6 @@ import numpy as np
 
 from quakesift.catalog.events import format_time
 from quakesift.catalog.geometry import wrap_longitude
-from quakesift.report.coastlines import Extent
 from quakesift.report.distributions import plot_depths, plot_magnitudes, plot_probabilities
 from quakesift.report.epicentres import map_size, plot_latitude_time, plot_map
 from quakesift.report.page import Chart
@@ -23,7 +22,7 @@ Charts = dict[str, Chart]
 
 
 def place_charts(view: View) -> Charts:
-    size = map_size(Extent.around(view.events.latitude, view.events.longitude))
+    size = map_size(view.events)
     strip = (WIDE[0], 3.3)
     return {
         "map_background": Chart(
@@ -144,10 +143,7 @@ def sequence_charts(view: View) -> Charts:
         charts[f"sequence_{rank}_map"] = Chart(
             f"Sequence {rank}: {name}, {place(view, main)}",
             partial(plot_sequence_map, view, rank=rank),
-            "With the other events of the same area and time. The farthest 2% of a large "
-            "sequence may lie off the map."
-            if rank == 1
-            else "",
+            "With the other events of the same area and time." if rank == 1 else "",
         )
         charts[f"sequence_{rank}"] = Chart(
             f"Sequence {rank} in time",

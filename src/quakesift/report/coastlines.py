@@ -10,7 +10,7 @@ from matplotlib.axes import Axes
 from matplotlib.patches import PathPatch
 from matplotlib.ticker import FuncFormatter, MaxNLocator
 
-from quakesift.arrays import Floats, Ints
+from quakesift.arrays import Bools, Floats, Ints
 from quakesift.catalog.geometry import KM_PER_DEGREE, longitude_span, wrap_longitude
 from quakesift.report.style import INK
 
@@ -58,6 +58,15 @@ class Extent(NamedTuple):
 
     def x(self, longitude: Floats) -> Floats:
         return wrap_longitude(longitude, (self.west + self.east) / 2)
+
+    def holds(self, latitude: Floats, longitude: Floats) -> Bools:
+        x = self.x(longitude)
+        return (
+            (self.west <= x)
+            & (x <= self.east)
+            & (self.south <= latitude)
+            & (latitude <= self.north)
+        )
 
 
 def draw_basemap(ax: Axes, extent: Extent) -> None:

@@ -9,9 +9,8 @@ from matplotlib.axes import Axes
 
 from quakesift.arrays import Bools, Floats
 from quakesift.errors import require
-from quakesift.report.coastlines import Extent, draw_basemap
-from quakesift.report.epicentres import latitude_axis, map_size
-from quakesift.report.marks import cumulative, date_numbers, dots, legend_above, time_axis
+from quakesift.report.epicentres import catalog_map, latitude_time_axes
+from quakesift.report.marks import cumulative, date_numbers, dots, legend_above
 from quakesift.report.rates import finish_cumulative
 from quakesift.report.style import PALETTE, VERMILION, WIDE, axes, literal
 from quakesift.report.view import Result, View
@@ -65,11 +64,8 @@ def plot_comparison(results: Mapping[str, Result], ax: Axes | None = None) -> Ax
 def plot_disagreement_map(results: Mapping[str, Result], ax: Axes | None = None) -> Axes:
     """The events that some methods call background and others triggered."""
     comparison = Comparison(results)
-    events = comparison.events
-    extent = Extent.around(events.latitude, events.longitude)
-    ax = axes(ax, map_size(extent))
-    draw_basemap(ax, extent)
-    _draw_disputed(ax, comparison, extent.x(events.longitude))
+    ax, x = catalog_map(ax, comparison.events)
+    _draw_disputed(ax, comparison, x)
     return ax
 
 
@@ -77,8 +73,7 @@ def plot_disagreement_time(results: Mapping[str, Result], ax: Axes | None = None
     """The events of `plot_disagreement_map`, in latitude against time."""
     comparison, ax = Comparison(results), axes(ax, WIDE)
     _draw_disputed(ax, comparison, date_numbers(comparison.events.time_us))
-    time_axis(ax, comparison.events.time_us)
-    latitude_axis(ax, comparison.events.latitude)
+    latitude_time_axes(ax, comparison.events)
     return ax
 
 

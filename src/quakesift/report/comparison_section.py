@@ -5,8 +5,6 @@ from functools import partial
 
 from quakesift.catalog.remarks import plural
 from quakesift.declustering.diagnostics import b_by_set, poisson_by_set
-from quakesift.declustering.summary import poisson_verdict
-from quakesift.report.coastlines import Extent
 from quakesift.report.comparison import (
     Comparison,
     plot_comparison,
@@ -17,13 +15,13 @@ from quakesift.report.epicentres import map_size
 from quakesift.report.page import Chart, Section, Table, Text
 from quakesift.report.style import WIDE
 from quakesift.report.view import View
-from quakesift.report.wording import b_text, share
+from quakesift.report.wording import b_text, share, verdict_text
 
 
 def comparison_section(views: Mapping[str, View]) -> Section:
     comparison = Comparison(views)
     events, disputed = comparison.events, int(comparison.disputed.sum())
-    size = map_size(Extent.around(events.latitude, events.longitude))
+    size = map_size(events)
     return Section(
         "Methods compared",
         [
@@ -65,10 +63,10 @@ def _methods(comparison: Comparison) -> Table:
                 f"{sets['background'].sum():,}",
                 f"{view.p_background[shared].sum():,.0f}" if view.is_probabilistic else "–",
                 *(b_text(b[key]) if key in b else "–" for key in ("background", "mainshocks")),
-                poisson_verdict(tests["background"]) if tests else "not tested: too few events",
+                verdict_text(tests["background"]) if tests else "not tested: too few events",
             )
         )
-    header = ("Method", "Background", "Expected", "b, background", "b, mainshocks")
+    header = ("Method", "Background", "Expected", "b of\nbackground", "b of\nmainshocks")
     return Table((*header, "The background in time"), rows, numeric=range(1, 5))
 
 

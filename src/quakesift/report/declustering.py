@@ -11,7 +11,6 @@ import pandas as pd
 from quakesift.catalog.magnitudes import MIN_EVENTS
 from quakesift.catalog.remarks import plural
 from quakesift.declustering.diagnostics import poisson_by_set
-from quakesift.declustering.summary import poisson_verdict
 from quakesift.errors import require
 from quakesift.learn.interval import LEVEL
 from quakesift.report import charts
@@ -19,7 +18,7 @@ from quakesift.report.comparison_section import comparison_section
 from quakesift.report.page import Block, Notice, Provenance, Section, Table, Text, Tiles, write_page
 from quakesift.report.sequences import reach_km
 from quakesift.report.view import View
-from quakesift.report.wording import b_text, duration, mc_text, share
+from quakesift.report.wording import b_text, duration, mc_text, share, verdict_text
 
 _LISTED_SEQUENCES = 10
 _REASONS = {
@@ -150,7 +149,7 @@ def _tests(view: View) -> Table:
         (
             label,
             f"{view.count(name):,}",
-            poisson_verdict(tests[name]) if name in tests else untested,
+            verdict_text(tests[name]) if name in tests else untested,
         )
         for name, label in names.items()
     ]

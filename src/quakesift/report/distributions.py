@@ -6,8 +6,15 @@ from matplotlib.ticker import MaxNLocator
 
 from quakesift.arrays import Floats
 from quakesift.catalog.magnitudes import at_least, magnitude_step
-from quakesift.report.marks import COLOURS, layers, legend_above, plain_log_ticks, say_empty
-from quakesift.report.style import GREY, INK, axes
+from quakesift.report.marks import (
+    COLOURS,
+    layers,
+    legend_above,
+    plain_log_ticks,
+    say_empty,
+    say_outside,
+)
+from quakesift.report.style import INK, axes
 from quakesift.report.view import Result, View
 from quakesift.report.wording import b_text, mc_text
 
@@ -98,9 +105,7 @@ def plot_depths(result: Result, ax: Axes | None = None) -> Axes:
             ax.stairs(
                 share, edges, orientation="horizontal", lw=1.6, color=COLOURS[name], label=label
             )
-    if outside := int(((depth < edges[0]) | (depth > edges[-1])).sum()):
-        note = f"{outside:,} outside this range"
-        ax.text(0.98, 0.02, note, transform=ax.transAxes, ha="right", color=GREY, size="small")
+    say_outside(ax, (depth < edges[0]) | (depth > edges[-1]))
     if edges[-1] - edges[0] > _DEEP_RANGE_KM:
         ax.set_xscale("log")
         ax.xaxis.set_major_formatter("{x:g}")

@@ -4,10 +4,19 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.ticker import FuncFormatter
 
-from quakesift.arrays import Floats
+from quakesift.arrays import Bools, Floats
+from quakesift.catalog.events import Events
 from quakesift.catalog.magnitudes import at_least
 from quakesift.report.coastlines import Extent, degrees, draw_basemap
-from quakesift.report.marks import COLOURS, date_numbers, dots, layers, legend_above, time_axis
+from quakesift.report.marks import (
+    COLOURS,
+    date_numbers,
+    dots,
+    layers,
+    legend_above,
+    say_outside,
+    time_axis,
+)
 from quakesift.report.style import HALF, INK, WIDE, Size, axes
 from quakesift.report.view import Result, View
 
@@ -17,10 +26,8 @@ _MOST_RINGS = 30
 def plot_map(result: Result, ax: Axes | None = None, *, show: str = "all") -> Axes:
     """Epicentres over coastlines. `show` is all, background, triggered or mainshocks."""
     view = View.of(result)
-    extent = Extent.around(view.events.latitude, view.events.longitude)
-    ax = axes(ax, map_size(extent))
-    draw_basemap(ax, extent)
-    _draw_events(ax, view, extent.x(view.events.longitude), show)
+    ax, x = catalog_map(ax, view.events)
+    _draw_events(ax, view, x, show)
     return ax
 
 
@@ -28,21 +35,44 @@ def plot_latitude_time(result: Result, ax: Axes | None = None, *, show: str = "a
     """Sequences show as vertical stripes. `show` is all, background, triggered or mainshocks."""
     view, ax = View.of(result), axes(ax, WIDE)
     _draw_events(ax, view, date_numbers(view.events.time_us), show)
-    time_axis(ax, view.events.time_us)
-    latitude_axis(ax, view.events.latitude)
+    latitude_time_axes(ax, view.events)
     return ax
 
 
-def map_size(extent: Extent) -> Size:
+def catalog_map(ax: Axes | None, events: Events) -> tuple[Axes, Floats]:
+    """An empty map for these events, and their x on it."""
+    extent, ax = _extent(events), ax or axes(size=map_size(events))
+    draw_basemap(ax, extent)
+    say_outside(ax, ~extent.holds(events.latitude, events.longitude))
+    return ax, extent.x(events.longitude)
+
+
+def map_size(events: Events) -> Size:
     """A long map gets the page's whole width."""
-    width = WIDE[0] if extent.shape > 1.9 else HALF[0]
-    return width, round(min((width - 0.8) / extent.shape, 5.3) + 0.8, 1)
+    shape = _extent(events).shape
+    width = WIDE[0] if shape > 1.9 else HALF[0]
+    return width, round(min((width - 0.8) / shape, 5.3) + 0.8, 1)
 
 
-def latitude_axis(ax: Axes, latitude: Floats) -> None:
+def latitude_time_axes(ax: Axes, events: Events) -> None:
+    time_axis(ax, events.time_us)
+    latitude = events.latitude[_core(events)]
     margin = 0.03 * np.ptp(latitude) or 0.1
-    ax.set(ylabel="Latitude", ylim=(latitude.min() - margin, latitude.max() + margin))
+    south, north = latitude.min() - margin, latitude.max() + margin
+    ax.set(ylabel="Latitude", ylim=(south, north))
     ax.yaxis.set_major_formatter(FuncFormatter(lambda y, _: degrees(y, "SN")))
+    say_outside(ax, (events.latitude < south) | (events.latitude > north))
+
+
+def _extent(events: Events) -> Extent:
+    core = _core(events)
+    return Extent.around(events.latitude[core], events.longitude[core])
+
+
+def _core(events: Events) -> Bools:
+    """All but far strays: a few teleseisms or rows at 0°, 0° would shrink the rest to a speck."""
+    reach = np.linalg.norm(events.xyz - np.median(events.xyz, axis=0), axis=1)
+    return reach <= 4 * np.quantile(reach, 0.995, method="higher")
 
 
 def _draw_events(ax: Axes, view: View, x: Floats, show: str) -> None:

@@ -8,8 +8,9 @@ from matplotlib.axes import Axes
 from matplotlib.dates import AutoDateLocator, ConciseDateFormatter, date2num
 from matplotlib.ticker import FuncFormatter, MaxNLocator
 
-from quakesift.arrays import Floats, Ints
+from quakesift.arrays import Bools, Floats, Ints
 from quakesift.catalog.events import DAYS_PER_YEAR, MICROSECONDS_PER_DAY
+from quakesift.catalog.remarks import plural
 from quakesift.errors import unknown
 from quakesift.report.style import BLUE, GREEN, GREY, INK, ORANGE
 
@@ -53,6 +54,12 @@ def say_empty(ax: Axes, reason: str) -> Axes:
     ax.text(0.5, 0.5, reason, transform=ax.transAxes, ha="center", va="center", color=GREY)
     ax.set(xticks=[], yticks=[])
     return ax
+
+
+def say_outside(ax: Axes, outside: Bools) -> None:
+    if outside.any():
+        note = f"{plural(int(outside.sum()), 'event')} outside this range"
+        ax.text(0.98, 0.02, note, transform=ax.transAxes, ha="right", va="bottom", size="small")
 
 
 def count_axis(ax: Axes, label: str) -> None:

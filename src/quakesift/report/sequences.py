@@ -9,7 +9,7 @@ from matplotlib.ticker import FuncFormatter
 from quakesift.arrays import Bools, Floats
 from quakesift.catalog.geometry import distance_km
 from quakesift.report.coastlines import Extent, draw_basemap
-from quakesift.report.marks import COLOURS, dots, legend_above
+from quakesift.report.marks import COLOURS, dots, legend_above, say_outside
 from quakesift.report.style import INK, axes
 from quakesift.report.view import Cluster, Result, View
 
@@ -23,6 +23,7 @@ def plot_sequence_map(result: Result, ax: Axes | None = None, *, rank: int = 1) 
     extent, near = _surroundings(view, cluster)
     draw_basemap(ax, extent)
     _draw(ax, view, cluster, near, extent.x(view.events.longitude), view.events.latitude)
+    say_outside(ax, ~extent.holds(view.events.latitude, view.events.longitude)[cluster.members])
     return ax
 
 
@@ -58,8 +59,7 @@ def _surroundings(view: View, cluster: Cluster) -> tuple[Extent, Bools]:
     events, reach = view.events, reach_km(view, cluster)
     core = cluster.members[reach <= np.quantile(reach, 0.98, method="higher")]
     extent = Extent.around(events.latitude[core], events.longitude[core], shape=1.4)
-    x, y = extent.x(events.longitude), events.latitude
-    near = (x >= extent.west) & (x <= extent.east) & (y >= extent.south) & (y <= extent.north)
+    near = extent.holds(events.latitude, events.longitude)
     near[: cluster.members[0]] = near[cluster.members[-1] :] = near[cluster.members] = False
     return extent, near
 
@@ -67,11 +67,12 @@ def _surroundings(view: View, cluster: Cluster) -> tuple[Extent, Bools]:
 def _draw(ax: Axes, view: View, cluster: Cluster, near: Bools, x: Floats, y: Floats) -> None:
     background = view.sets["background"]
     crowd = len(cluster.members) + int(near.sum())
-    for name, chosen, colour in (
-        ("Other triggered", np.flatnonzero(near & ~background), "#a8a8a8"),
-        ("Sequence", cluster.members, COLOURS["triggered"]),
-        ("Background", np.flatnonzero(near & background), COLOURS["background"]),
-    ):
+    sequence = "Sequence", cluster.members, COLOURS["triggered"]
+    kept = "Background", np.flatnonzero(near & background), COLOURS["background"]
+    others = "Other triggered", np.flatnonzero(near & ~background), "#a8a8a8"
+    # A few background events among aftershocks must show, but many must not bury the sequence.
+    few = 5 * len(kept[1]) < len(cluster.members)
+    for name, chosen, colour in (others, sequence, kept) if few else (others, kept, sequence):
         if len(chosen):
             dots(ax, x[chosen], y[chosen], colour, name, crowd)
     first, main = cluster.members[0], cluster.mainshock

@@ -2,6 +2,8 @@
 
 from quakesift.catalog.events import DAYS_PER_YEAR
 from quakesift.catalog.magnitudes import BValue
+from quakesift.declustering.diagnostics import PoissonTests
+from quakesift.declustering.summary import poisson_verdict
 
 
 def share(part: float, whole: float) -> str:
@@ -15,6 +17,11 @@ def b_text(value: BValue) -> str:
 
 def mc_text(mc: float) -> str:
     return f"{mc:.1f}" if round(mc, 1) == mc else f"{mc:.4g}"
+
+
+def verdict_text(tests: PoissonTests) -> str:
+    """For a table's cell, with the p-values on a line of their own."""
+    return poisson_verdict(tests).replace(" (", "\n(", 1)
 
 
 def duration(days: float) -> str:
