@@ -10,7 +10,17 @@ import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 
-from quakesift.report.style import HALF, INK, PALETTE, house_style, literal, new_figure, save_png
+from quakesift.report.style import (
+    BLUE,
+    HALF,
+    INK,
+    PALETTE,
+    VERMILION,
+    house_style,
+    literal,
+    new_figure,
+    save_png,
+)
 
 _LABELS = {"accuracy": "Accuracy (%)", "ceiling_gap": "Points below the ceiling"}
 _CLASSES = ("background", "triggered")
@@ -73,6 +83,16 @@ def plot_comparison(ax: Axes, table: pd.DataFrame) -> Axes:
     return ax
 
 
+def plot_neighbors(ax: Axes, table: pd.DataFrame, final_accuracy: float) -> Axes:
+    """`accuracy` against the number of `neighbors`, under the final model and the `ceiling`."""
+    ax.plot(table["neighbors"], 100 * table["accuracy"], "o-", color=BLUE, label="neighbours alone")
+    ax.axhline(100 * final_accuracy, color=VERMILION, linestyle="--", label="final model")
+    ax.axhline(100 * table["ceiling"].iloc[0], color=INK, linestyle=":", label="ceiling")
+    ax.set(xlabel="Number of neighbours", ylabel=_LABELS["accuracy"], xticks=table["neighbors"])
+    ax.legend()
+    return ax
+
+
 def plot_importances(ax: Axes, shares: pd.DataFrame) -> Axes:
     """Bars for each feature (a row), side by side for each model (a column). At most 20 show."""
     shares = shares[shares.max(axis=1).rank(ascending=False, method="first") <= 20]
@@ -88,7 +108,7 @@ def plot_importances(ax: Axes, shares: pd.DataFrame) -> Axes:
     return ax
 
 
-def plot_confusion(ax: Axes, counts: np.ndarray) -> Axes:
+def plot_confusion(ax: Axes, counts: np.ndarray, title: str = "") -> Axes:
     """`counts` by true class (rows) and predicted class, shown as shares of each true class."""
     shares = counts / np.maximum(counts.sum(axis=1, keepdims=True), 1)
     ax.imshow(shares, cmap="Blues", vmin=0, vmax=1)
@@ -97,5 +117,5 @@ def plot_confusion(ax: Axes, counts: np.ndarray) -> Axes:
         ax.text(column, row, text, ha="center", va="center", color=color)
     ax.set_xticks([0, 1], _CLASSES)
     ax.set_yticks([0, 1], _CLASSES, rotation=90, va="center")
-    ax.set(xlabel="Predicted", ylabel="True")
+    ax.set(xlabel="Predicted", ylabel="True", title=literal(title))
     return ax

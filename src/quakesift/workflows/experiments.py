@@ -12,6 +12,7 @@ WORKFLOWS = {
     "forest_comparison": "forest_comparison",
     "sml": "sml",
     "pipeline": "pipeline",
+    "nestore": "nestore",
 }
 
 

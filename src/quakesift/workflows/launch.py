@@ -18,11 +18,11 @@ from quakesift.report.experiments import plot_sweep
 from quakesift.workflows.compose import Point, load_points
 from quakesift.workflows.experiments import workflow_module
 from quakesift.workflows.liveness import PARENT, reap
-from quakesift.workflows.registry import download, find_run
+from quakesift.workflows.registry import download
 from quakesift.workflows.schema import Execution, RunConfig, plain
-from quakesift.workflows.store import Store, redact, store_errors
+from quakesift.workflows.store import ROLE, Store, find_run, redact, store_errors
 from quakesift.workflows.tables import text_table
-from quakesift.workflows.tracking import ROLE, Run, describe, tracked
+from quakesift.workflows.tracking import Run, describe, tracked
 
 _SHOWN = ("accuracy", "accuracy_std", "ceiling", "ceiling_gap")
 

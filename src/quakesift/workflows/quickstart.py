@@ -1,16 +1,17 @@
 """Train a few estimators, register the best, and decluster the California sample with it."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from quakesift.catalog.sample import sample_path
 from quakesift.declustering.run import run_method
 from quakesift.errors import require
 from quakesift.learn.examples import pool
+from quakesift.learn.features import FeatureSet
 from quakesift.workflows.registry import log_model
-from quakesift.workflows.simulated import simulate
+from quakesift.workflows.simulated import SimulatedConfig, simulate
 from quakesift.workflows.track import log_declustering
 from quakesift.workflows.tracking import Run
-from quakesift.workflows.train import SimulatedConfig, log_importances, log_test
+from quakesift.workflows.train import log_importances, log_test
 from quakesift.workflows.training import (
     ModelConfig,
     describe_scores,
@@ -23,6 +24,7 @@ from quakesift.workflows.training import (
 @dataclass(frozen=True, kw_only=True)
 class Config(SimulatedConfig):
     models: dict[str, ModelConfig]
+    features: FeatureSet = field(default_factory=FeatureSet)
 
     def __post_init__(self) -> None:
         super().__post_init__()

@@ -17,7 +17,14 @@ from mlflow.exceptions import MlflowException
 from quakesift import __version__
 from quakesift.errors import InputError, require, unknown
 from quakesift.learn.model import Model
-from quakesift.workflows.store import NoStoreError, Store, pages, store_errors, unless_it_exists
+from quakesift.workflows.store import (
+    NoStoreError,
+    Store,
+    find_run,
+    pages,
+    store_errors,
+    unless_it_exists,
+)
 
 if TYPE_CHECKING:
     from quakesift.workflows.tracking import Run
@@ -93,15 +100,6 @@ def download(store: Store, source: str, folder: Path) -> str:
     return mlflow.artifacts.download_artifacts(
         source, dst_path=str(folder), tracking_uri=store.uri, registry_uri=store.uri
     )
-
-
-def find_run(store: Store, run_id: str) -> Any:
-    """By its id, or the start of it as `compare` shows it."""
-    found = []
-    if re.fullmatch(r"[0-9a-f]{6,32}", run_id):
-        found = store.runs(f"attributes.run_id LIKE '{run_id}%'")
-    require(len(found) == 1, f"There is no run {run_id!r} in {store}. See `quakesift compare`.")
-    return found[0]
 
 
 def find_version(store: Store, reference: str) -> ModelVersion:

@@ -4,6 +4,7 @@ import re
 import types
 from collections.abc import Mapping
 from dataclasses import MISSING, dataclass, field, fields, is_dataclass
+from pathlib import Path
 from typing import Any, get_args, get_origin, get_type_hints
 
 from quakesift.errors import InputError, require
@@ -63,6 +64,10 @@ def check_name(kind: str, name: str | None) -> None:
         name is None or re.fullmatch(r"\w[\w.-]{0,99}", name),
         f"The {kind} name {name!r} may hold only letters, digits, '_', '-' and '.'.",
     )
+
+
+def check_file(setting: str, path: str | None) -> None:
+    require(path is None or Path(path).is_file(), f"There is no file {path} for {setting}.")
 
 
 def build(kind: Any, value: Any, path: str = "") -> Any:

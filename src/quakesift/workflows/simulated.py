@@ -2,7 +2,7 @@
 
 import zlib
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 
 import numpy as np
@@ -18,18 +18,18 @@ from quakesift.etas.world import World
 from quakesift.files import atomic_path
 from quakesift.learn.examples import LABEL, examples
 from quakesift.workflows.provenance import digest, file_digest, source_digest, table_digest
-from quakesift.workflows.schema import plain
+from quakesift.workflows.schema import RunConfig, check_name, plain
 from quakesift.workflows.store import EXPERIMENTS, make_folder
 from quakesift.workflows.tracking import Run
 
 CACHE = EXPERIMENTS / "cache"
 SPLITS = ("train", "validation", "test")
-_SIMULATOR = (
+SIMULATOR_SOURCES = (
     "etas/*.py",
     "fastmath.py",
     *(f"catalog/{name}.py" for name in ("events", "geometry", "region")),
 )
-_FEATURES = (
+FEATURE_SOURCES = (
     "neighbors/*.py",
     "learn/features/**/*.py",
     "learn/examples.py",
@@ -55,6 +55,25 @@ class Catalogs:
         )
 
 
+@dataclass(frozen=True, kw_only=True)
+class SimulatedConfig(RunConfig):
+    """`register` is the model's name in the registry; with None it stays with the run."""
+
+    etas: World
+    catalogs: Catalogs = field(default_factory=Catalogs)
+    register: str | None = None
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        check_name("model", self.register)
+        for name, stronger in (("branching_ratio", "A"), ("events", "rate_per_day")):
+            require(
+                getattr(self.etas, stronger) is None
+                or getattr(self.etas, name) == getattr(World, name),
+                f"etas.{name} has no effect beside etas.{stronger}. Add etas.{stronger}=null.",
+            )
+
+
 @dataclass(frozen=True)
 class Recipe:
     """One simulated catalog. Nothing is computed until it is asked for."""
@@ -66,19 +85,21 @@ class Recipe:
         maps = [file_digest(path) for path in _map_files(self.world)]
         # A range typed as 1 or as 1.0 is one range; NumPy may change its random streams.
         world = {name: _as_floats(value) for name, value in plain(self.world).items()}
-        parts = [world, maps, self.seed, np.__version__, source_digest(*_SIMULATOR)]
-        return digest([*parts, feature_set, source_digest(*_FEATURES)] if feature_set else parts)
+        parts = [world, maps, self.seed, np.__version__, source_digest(*SIMULATOR_SOURCES)]
+        return digest(
+            [*parts, feature_set, source_digest(*FEATURE_SOURCES)] if feature_set else parts
+        )
 
     def path(self, feature_set: str | None = None) -> Path:
         return CACHE / ("features" if feature_set else "catalogs") / f"{self.key(feature_set)}.pq"
 
     def catalog(self) -> pd.DataFrame:
         """`attrs` holds `parameters`, `refused`, `ceiling` and the content's `digest`."""
-        return _cached(self.path(), self._simulate)
+        return cached(self.path(), self._simulate)
 
     def examples(self, feature_set: str) -> pd.DataFrame:
         """The feature set's columns and the labels, with the catalog's `attrs`."""
-        return _cached(self.path(feature_set), lambda: labelled(self.catalog(), feature_set))
+        return cached(self.path(feature_set), lambda: labelled(self.catalog(), feature_set))
 
     def _simulate(self) -> pd.DataFrame:
         catalog = simulate_world(self.world, self.seed)
@@ -114,9 +135,17 @@ def recipes(world: World, count: int, seed: int, split: str, name: str = "etas")
 
 
 def simulate(
-    run: Run, world: World, counts: Catalogs, feature_set: str, name: str = "etas"
+    run: Run,
+    world: World,
+    counts: Catalogs,
+    feature_set: str,
+    name: str = "etas",
+    scored: bool = True,
 ) -> dict[str, Split]:
-    """Fill the cache on the run's workers, record the datasets, and return the splits by name."""
+    """Fill the cache on the run's workers, record the datasets, and return the splits by name.
+
+    `scored` says that the run's headline metrics come from these test catalogs.
+    """
     splits = {
         split: Split(
             recipes(world, getattr(counts, split), run.config.seed, split, name), feature_set
@@ -126,7 +155,10 @@ def simulate(
     fill_cache(run, [each for split in splits.values() for each in split.recipes], feature_set)
     for path in _map_files(world):
         run.log_file(path, "background")
-    described = [log_catalogs(run, name, label, split) for label, split in splits.items() if split]
+    contexts = {label: label if scored else f"other-{label}" for label in SPLITS}
+    described = [
+        log_catalogs(run, name, contexts[s], split) for s, split in splits.items() if split
+    ]
     table = pd.concat(described)
     run.log_table(f"catalogs/{name}", table, publish=False)
     run.log_metrics({"refused_draws": table["refused"].sum()}, prefix=f"{name}/")
@@ -143,7 +175,7 @@ def fill_cache(run: Run, wanted: Sequence[Recipe], feature_set: str | None) -> N
         strict=True,
     ):
         if made is not None:
-            _cached(recipe.path(feature_set), made.copy)
+            cached(recipe.path(feature_set), made.copy)
 
 
 def log_catalogs(run: Run, name: str, split: str, tables: Iterable[pd.DataFrame]) -> pd.DataFrame:
@@ -178,7 +210,7 @@ def _fill(job: tuple[Recipe, str | None, Path]) -> pd.DataFrame | None:
     return None if CACHE.resolve() == callers_cache else table
 
 
-def _cached(path: Path, make: Callable[[], pd.DataFrame]) -> pd.DataFrame:
+def cached(path: Path, make: Callable[[], pd.DataFrame]) -> pd.DataFrame:
     """Processes that want the same table wait for the first. A damaged file is made again."""
     make_folder(path.parent)
     with FileLock(path.with_suffix(".lock")):

@@ -20,6 +20,10 @@ from quakesift.errors import InputError, require
 from quakesift.files import atomic_path
 
 EXPERIMENTS = Path("experiments")
+# A run is a "run", a "sweep" of runs, or a "trial" of a study.
+ROLE = "quakesift.role"
+# What a trial was scored on.
+FOLDS = "quakesift.folds"
 PATIENCE_S = 4
 
 
@@ -69,6 +73,10 @@ class Store:
     def file(self) -> Path | None:
         return sqlite_file(self.uri)
 
+    @property
+    def is_server(self) -> bool:
+        return self.uri.startswith("http")
+
     def lock(self) -> AbstractContextManager[Any]:
         """SQLite needs help with writes that first read, such as numbering a version."""
         return FileLock(f"{self.file}.lock") if self.file else nullcontext()
@@ -95,6 +103,15 @@ class Store:
     def runs(self, query: str = "", experiment_ids: list[str] | None = None) -> list[StoredRun]:
         ids = list(self.experiments()) if experiment_ids is None else experiment_ids
         return pages(self.client.search_runs, ids, query) if ids else []
+
+
+def find_run(store: Store, run_id: str) -> StoredRun:
+    """By its id, or the start of it as `compare` shows it."""
+    found = []
+    if re.fullmatch(r"[0-9a-f]{6,32}", run_id):
+        found = store.runs(f"attributes.run_id LIKE '{run_id}%'")
+    require(len(found) == 1, f"There is no run {run_id!r} in {store}. See `quakesift compare`.")
+    return found[0]
 
 
 def pages(search: Any, *arguments: Any) -> list[Any]:

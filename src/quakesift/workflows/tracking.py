@@ -22,7 +22,6 @@ from quakesift.catalog.reading import read_catalog
 from quakesift.errors import InputError
 from quakesift.files import atomic_path, write_json, write_text
 from quakesift.report.experiments import figure_file
-from quakesift.workflows import data
 from quakesift.workflows.execution import Workers
 from quakesift.workflows.liveness import HEARTBEAT, PARENT, PROCESS, heartbeat, process_tag
 from quakesift.workflows.provenance import (
@@ -32,9 +31,8 @@ from quakesift.workflows.provenance import (
     package_versions,
 )
 from quakesift.workflows.schema import RunConfig, flatten, plain
-from quakesift.workflows.store import EXPERIMENTS, Store, make_folder, redact
+from quakesift.workflows.store import EXPERIMENTS, ROLE, Store, make_folder, redact
 
-ROLE = "quakesift.role"
 _LONGEST_VALUE = 6000
 
 
@@ -111,11 +109,14 @@ class Run:
         return catalog
 
     def log_file(self, path: Path, context: str) -> None:
-        source = {"sha256": file_digest(path), **data.dvc_hashes(path)}
+        """DVC knows a file by its MD5, and all of data/ by the hash in data.dvc."""
+        from quakesift.workflows.data import data_version  # DVC is slow to import.
+
+        source = {"sha256": file_digest(path), "dvc_md5": file_digest(path, "md5")}
         self.log_dataset(path.name, source["sha256"], context, source)
-        for name, value in source.items():
-            if name.startswith("dvc"):
-                self.client.set_tag(self.id, f"{name}.{_tag_safe(path.name)}", value)
+        self.client.set_tag(self.id, f"dvc_md5.{_tag_safe(path.name)}", source["dvc_md5"])
+        if version := data_version(path):
+            self.client.set_tag(self.id, "dvc_data_version", version)
 
     def start_trial(self, name: str, params: Mapping[str, Any], tags: Mapping[str, Any]) -> str:
         """The id of a new nested run, which the caller ends."""
@@ -126,7 +127,7 @@ class Run:
 
     @property
     def location(self) -> str:
-        if self.store.uri.startswith("http"):
+        if self.store.is_server:
             return (
                 f"{str(self.store).rstrip('/')}/#/experiments/{self.experiment_id}/runs/{self.id}"
             )

@@ -3,24 +3,20 @@
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 
-import numpy as np
 import pandas as pd
 
-from quakesift.etas.world import World
-from quakesift.learn.examples import LABEL, POSTERIOR, pool
+from quakesift.learn.examples import pool
 from quakesift.learn.features import FeatureSet
-from quakesift.learn.metrics import score
 from quakesift.learn.model import Model
 from quakesift.report.experiments import plot_confusion, plot_importances
 from quakesift.workflows.registry import log_model
-from quakesift.workflows.schema import RunConfig, check_name
 from quakesift.workflows.search import Dimension, Tuning
-from quakesift.workflows.simulated import Catalogs, simulate
+from quakesift.workflows.simulated import SimulatedConfig, simulate
 from quakesift.workflows.tracking import Run
 from quakesift.workflows.training import (
     ModelConfig,
-    confusion,
     describe_scores,
+    evaluate,
     fit_model,
     mean_and_spread,
 )
@@ -28,22 +24,9 @@ from quakesift.workflows.tuning import tune
 
 
 @dataclass(frozen=True, kw_only=True)
-class SimulatedConfig(RunConfig):
-    """`register` is the model's name in the registry; with None it stays with the run."""
-
-    etas: World
-    catalogs: Catalogs = field(default_factory=Catalogs)
-    features: FeatureSet = field(default_factory=FeatureSet)
-    register: str | None = None
-
-    def __post_init__(self) -> None:
-        super().__post_init__()
-        check_name("model", self.register)
-
-
-@dataclass(frozen=True, kw_only=True)
 class Config(SimulatedConfig):
     model: ModelConfig
+    features: FeatureSet = field(default_factory=FeatureSet)
     search: dict[str, Dimension] = field(default_factory=dict)
     tuning: Tuning = field(default_factory=Tuning)
 
@@ -73,12 +56,7 @@ def train_model(config: Config, run: Run, tables: Iterable[pd.DataFrame]) -> Mod
 
 def log_test(run: Run, model: Model, tables: Iterable[pd.DataFrame]) -> dict[str, float]:
     """Score whole catalogs, and make their mean and spread the run's headline metrics."""
-    rows, counts = [], np.zeros((2, 2), int)
-    for table in tables:
-        p_background = model.predict(table)
-        rows.append(score(p_background, table[LABEL], table[POSTERIOR]))
-        counts += confusion(p_background, table[LABEL])
-    scores = pd.DataFrame(rows)
+    scores, counts = evaluate(model.predict, tables)
     run.log_table("test_scores", scores.rename_axis("catalog").reset_index())
     with run.figure("confusion") as axes:
         plot_confusion(axes, counts)

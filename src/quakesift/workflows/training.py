@@ -2,18 +2,19 @@
 
 import re
 import warnings
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from quakesift.arrays import Floats
 from quakesift.errors import InputError, require
 from quakesift.learn.estimators import Estimator, make_estimator
-from quakesift.learn.examples import LABEL, score_model
+from quakesift.learn.examples import LABEL, POSTERIOR
 from quakesift.learn.features import FeatureSet
-from quakesift.learn.metrics import summarize
+from quakesift.learn.metrics import score, summarize
 from quakesift.learn.model import Model
 
 
@@ -75,9 +76,21 @@ def fit_model(
     )
 
 
+def evaluate(
+    predict: Callable[[pd.DataFrame], Floats], tables: Iterable[pd.DataFrame]
+) -> tuple[pd.DataFrame, np.ndarray]:
+    """A row of scores for each catalog, and all events counted by true and predicted class."""
+    rows, counts = [], np.zeros(4, int)
+    for table in tables:
+        p_background, truth = predict(table), table[LABEL].to_numpy(bool)
+        rows.append(score(p_background, truth, table.get(POSTERIOR)))
+        counts += np.bincount(2 * ~truth + (p_background < 0.5), minlength=4)
+    return pd.DataFrame(rows), counts.reshape(2, 2)
+
+
 def score_catalogs(model: Model, tables: Iterable[pd.DataFrame]) -> pd.DataFrame:
     """One row of scores for each catalog."""
-    return pd.DataFrame(score_model(model, table) for table in tables)
+    return evaluate(model.predict, tables)[0]
 
 
 def mean_and_spread(scores: pd.DataFrame) -> dict[str, float]:
@@ -89,9 +102,3 @@ def describe_scores(scores: Mapping[str, float]) -> str:
         f"accuracy {scores['accuracy']:.1%} ± {100 * scores['accuracy_std']:.1f}, "
         f"{scores['ceiling_gap']:.1f} points below the ceiling of {scores['ceiling']:.1%}"
     )
-
-
-def confusion(p_background: np.ndarray, truth: pd.Series) -> np.ndarray:
-    """Counts by true class (rows) and predicted class (columns), background first."""
-    cell = 2 * ~truth.to_numpy(bool) + (p_background < 0.5)
-    return np.bincount(cell, minlength=4).reshape(2, 2)

@@ -17,6 +17,7 @@ from quakesift.workflows.liveness import reap
 from quakesift.workflows.provenance import digest, source_digest, table_digest
 from quakesift.workflows.schema import plain
 from quakesift.workflows.search import Dimension, Problem, Tuning, cross_validate
+from quakesift.workflows.store import FOLDS
 from quakesift.workflows.studies import Claim, Study, open_study
 from quakesift.workflows.tracking import Run, metric_entities
 from quakesift.workflows.training import ModelConfig
@@ -51,7 +52,9 @@ def tune(
     ]
     name = f"{run.config.name}-{label}-{digest(identity)[:12]}"
     with open_study(run.store, run.config.tracking, name, space, tuning, problem.seed) as study:
-        run.note(f"Tuning {label}: {len(study.finished())} of {tuning.trials} trials are stored.")
+        stored = len(study.finished())
+        resumed = f", of which {stored} are stored" if stored else ""
+        run.note(f"Tuning {label} in {tuning.trials} trials{resumed}.")
         _work(run, study, problem, label)
         trials = study.finished()
     run.log_table(f"trials/{label}", _trial_table(trials, tuning.metric), publish=False)
@@ -92,6 +95,7 @@ def make_problem(
 def _work(run: Run, study: Study, problem: Problem, label: str) -> None:
     """Only this process talks to the stores, so workers need no access to them."""
     at_once = min(study.tuning.parallel, study.tuning.trials, run.workers.count)
+    folds = table_digest(problem.table[[LABEL]].assign(fold=problem.fold))
     pending: dict[Future, tuple[Claim, str]] = {}
     unfinished: set[str] = set()
     try:
@@ -99,7 +103,7 @@ def _work(run: Run, study: Study, problem: Problem, label: str) -> None:
             while len(pending) < at_once and (
                 claim := study.claim(run.id, lambda: reap(run.store))
             ):
-                tags = {"optuna.study": study.name, "optuna.trial": claim.number}
+                tags = {"optuna.study": study.name, "optuna.trial": claim.number, FOLDS: folds}
                 settings = {"model": problem.model.updated(claim.trial.params).to_config()}
                 child = run.start_trial(f"{label}-{claim.slot}", settings, tags)
                 unfinished.add(child)

@@ -1,0 +1,18 @@
+# @package _global_
+# The comparison of Aden-Antoniów, Frank & Seydoux (2022). size=paper has their 200 catalogs.
+defaults:
+  - /etas: table1
+  - /model@models.kmeans: kmeans
+  - /model@models.gmm: gmm
+  - /model@models.svc: svc
+  - /model@models.random_forest: random_forest
+  - /model@models.xgboost: xgboost
+  - /search@searches.kmeans: kmeans
+  - /search@searches.gmm: gmm
+  - /search@searches.svc: svc
+  - /search@searches.random_forest: random_forest
+  - /search@searches.xgboost: xgboost
+  - _self_
+  - /size: quick
+workflow: forest_comparison
+register: ${name}

@@ -1,0 +1,10 @@
+# @package _global_
+# One stage of dvc.yaml. `quakesift data init` starts a workspace's params.yaml from this.
+defaults:
+  - train
+  - _self_
+workflow: pipeline
+seed: 0
+catalog: data/california.csv
+model: {n_estimators: 100, min_samples_leaf: 20}
+tuning: {trials: 0}

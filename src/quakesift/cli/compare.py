@@ -1,0 +1,69 @@
+"""`quakesift compare`: a ranking of finished runs."""
+
+import json
+from pathlib import Path
+from typing import Any
+
+import click
+
+from quakesift.errors import require, warn
+from quakesift.files import check_output, write_text
+
+_EXTENSIONS = {".json": "json", ".csv": "csv", ".md": "markdown"}
+
+
+@click.command("compare")
+@click.argument("runs", nargs=-1, metavar="[RUN]...")
+@click.option("--experiment", "experiments", multiple=True, metavar="NAME", help="Repeatable.")
+@click.option("--user", "users", multiple=True, metavar="NAME", help="Repeatable.")
+@click.option("--tag", "tags", multiple=True, metavar="KEY=VALUE", help="Repeatable.")
+@click.option(
+    "--dataset",
+    "datasets",
+    multiple=True,
+    metavar="NAME|DIGEST",
+    help="Runs that read this dataset; the start of a digest or DVC hash will do. Repeatable.",
+)
+@click.option("--trials", is_flag=True, help="Rank the trials of studies instead.")
+@click.option("--metric", metavar="NAME", help="What to rank by.  [default: accuracy]")
+@click.option("--top", type=click.IntRange(1), metavar="N", help="Show only the best N.")
+@click.option("--json", "format", flag_value="json", help="Print JSON.")
+@click.option("--csv", "format", flag_value="csv", help="Print CSV.")
+@click.option("--markdown", "format", flag_value="markdown", help="Print Markdown.")
+@click.option(
+    "-o", "--output", type=click.Path(path_type=Path), help="Write a .json, .csv or .md file."
+)
+def command(
+    metric: str | None, top: int | None, format: str | None, output: Path | None, **filters: Any
+) -> None:
+    """Rank finished runs, and show the settings that differ.
+
+    RUN is a run's id or the start of it; a sweep's id stands for its points.
+    """
+    from quakesift.workflows import tables
+    from quakesift.workflows.compare import Filters, compare
+
+    if output:
+        check_output(output, [])
+        format = format or _EXTENSIONS.get(output.suffix.lower())
+        require(format, f"End {output} with .json, .csv or .md, or name the format.")
+    comparison = compare(Filters(**filters), metric, top)
+    if not comparison.runs:
+        click.echo("No finished run matches.", err=True)
+    if format == "json":
+        text = json.dumps(comparison.to_dict(), indent=2)
+    elif not comparison.runs:
+        text = ""
+    elif format == "csv":
+        text = tables.csv_table(comparison.table())
+    elif format == "markdown":
+        parts = tables.markdown_table(comparison.table(brief=True)), comparison.warning
+        text = "\n\n".join(filter(None, parts))
+    else:
+        text = tables.text_table(comparison.table(brief=True))
+    if output:
+        write_text(output, f"{text}\n")
+    elif text:
+        click.echo(text)
+    if comparison.warning:
+        warn(comparison.warning)

@@ -1,0 +1,28 @@
+"""`quakesift data`: the raw catalogs that DVC versions."""
+
+from pathlib import Path
+
+import click
+
+
+@click.group("data")
+def command() -> None:
+    """Version raw catalogs with DVC."""
+
+
+@command.command("init")
+def init() -> None:
+    """Rebuild data/ in a clone, or make this folder a workspace."""
+    from quakesift.workflows.data import init_workspace
+
+    click.echo("\n".join(init_workspace()))
+
+
+@command.command("add")
+@click.argument("catalog", type=click.Path(path_type=Path))
+@click.option("--replace", is_flag=True, help="Replace the file of this name with a new version.")
+def add(catalog: Path, replace: bool) -> None:
+    """Copy CATALOG into data/ and record it in data.dvc."""
+    from quakesift.workflows.data import add_catalog
+
+    click.echo("\n".join(add_catalog(catalog, replace)))

@@ -1,0 +1,25 @@
+"""`quakesift ui`: MLflow's web interface on the store."""
+
+import click
+
+
+@click.command("ui")
+@click.option("--port", type=click.IntRange(1, 65535), default=5000, show_default=True)
+def command(port: int) -> None:
+    """Browse runs and models in MLflow's interface.
+
+    It listens on this machine only, until Ctrl-C.
+    """
+    from quakesift.workflows import ui
+    from quakesift.workflows.liveness import reap
+    from quakesift.workflows.store import Store, store_errors
+
+    with store_errors():
+        store = Store.open()
+        if store.is_server:
+            click.echo(f"The tracking server has its own interface: {store}")
+            return
+        reap(store)
+    ui.check_port(port)
+    click.echo(f"Serving {store} at http://{ui.HOST}:{port}")
+    ui.serve(store, port)

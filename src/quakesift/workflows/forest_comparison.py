@@ -1,0 +1,142 @@
+"""The comparison of Aden-Antoniów, Frank & Seydoux (2022), section 3.1, with XGBoost added."""
+
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+import pandas as pd
+
+from quakesift.arrays import Floats
+from quakesift.declustering.mixture import fit_mixture
+from quakesift.errors import require
+from quakesift.learn.examples import pool
+from quakesift.learn.features import FeatureSet
+from quakesift.learn.features.forest import FIVE
+from quakesift.learn.model import Model
+from quakesift.report.experiments import plot_comparison, plot_confusion, plot_importances
+from quakesift.workflows.registry import log_model
+from quakesift.workflows.search import Dimension, Tuning
+from quakesift.workflows.simulated import SimulatedConfig, simulate
+from quakesift.workflows.tables import text_table
+from quakesift.workflows.tracking import Run
+from quakesift.workflows.training import ModelConfig, evaluate, fit_model, mean_and_spread
+from quakesift.workflows.tuning import tune
+
+# One feature is η; from two on, its parts take its place.
+_FEATURES = {n: FeatureSet("forest", list(FIVE[:n]) if n > 1 else ["log_eta"]) for n in range(1, 6)}
+_THRESHOLD = "eta_threshold"
+
+
+@dataclass(frozen=True, kw_only=True)
+class Config(SimulatedConfig):
+    """`searches` has a space for each of `models`. Short catalogs last `short_days`."""
+
+    models: dict[str, ModelConfig]
+    searches: dict[str, dict[str, Dimension]]
+    tuning: Tuning = field(default_factory=Tuning)
+    short_days: float = 500.0
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        require(self.models, "models is empty.")
+        require(0 < self.short_days <= 1e6, "short_days must be above 0 and at most 1e6.")
+        for name, model in self.models.items():
+            self.tuning.check(model, self.searches.get(name, {}), self.catalogs.train)
+
+
+@dataclass(frozen=True, eq=False)
+class _Tested:
+    method: str
+    features: int
+    scores: dict[str, float]
+    counts: np.ndarray
+
+
+def run(config: Config, run: Run) -> None:
+    long = simulate(run, config.etas, config.catalogs, "forest")
+    table = pool(long["train"], config.catalogs.events_per_catalog, config.seed)
+    tests = list(long["test"])
+    tested = [_test(_THRESHOLD, 1, _above_threshold, tests)]
+    tuned, models, importances, validation = {}, {}, {}, {}
+    for name, estimator in config.models.items():
+        for count, features in _FEATURES.items():
+            space, label = config.searches.get(name, {}), f"{name}_{count}"
+            best = tune(run, table, features.names, estimator, space, config.tuning, label=label)
+            model, shares = fit_model(best, features, table, config.seed)
+            tested.append(_test(name, count, model.predict, tests))
+            run.log_metrics(tested[-1].scores, prefix=f"{label}/")
+        tuned[name], models[name] = best, model
+        validation[name] = run.metrics.get(f"{label}/cv_{config.tuning.metric}", 0.0)
+        if shares is not None:
+            importances[name] = shares
+    run.log_metrics(tested[0].scores, prefix=f"{_THRESHOLD}/")
+    _report(run, tested, pd.DataFrame(importances), len(tests))
+    _short_against_long(config, run, tuned, models, tests)
+
+    # Cross-validation chooses, so the test catalogs take no part.
+    chosen = (max if config.tuning.maximize else min)(validation, key=validation.__getitem__)
+    run.log_params({"chosen": chosen})
+    run.log_metrics(next(each.scores for each in reversed(tested) if each.method == chosen))
+    run.say(f"Model: {log_model(run, models[chosen], config.register)} ({chosen}, five features)")
+
+
+def _above_threshold(table: pd.DataFrame) -> Floats:
+    """η0 comes from each catalog's own mixture, as in the method nn-threshold."""
+    log_eta = table["log_eta"].to_numpy(float)
+    return (log_eta > fit_mixture(log_eta).threshold).astype(float)
+
+
+def _test(
+    method: str, count: int, predict: Callable[[pd.DataFrame], Floats], tests: list[pd.DataFrame]
+) -> _Tested:
+    scores, counts = evaluate(predict, tests)
+    return _Tested(method, count, mean_and_spread(scores), counts)
+
+
+def _report(run: Run, tested: list[_Tested], importances: pd.DataFrame, catalogs: int) -> None:
+    table = pd.DataFrame(
+        {"method": each.method, "features": each.features, "catalogs": catalogs, **each.scores}
+        for each in tested
+    )
+    run.log_table("comparison", table)
+    with run.figure("comparison") as axes:
+        plot_comparison(axes, table)
+    wide = table.pivot(index="method", columns="features", values="accuracy")
+    wide = (100 * wide.loc[table["method"].unique()]).round(1)
+    run.say(f"Accuracy (%) by number of features; the ceiling is {table['ceiling'][0]:.1%}.")
+    run.say(text_table(wide.reset_index()))
+
+    if not importances.empty:
+        run.log_table("importances", importances.rename_axis("feature").reset_index())
+        with run.figure("importances") as axes:
+            plot_importances(axes, importances)
+
+    fullest = list({each.method: each for each in tested}.values())
+    columns = min(3, len(fullest))
+    with run.figure("confusion", columns, -(-len(fullest) // columns)) as axes:
+        for ax, each in zip(np.ravel(axes), fullest, strict=False):
+            plot_confusion(ax, each.counts, each.method)
+        for ax in np.ravel(axes)[len(fullest) :]:
+            ax.set_axis_off()
+
+
+def _short_against_long(
+    config: Config,
+    run: Run,
+    tuned: Mapping[str, ModelConfig],
+    long_models: Mapping[str, Model],
+    long_tests: Iterable[pd.DataFrame],
+) -> None:
+    """Train on each duration with five features and the settings tuned above; test on each."""
+    world = replace(config.etas, duration_days=config.short_days)
+    short = simulate(run, world, config.catalogs, "forest", "short", scored=False)
+    table = pool(short["train"], config.catalogs.events_per_catalog, config.seed)
+    tests = {"long": list(long_tests), "short": list(short["test"])}
+    rows = []
+    for name, estimator in tuned.items():
+        short_model, _ = fit_model(estimator, _FEATURES[5], table, config.seed)
+        for trained_on, model in (("long", long_models[name]), ("short", short_model)):
+            for tested_on, tables in tests.items():
+                scores = _test(name, 5, model.predict, tables).scores
+                rows.append({"method": name, "trained": trained_on, "tested": tested_on, **scores})
+    run.log_table("durations", pd.DataFrame(rows))

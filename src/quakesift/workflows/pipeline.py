@@ -1,0 +1,117 @@
+"""The train experiment as stages that pass files to each other, so that DVC can skip some."""
+
+import shutil
+from collections.abc import Iterator
+from dataclasses import dataclass
+from pathlib import Path
+
+import pandas as pd
+
+from quakesift.catalog.sample import sample_path
+from quakesift.declustering.run import run_method
+from quakesift.errors import require, unknown
+from quakesift.learn.model import Model
+from quakesift.workflows import train
+from quakesift.workflows.registry import log_model
+from quakesift.workflows.schema import check_file
+from quakesift.workflows.simulated import fill_cache, labelled, log_catalogs, recipes
+from quakesift.workflows.store import EXPERIMENTS, make_folder
+from quakesift.workflows.track import log_declustering
+from quakesift.workflows.tracking import Run
+from quakesift.workflows.training import describe_scores
+
+_SPLITS = ("train", "test")
+
+
+@dataclass(frozen=True, kw_only=True)
+class Config(train.Config):
+    """`catalog` is what the last stage declusters; None is the California sample."""
+
+    stage: str = "simulate"
+    catalog: str | None = None
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        if self.stage not in _STAGES:
+            raise unknown("stage", self.stage, _STAGES)
+        if self.stage == "decluster":
+            check_file("catalog", self.catalog)
+
+    @property
+    def folder(self) -> Path:
+        return EXPERIMENTS / self.name
+
+
+def run(config: Config, run: Run) -> None:
+    _STAGES[config.stage](config, run)
+
+
+def _simulate(config: Config, run: Run) -> None:
+    wanted = {
+        split: recipes(config.etas, getattr(config.catalogs, split), config.seed, split)
+        for split in _SPLITS
+    }
+    fill_cache(run, [*wanted["train"], *wanted["test"]], None)
+    folder = _emptied(config.folder / "catalogs")
+    for split in _SPLITS:
+        for number, recipe in enumerate(wanted[split]):
+            recipe.catalog().to_parquet(folder / f"{split}-{number:06}.parquet")
+        log_catalogs(run, "etas", split, (recipe.catalog() for recipe in wanted[split]))
+
+
+def _features(config: Config, run: Run) -> None:
+    sources = [file for split in _SPLITS for file in _files(config.folder / "catalogs", split)]
+    folder = _emptied(config.folder / "features")
+    for file in sources:
+        labelled(pd.read_parquet(file), config.features.name).to_parquet(folder / file.name)
+
+
+def _train(config: Config, run: Run) -> None:
+    log_catalogs(run, "etas", "train", _examples(config, "train"))
+    train.train_model(config, run, _examples(config, "train")).save(config.folder / "model.npz")
+
+
+def _evaluate(config: Config, run: Run) -> None:
+    model = _model(config, run)
+    for split in _SPLITS:
+        log_catalogs(run, "etas", split, _examples(config, split))
+    run.say(describe_scores(train.log_test(run, model, _examples(config, "test"))).capitalize())
+    run.say(f"Model: {log_model(run, model, config.register)}")
+
+
+def _decluster(config: Config, run: Run) -> None:
+    catalog = run.read_catalog(config.catalog or sample_path())
+    result = run_method(catalog, model=_model(config, run), seed=config.seed)
+    shutil.copyfile(log_declustering(run, result), config.folder / "declustered.csv")
+
+
+_STAGES = {
+    "simulate": _simulate,
+    "features": _features,
+    "train": _train,
+    "evaluate": _evaluate,
+    "decluster": _decluster,
+}
+
+
+def _model(config: Config, run: Run) -> Model:
+    model = Model.load(file := config.folder / "model.npz")
+    run.log_file(file, "model")
+    return model
+
+
+def _examples(config: Config, split: str) -> Iterator[pd.DataFrame]:
+    return map(pd.read_parquet, _files(config.folder / "features", split))
+
+
+def _files(folder: Path, split: str) -> list[Path]:
+    files = sorted(folder.glob(f"{split}-*.parquet"))
+    require(files, f"{folder} has no {split} catalogs. Run the earlier stages with `dvc repro`.")
+    return files
+
+
+def _emptied(folder: Path) -> Path:
+    for split in _SPLITS:
+        for file in folder.glob(f"{split}-*.parquet"):
+            file.unlink()
+    return make_folder(folder)
