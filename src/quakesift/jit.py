@@ -20,7 +20,11 @@ def kernel(*, vector: bool = False) -> Callable[[F], F]:
     numba caches beside the source, or in the user's cache folder when the package is read-only.
     Where neither can be written the kernel still runs, and is compiled in each process.
     """
-    options = {"fastmath": _VECTOR_MATH if vector else False, "error_model": "numpy", "nogil": True}
+    options: dict[str, Any] = {
+        "fastmath": _VECTOR_MATH if vector else False,
+        "error_model": "numpy",
+        "nogil": True,
+    }
 
     def compile_function(function: F) -> F:
         try:

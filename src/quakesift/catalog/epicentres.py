@@ -1,9 +1,18 @@
-"""How epicentres are spread: their fractal dimension and the resolution they are given to."""
+"""How epicentres are spread: their resolution, their repeats and their fractal dimension."""
+
+from dataclasses import replace
 
 import numpy as np
 
 from quakesift.arrays import Floats
-from quakesift.catalog.geometry import KM_PER_DEGREE, longitude_span, wrap_longitude
+from quakesift.catalog.events import Events
+from quakesift.catalog.geometry import (
+    KM_PER_DEGREE,
+    displace,
+    longitude_span,
+    to_latlon,
+    wrap_longitude,
+)
 from quakesift.catalog.magnitudes import MIN_EVENTS
 from quakesift.errors import require
 
@@ -17,6 +26,28 @@ def resolution_km(latitude: Floats) -> float:
         if len(steps) and np.mean(np.abs(steps - np.round(steps)) < 0.005) >= 0.75:
             return step * KM_PER_DEGREE / 2
     return FINEST_RESOLUTION_KM
+
+
+def spread_repeats(events: Events) -> Events:
+    """Move events that share an epicentre apart, by a fixed draw as wide as the catalog's grain.
+
+    Rounded or fixed locations put events at zero distance, where a fitted spatial kernel would
+    collapse. The grain is the resolution, or half the usual gap between distinct epicentres.
+    """
+    from scipy.spatial import KDTree
+
+    places = events.latitude + 1j * events.longitude
+    _, first, site, count = np.unique(places, True, True, True)
+    repeated = count[site] > 1
+    if not repeated.any():
+        return events
+    sites = events.xyz[np.sort(first)]
+    gaps = KDTree(sites).query(sites[:: 1 + len(sites) // 5000], [min(2, len(sites))])[0]
+    grain_km = max(resolution_km(events.latitude), float(np.median(gaps)) / 2)
+    offsets = np.random.default_rng(0).uniform(-grain_km, grain_km, (2, len(events)))[:, repeated]
+    latitude, longitude = events.latitude.copy(), events.longitude.copy()
+    latitude[repeated], longitude[repeated] = to_latlon(displace(events.xyz[repeated], *offsets))
+    return replace(events, latitude=latitude, longitude=longitude)
 
 
 def fractal_dimension(latitude: Floats, longitude: Floats) -> float:
@@ -33,9 +64,11 @@ def fractal_dimension(latitude: Floats, longitude: Floats) -> float:
     centre = sum(longitude_span(longitude)) / 2
     east = (wrap_longitude(longitude, centre) - centre) * np.cos(np.radians(latitude))
     # A few distant events must not set the scale of the boxes.
-    extent = max(np.ptp(np.quantile(axis, [0.005, 0.995])) for axis in (east, latitude))
+    places = np.array([east, latitude])
+    low, high = np.quantile(places, [0.002, 0.998], axis=1, keepdims=True)
+    extent = float((high - low).max())
     require(extent > 0, "The epicentres are all the same, so they have no fractal dimension.")
-    x, y = (np.maximum(axis - axis.min(), 0) / (extent * 1.0001) for axis in (east, latitude))
+    x, y = (np.clip(places, low, high) - low) / (extent * 1.0001)
     finest = 4 * resolution_km(latitude) / KM_PER_DEGREE / extent
     counts: list[int] = []
     for level in range(1, 17):

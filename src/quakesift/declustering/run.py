@@ -37,7 +37,7 @@ def run_method(
         raise unknown("select", select, SELECTIONS)
     check_seed(seed)
     entry = METHODS[name]
-    chosen = build_settings(entry.settings, settings or {})
+    chosen: Any = build_settings(entry.settings, settings or {})
     usable = usable_events(catalog, entry.mc if mc is None else mc)
     if model is None:
         outcome = entry.run(usable.events, chosen, seed)

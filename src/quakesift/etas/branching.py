@@ -31,6 +31,17 @@ class Family(NamedTuple):
         count = len(time_us)
         return cls(time_us, xyz, magnitude, np.full(count, -1), np.zeros(count, np.int64))
 
+    def in_time_order(self) -> "Family":
+        order = np.argsort(self.time_us, kind="stable")
+        parent = np.append(np.argsort(order), -1)[self.parent[order]]
+        return Family(
+            self.time_us[order],
+            self.xyz[order],
+            self.magnitude[order],
+            parent,
+            self.generation[order],
+        )
+
 
 @dataclass(frozen=True)
 class Branching:

@@ -5,8 +5,10 @@ from functools import partial
 from typing import NamedTuple
 
 import numpy as np
+import pandas as pd
 
 from quakesift.arrays import Floats, Ints
+from quakesift.catalog.epicentres import spread_repeats
 from quakesift.catalog.events import MICROSECONDS_PER_DAY, Events
 from quakesift.catalog.magnitudes import b_value, magnitude_step
 from quakesift.catalog.region import Region
@@ -54,10 +56,11 @@ class FitSettings:
 
 
 class Fitted(NamedTuple):
-    """The fit, and the background probability of each event up to the end of the period."""
+    """The fit, and the two rates per day and km² at each event up to the end of the period."""
 
     fit: EtasFit
-    p_background: Floats
+    background: Floats
+    triggered: Floats
 
 
 def fit_events(
@@ -83,7 +86,9 @@ def fit_events(
         f"where at least {MIN_TARGETS} are needed. Lower mc or widen the target.",
     )
     start_days, end_days = ((t - first_us) / MICROSECONDS_PER_DAY for t in (start_us, end_us))
-    state = _Alternation(events, np.flatnonzero(scored), m0, start_days, end_days, region, settings)
+    state = _Alternation(
+        spread_repeats(events), np.flatnonzero(scored), m0, start_days, end_days, region, settings
+    )
 
     exact = len(events) <= settings.exact_up_to
     if len(events) > 3000:  # A rough fit first leaves few rounds for the costly pairs.
@@ -101,7 +106,7 @@ def fit_events(
         converged=settled and state.maximizer.converged,
         on_bound=tuple(np.array(NAMES)[state.maximizer.on_bound].tolist()),
         approximation_error=None if exact else state.sampling_error(covariance),
-        expected_background=mu * state.background.count,
+        expected_background=mu * state.background.expected,
         magnitudes=GutenbergRichter(
             b_value(magnitude).b,
             float(magnitude.min()) - step / 2,
@@ -111,9 +116,10 @@ def fit_events(
         end_us=end_us,
         background=BackgroundMap(region, state.kernels, mu * state.kernel_rates),
         transformed_times=state.transformed_times(),
+        p_background=pd.Series(state.p_background, index=events.row, name="p_background"),
         settings=vars(settings),
     )
-    return Fitted(fit, state.p_background)
+    return Fitted(fit, *state.rates)
 
 
 class _Alternation:
@@ -122,6 +128,7 @@ class _Alternation:
     latest: Evaluation
     background: Background
     kernel_rates: Floats
+    rates: tuple[Floats, Floats]
     _pairs: Pairs
 
     def __init__(
@@ -172,6 +179,7 @@ class _Alternation:
             mu, model = self._model()
             triggered[self._targets] = self.latest.triggered
             triggered[others] = other_pairs.sums(model)[:, 0]
+            self.rates = mu * rate, triggered
             previous, self.p_background = self.p_background, mu * rate / (mu * rate + triggered)
             if np.abs(self.p_background - previous).max() < tolerance:
                 return True
@@ -224,7 +232,9 @@ class _Alternation:
         elapsed = (events.days[self._targets] - self._start_days) / (
             self._end_days - self._start_days
         )
-        return expected[self._targets + 1] - expected[start] + mu * self.background.count * elapsed
+        return (
+            expected[self._targets + 1] - expected[start] + mu * self.background.expected * elapsed
+        )
 
 
 def _standard_errors(mu: float, model: Triggering, covariance: Floats) -> dict[str, float]:

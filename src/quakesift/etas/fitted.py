@@ -34,6 +34,7 @@ class EtasFit:
 
     `approximation_error` is how far all pairs would move the worst parameter, in standard
     errors; None means that all pairs were used. Standard errors take the map as given.
+    `p_background` is in time order, and indexed by the position of each row that was used.
     """
 
     mu: float
@@ -49,6 +50,7 @@ class EtasFit:
     end_us: int
     background: BackgroundMap
     transformed_times: Floats
+    p_background: pd.Series
     settings: dict[str, Any]
 
     @property
@@ -133,6 +135,8 @@ class EtasFit:
             "settings": self.settings,
             "region": self.background.region.vertices,
             "transformed_times": self.transformed_times.round(6).tolist(),
+            "rows": self.p_background.index.tolist(),
+            "p_background": self.p_background.round(8).tolist(),
             "background": {
                 "latitude": latitude.round(7).tolist(),
                 "longitude": longitude.round(7).tolist(),
@@ -186,6 +190,7 @@ class EtasFit:
                 kernels["per_day"],
             ),
             transformed_times=np.array(document["transformed_times"], float),
+            p_background=pd.Series(document["p_background"], document["rows"], name="p_background"),
             settings=document["settings"],
         )
 

@@ -32,7 +32,7 @@ class Background(NamedTuple):
     """The rate per day and km² at each target, and the expected count, both for μ = 1."""
 
     rate: Floats
-    count: float
+    expected: float
 
 
 class Evaluation(NamedTuple):
@@ -79,7 +79,7 @@ class Likelihood:
     def __call__(self, theta: Floats, pairs: Pairs, background: Background) -> Evaluation:
         mu, model = from_theta(theta, self.m0)
         triggered, scores = log_rate_terms(pairs, mu, model, background.rate)
-        expected = np.r_[mu * background.count, self._expected_aftershocks(model)]
+        expected = np.r_[mu * background.expected, self._expected_aftershocks(model)]
         return Evaluation(
             float(np.log(mu * background.rate + triggered).sum() - expected[0] - expected[1]),
             scores.sum(axis=1) - expected,

@@ -12,6 +12,7 @@ from quakesift.jit import thread_count
 
 # For each number of background events that sets a radius: the kernel widths as fractions of it.
 SCALES = {16: (0.15, 0.3, 0.6), 128: (0.3, 0.7)}
+SCALE_COUNT = 1 + sum(map(len, SCALES.values()))
 _NEIGHBORS = 24
 # Events closer in time than this share of the catalog may be one cluster, and so do not vouch
 # for each other as background.

@@ -16,7 +16,7 @@ _TRUST = np.array([1.0, 1.0, 0.5, 1.5, 0.15, 0.7, 0.7, 0.5])
 
 
 def bounds(events: Events, lowest_p: float) -> Floats:
-    """Limits on θ. With repeated epicentres the likelihood grows without end as D shrinks."""
+    """Limits on θ. D may not go far below what the coordinates can resolve."""
     least_d = np.log(resolution_km(events.latitude) / 5)
     return np.array(
         [

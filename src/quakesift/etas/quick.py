@@ -12,7 +12,7 @@ from functools import partial
 import numpy as np
 
 from quakesift.arrays import Floats
-from quakesift.catalog.epicentres import resolution_km
+from quakesift.catalog.epicentres import resolution_km, spread_repeats
 from quakesift.catalog.events import Events
 from quakesift.catalog.magnitudes import MIN_EVENTS
 from quakesift.catalog.region import Region
@@ -20,7 +20,7 @@ from quakesift.errors import require
 from quakesift.etas.boundary import Boundary
 from quakesift.etas.likelihood import Background, Evaluation, Likelihood, from_theta, to_theta
 from quakesift.etas.model import Triggering
-from quakesift.etas.multiscale import Multiscale
+from quakesift.etas.multiscale import SCALE_COUNT, Multiscale
 from quakesift.etas.optimize import Maximizer, bounds, first_guess
 from quakesift.etas.pairs import Pairs, SampledPairs
 from quakesift.progress import progress
@@ -28,24 +28,23 @@ from quakesift.progress import progress
 # A Gaussian prior on θ, wide enough to hold published fits from all over the world.
 _PRIOR_MEAN = np.array([0.0, -4.0, 1.6, -4.5, 1.13, 0.0, -0.4, 1.3])
 _PRIOR_SPREAD = np.array([3.0, 2.5, 0.6, 2.5, 0.12, 2.0, 0.6, 0.6])
-_ROUNDS = 10
-_NEW_KERNELS_AT = (0, 2, 5)
-_NEW_PAIRS_AT = 4
+_ROUNDS = 8
+_NEW_KERNELS_AT = (0, 3)
+_NEW_PAIRS_AT = 3
+_SOURCES = 32
 
 
 @dataclass(frozen=True, eq=False)
 class QuickFit:
     """Rates are per day and km² at each event. `sums` is as in `Pairs.sums`.
 
-    `scales` has the background rate that each scale of the map gives alone, and `shares` their
-    weights in `background`.
+    `scales` has the background rate that each scale of the map gives alone.
     """
 
     triggering: Triggering
     background: Floats
     sums: Floats
     scales: Floats
-    shares: Floats
 
     @property
     def log_odds(self) -> Floats:
@@ -60,36 +59,36 @@ def quick_fit(events: Events) -> QuickFit:
     )
     days, m0 = float(events.days[-1]), float(events.magnitude.min())
     require(days > 0, "All events have the same time, so none can have triggered another.")
+    min_width_km, limits = 2 * resolution_km(events.latitude), bounds(events, lowest_p=0.6)
+    events = spread_repeats(events)
     region, everyone = Region.around(events.latitude, events.longitude), np.arange(len(events))
     likelihood = Likelihood(events, m0, 0.0, days, Boundary(region, events.xyz))
-    maps = Multiscale(events, region, 2 * resolution_km(events.latitude))
+    maps = Multiscale(events, region, min_width_km)
     model = first_guess(events, m0)
-    maximizer = Maximizer(to_theta(1.0, model), bounds(events, lowest_p=0.6))
+    maximizer = Maximizer(to_theta(1.0, model), limits)
     pairs = SampledPairs(events, everyone, model, 12)
     triggered = pairs.sums(model)[:, 0]
     middle = np.quantile(triggered, 0.4) + 1e-30
     p_background = middle / (middle + triggered)
-    shares = None
+    shares = np.full(SCALE_COUNT, 1 / SCALE_COUNT)
     for number in progress(range(_ROUNDS), "Learning how the catalog clusters"):
         if number in _NEW_KERNELS_AT:
             maps.place_kernels(p_background)
         if number == _NEW_PAIRS_AT:
-            pairs = SampledPairs(events, everyone, model, 40, seed=1)
+            pairs = SampledPairs(events, everyone, model, _SOURCES, seed=1)
         count = float(p_background.sum())
         scales = maps.densities(p_background) * count / days
-        shares = _mix(scales, triggered, count, shares)
+        shares = _mix(scales, triggered, shares)
         background = Background(np.einsum("s,sn->n", shares, scales), count)
         objective = partial(_with_prior, likelihood, pairs, background)
         triggered = maximizer.run(objective, steps=3, tolerance=0.05).triggered
         mu, model = from_theta(maximizer.theta, m0)
         p_background = mu * background.rate / (mu * background.rate + triggered)
-    assert shares is not None
-    return QuickFit(model, mu * background.rate, pairs.sums(model), mu * scales, shares)
+    return QuickFit(model, mu * background.rate, pairs.sums(model), mu * scales)
 
 
-def _mix(scales: Floats, triggered: Floats, count: float, shares: Floats | None) -> Floats:
+def _mix(scales: Floats, triggered: Floats, weights: Floats) -> Floats:
     """EM for the weights of the scales. One imagined event each keeps every scale alive."""
-    weights = np.full(len(scales), 1 / len(scales)) if shares is None else shares
     for _ in range(8):
         total = np.einsum("s,sn->n", weights, scales) + triggered
         claimed = weights * np.einsum("sn,n->s", scales, 1 / total) + 1

@@ -13,7 +13,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from quakesift.arrays import Floats
+from quakesift.arrays import Floats, Ints
 from quakesift.catalog.events import MICROSECONDS_PER_DAY, Events, to_times
 from quakesift.catalog.frame import as_catalog, row_status
 from quakesift.catalog.geometry import KM_PER_DEGREE, to_latlon
@@ -154,13 +154,12 @@ def simulate_process(
         return np.exp(rate_drift * np.sin(angle))
 
     xyz = background.draw(days * math.exp(rate_drift), rng)
-    time_us = rng.integers(start_us, end_us, len(xyz))
+    time_us: Ints = rng.integers(start_us, end_us, len(xyz))
     kept = rng.random(len(xyz)) * math.exp(rate_drift) < relative_rate(time_us)
     seeds = Family.seeds(time_us[kept], xyz[kept], process.magnitudes.draw(int(kept.sum()), rng))
     family = process.grow(seeds, start_us, end_us, rng)
 
-    order = np.argsort(family.time_us, kind="stable")
-    time_us, xyz, magnitude, parent, generation = (column[order] for column in family)
+    time_us, xyz, magnitude, parent, generation = family.in_time_order()
     latitude, longitude = to_latlon(xyz)
     catalog = pd.DataFrame(
         {
@@ -169,7 +168,7 @@ def simulate_process(
             "longitude": longitude,
             "magnitude": magnitude,
             "true_background": parent < 0,
-            "true_parent": np.append(np.argsort(order), -1)[parent],
+            "true_parent": parent,
             "generation": generation,
         }
     )

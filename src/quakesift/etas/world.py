@@ -100,7 +100,8 @@ class World:
         for name in self.backgrounds:
             require(
                 name in (*SYNTHETIC_MAPS, "sample") or Path(name).is_file(),
-                f"background {name!r} is not {', '.join(SYNTHETIC_MAPS)}, sample or a catalog file.",
+                f"background {name!r} is not {', '.join(SYNTHETIC_MAPS)}, sample "
+                "or a catalog file.",
             )
 
     @property

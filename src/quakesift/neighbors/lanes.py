@@ -49,8 +49,7 @@ def _fold(builder: Any, vector: Any, combine: Any) -> Any:
     return builder.extract_element(vector, ir.IntType(32)(0))
 
 
-@intrinsic
-def least_product(typing_context: Any, state: Any, node: Any, time: Any) -> Any:
+def _least_product(typing_context: Any, state: Any, node: Any, time: Any) -> Any:
     """min over b < 8 of (time − state[node, b]) · state[node, 8 + b]."""
 
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
@@ -61,8 +60,7 @@ def least_product(typing_context: Any, state: Any, node: Any, time: Any) -> Any:
     return types.float64(state, types.int64, types.float64), generate
 
 
-@intrinsic
-def squared_gap(typing_context: Any, box: Any, node: Any, x: Any, y: Any, z: Any, w: Any) -> Any:
+def _squared_gap(typing_context: Any, box: Any, node: Any, x: Any, y: Any, z: Any, w: Any) -> Any:
     """The squared distance from a point to the four-dimensional box in row `node`."""
 
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
@@ -72,3 +70,7 @@ def squared_gap(typing_context: Any, box: Any, node: Any, x: Any, y: Any, z: Any
         return _fold(builder, builder.fmul(gap, gap), builder.fadd)
 
     return types.float64(box, types.int64, *[types.float64] * 4), generate
+
+
+least_product: Any = intrinsic(_least_product)
+squared_gap: Any = intrinsic(_squared_gap)

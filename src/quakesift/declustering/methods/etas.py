@@ -1,17 +1,34 @@
 """Stochastic declustering from a fitted ETAS model (Zhuang et al. 2002)."""
 
+from dataclasses import dataclass
+
+import numpy as np
+
 from quakesift.catalog.events import Events
 from quakesift.declustering.outcome import Outcome
+from quakesift.etas.background import box_area_km2
 from quakesift.etas.fit import FitSettings, fit_events
 from quakesift.etas.parents import likeliest_parents
 
-Settings = FitSettings
+
+@dataclass(frozen=True)
+class Settings(FitSettings):
+    """Zhuang's map holds each event's own kernel, so a stray aftershock vouches for itself.
+
+    `leave_one_out` spreads that kernel over the whole region when judging its event.
+    """
+
+    leave_one_out: bool = True
 
 
 def run(events: Events, settings: Settings, seed: int) -> Outcome:
-    fit, p_background = fit_events(events, settings)
+    fit, background, triggered = fit_events(events, settings)
+    if settings.leave_one_out:
+        peak = fit.background.per_day / (2 * np.pi * fit.background.kernels.width_km**2)
+        spread = fit.background.per_day / box_area_km2(fit.background.region)
+        background = np.maximum(background - peak, 0) + spread + 1e-300
     return Outcome(
-        p_background,
+        background / (background + triggered),
         likeliest_parents(events, fit.triggering),
         details={**fit.parameters, "branching_ratio": fit.branching_ratio},
         warnings=fit.warnings,

@@ -9,6 +9,7 @@ import numpy as np
 
 from quakesift.arrays import Floats
 from quakesift.catalog.events import Events
+from quakesift.etas.multiscale import SCALE_COUNT
 from quakesift.etas.parents import likeliest_parents
 from quakesift.etas.quick import quick_fit
 from quakesift.learn.features.table import Features, finite_table
@@ -16,7 +17,7 @@ from quakesift.learn.predictors import logistic
 
 COLUMNS = (
     "log_odds",
-    *(f"map_{scale}" for scale in range(6)),
+    *(f"map_{scale}" for scale in range(SCALE_COUNT)),
     "source_magnitude",
     "source_delay",
     "source_distance",
