@@ -11,6 +11,8 @@ WORKFLOWS = {
     "train": "train",
     "forest_comparison": "forest_comparison",
     "sml": "sml",
+    "learned": "learned",
+    "leaderboard": "leaderboard",
     "pipeline": "pipeline",
     "nestore": "nestore",
 }

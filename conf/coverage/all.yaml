@@ -1,0 +1,22 @@
+# @package _global_
+# The worlds that the packaged model is trained and tested on.
+defaults:
+  - /etas@worlds.table1: table1
+  - /etas@worlds.faults: faults
+  - /etas@worlds.diffuse: diffuse
+  - /etas@worlds.california: california
+  - /etas@worlds.sparse: sparse
+  - /etas@worlds.large: large
+  - /etas@worlds.local: local
+  - /etas@worlds.globe: globe
+  - /etas@worlds.quiet: quiet
+  - /etas@worlds.incomplete: incomplete
+  - /etas@worlds.mislocated: mislocated
+  - /etas@worlds.elongated: elongated
+  - /etas@worlds.drifting: drifting
+  - /etas@worlds.network: network
+  - _self_
+worlds:
+  table1: {max_events: 200000}
+# Their catalogs are large, so fewer of them train.
+training: {costly: [table1, large]}

@@ -1,0 +1,5 @@
+# Background smoothed from the packaged sample.
+defaults:
+  - regional
+  - _self_
+background: sample

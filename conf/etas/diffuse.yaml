@@ -1,0 +1,5 @@
+# Background in broad patches.
+defaults:
+  - regional
+  - _self_
+background: diffuse

@@ -1,0 +1,5 @@
+# A background rate that changes slowly, up to fourfold.
+defaults:
+  - regional
+  - _self_
+rate_drift: [0.2, 0.7]

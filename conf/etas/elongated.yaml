@@ -1,0 +1,5 @@
+# Aftershock zones stretched along one strike.
+defaults:
+  - regional
+  - _self_
+elongation: [2.0, 8.0, log]

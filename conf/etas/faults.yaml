@@ -1,0 +1,5 @@
+# Background along narrow, patchy zones.
+defaults:
+  - regional
+  - _self_
+background: faults

@@ -1,0 +1,5 @@
+# Few events.
+defaults:
+  - regional
+  - _self_
+events: [500, 2000, log]

@@ -1,0 +1,17 @@
+# @package _global_
+# Every method on the same unseen catalogs of each world. Slower methods meet fewer catalogs.
+defaults:
+  - /coverage: all
+  - _self_
+workflow: leaderboard
+heats:
+  learned: {methods: [learned], catalogs: 30}
+  methods:
+    methods: [learned, etas, nn-threshold, nn-thinning, gardner-knopoff, reasenberg]
+    catalogs: 8
+    prefer_under: 50000
+  all:
+    methods: [learned, sml, etas, nn-threshold, nn-thinning, gardner-knopoff, reasenberg]
+    catalogs: 2
+    prefer_under: 6000
+    with_peers: true

@@ -1,0 +1,115 @@
+"""Train a model on many worlds at once, and calibrate its interval for the background count."""
+
+from dataclasses import dataclass, field
+from pathlib import Path
+
+import pandas as pd
+
+from quakesift.errors import require
+from quakesift.etas.world import World
+from quakesift.files import check_output
+from quakesift.learn.examples import LABEL, POSTERIOR, pool
+from quakesift.learn.features import FeatureSet
+from quakesift.learn.interval import CountInterval
+from quakesift.workflows.registry import log_model
+from quakesift.workflows.schema import RunConfig, check_name
+from quakesift.workflows.search import Dimension, Tuning
+from quakesift.workflows.simulated import Split, fill_cache, log_catalogs, recipes
+from quakesift.workflows.tracking import Run
+from quakesift.workflows.train import log_importances
+from quakesift.workflows.training import (
+    ModelConfig,
+    describe_scores,
+    fit_model,
+    mean_and_spread,
+    score_catalogs,
+)
+from quakesift.workflows.tuning import tune
+
+
+@dataclass(frozen=True)
+class Training:
+    """Catalogs of each world, or a third as many of the `costly` ones."""
+
+    train: int = 42
+    validation: int = 15
+    events_per_catalog: int = 2500
+    costly: list[str] = field(default_factory=list)
+
+    def __post_init__(self) -> None:
+        require(min(self.train, self.validation) >= 1, "train and validation must be at least 1.")
+        require(self.events_per_catalog >= 10, "events_per_catalog must be at least 10.")
+
+
+@dataclass(frozen=True, kw_only=True)
+class WorldsConfig(RunConfig):
+    worlds: dict[str, World]
+    training: Training = field(default_factory=Training)
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        require(self.worlds, "worlds is empty.")
+        for name in self.worlds:
+            check_name("world", name)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Config(WorldsConfig):
+    """`output` is a file to save the model to, beside the run's own copy."""
+
+    features: FeatureSet
+    model: ModelConfig
+    search: dict[str, Dimension] = field(default_factory=dict)
+    tuning: Tuning = field(default_factory=Tuning)
+    register: str | None = "learned"
+    output: str | None = None
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        check_name("model", self.register)
+        self.tuning.check(self.model, self.search, self.training.train * len(self.worlds))
+        if self.output is not None:
+            check_output(Path(self.output), [])
+
+
+def world_splits(config: WorldsConfig, run: Run, split: str, feature_set: str) -> dict[str, Split]:
+    """The train or validation catalogs of every world, simulated and recorded."""
+    count, splits = getattr(config.training, split), {}
+    for name, world in config.worlds.items():
+        wanted = -(-count // 3) if name in config.training.costly else count
+        splits[name] = Split(recipes(world, wanted, config.seed, split, name), feature_set)
+    fill_cache(run, [recipe for each in splits.values() for recipe in each.recipes], feature_set)
+    facts = [
+        log_catalogs(run, name, split, each).assign(world=name) for name, each in splits.items()
+    ]
+    run.log_table(f"catalogs/{split}", pd.concat(facts), publish=False)
+    return splits
+
+
+def run(config: Config, run: Run) -> None:
+    """The target is the true posterior: it has the label's expectation, and far less noise."""
+    train, validation = (
+        world_splits(config, run, split, config.features.name) for split in ("train", "validation")
+    )
+    tables = (table for split in train.values() for table in split)
+    table = pool(tables, config.training.events_per_catalog, config.seed)
+    names = config.features.names
+    best = tune(run, table, names, config.model, config.search, config.tuning, target=POSTERIOR)
+    run.note(f"Training {best.name} on {len(table):,} events.")
+    model, importances = fit_model(best, config.features, table, config.seed, POSTERIOR)
+    log_importances(run, importances)
+
+    held_out = [(model.predict(t), t[LABEL].sum()) for split in validation.values() for t in split]
+    interval = CountInterval.calibrate(*zip(*held_out, strict=True))
+    model.metadata.update(count_interval=interval._asdict(), worlds=list(config.worlds))
+    scores = pd.concat({name: score_catalogs(model, split) for name, split in validation.items()})
+    run.log_table(
+        "validation", scores.groupby(level=0, sort=False).mean().reset_index(names="world")
+    )
+    run.log_metrics(summary := mean_and_spread(scores), prefix="validation/")
+    run.log_metrics(interval._asdict(), prefix="count_interval/")
+    run.say(f"On {len(scores)} validation catalogs: {describe_scores(summary)}")
+    run.say(f"Model: {log_model(run, model, config.register)}")
+    if config.output is not None:
+        model.save(config.output)
+        run.say(f"Saved: {config.output}")
