@@ -10,7 +10,7 @@ import pandas as pd
 
 
 def bruces_catalog(catalog: pd.DataFrame) -> Any:
-    """Given planar km, since its own UTM projection takes each event in a zone of its own."""
+    """Given planar km, since its own projection, one UTM zone, cannot hold a wide region."""
     import bruces
 
     north = np.radians(catalog["latitude"].to_numpy())

@@ -26,7 +26,7 @@ def run(catalog, method, **options):
 
 
 def messy():
-    """Across 180°, with equal times, repeated epicentres and one row for each reason to be left out."""
+    """Across 180°, with repeated times and places, and a row for each reason to be left out."""
     catalog = simulated(events=2200, p=1.25, q=2.0, region_km=1500, mc=4.0, D=2.0)
     catalog = catalog.assign(event_type="earthquake", status="reviewed")
     catalog["longitude"] = (catalog["longitude"].round(2) + 360) % 360 - 180

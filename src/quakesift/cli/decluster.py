@@ -14,12 +14,19 @@ from quakesift.files import check_output
 _FLAGS = {"background": "is_background", "mainshocks": "is_mainshock"}
 
 
+def _complete_method(_: click.Context, __: click.Parameter, typed: str) -> list[str]:
+    from quakesift.declustering.methods import METHODS
+
+    return [name for name in METHODS if name.startswith(typed)]
+
+
 @click.command("decluster")
 @click.option(
     "--method",
     "methods",
     multiple=True,
     metavar="NAME",
+    shell_complete=_complete_method,
     help="learned (default), sml, etas, nn-threshold, nn-thinning, gardner-knopoff or reasenberg. "
     "Repeat it to compare methods.",
 )

@@ -1,0 +1,68 @@
+"""The declustering methods beside SeismoStats and bruces, and the command as a whole process."""
+
+import tempfile
+import warnings
+from pathlib import Path
+
+from harness import header, process, row, socal, timed
+from peers import bruces_reasenberg, seismostats_mainshocks
+
+from quakesift import decluster, read_catalog, simulate, write_catalog
+
+
+def beside_peers() -> None:
+    catalog = read_catalog(socal())
+    header(
+        f"{len(catalog):,} events",
+        "Seconds",
+        "Peer",
+        "Peer's seconds",
+        "Times faster",
+        "Kept, ours and theirs",
+        "Same label",
+    )
+    for method, name, peer in (
+        ("gardner-knopoff", "SeismoStats", seismostats_mainshocks),
+        ("reasenberg", "bruces", bruces_reasenberg),
+    ):
+        peer(catalog.head(200))
+        ours, result = timed(lambda method=method: decluster(catalog, method), 5)
+        theirs, flags = timed(lambda peer=peer: peer(catalog))
+        kept = result["is_mainshock"].fillna(False).to_numpy(bool)
+        counts = f"{kept.sum():,} and {flags.sum():,}"
+        row(
+            method,
+            ours,
+            name,
+            theirs,
+            round(theirs / ours),
+            counts,
+            f"{(kept == flags).mean():.3%}",
+        )
+    row(
+        "nn-thinning, 100 reshuffles",
+        timed(lambda: decluster(catalog, "nn-thinning"))[0],
+        *[""] * 5,
+    )
+
+
+def whole_process(folder: Path) -> None:
+    header("Command", "Seconds", "Peak memory, GB")
+    row("`--help`", *min(process("-m", "quakesift", "--help")[:2] for _ in range(3)))
+    command = "-m", "quakesift", "decluster", "-o", folder / "out.csv"
+    row(
+        "`decluster`, 121,504 events",
+        *min(process(*command, socal(), "--mc", 2)[:2] for _ in range(2)),
+    )
+    catalog = simulate(events=1_000_000, region_km=2000, posterior=False, seed=1).head(1_000_000)
+    write_catalog(catalog.iloc[:, :4], folder / "large.csv")
+    row(
+        f"`decluster`, {len(catalog):,} simulated events",
+        *process(*command, folder / "large.csv")[:2],
+    )
+
+
+if __name__ == "__main__":
+    with warnings.catch_warnings(action="ignore"), tempfile.TemporaryDirectory() as scratch:
+        beside_peers()
+        whole_process(Path(scratch))
