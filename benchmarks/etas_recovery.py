@@ -1,4 +1,4 @@
-"""Bias of the fitted ETAS parameters, and coverage of their 95% intervals, on simulated catalogs."""
+"""Bias of the fitted ETAS parameters and coverage of their intervals, on simulated catalogs."""
 
 import warnings
 

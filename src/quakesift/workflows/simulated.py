@@ -11,6 +11,7 @@ import pyarrow as pa
 from filelock import FileLock
 
 from quakesift.catalog.magnitudes import MIN_EVENTS
+from quakesift.catalog.sample import sample_path
 from quakesift.errors import require
 from quakesift.etas.background import SYNTHETIC_MAPS
 from quakesift.etas.simulation import simulate_world
@@ -225,7 +226,8 @@ def cached(path: Path, make: Callable[[], pd.DataFrame]) -> pd.DataFrame:
 
 
 def _map_files(world: World) -> list[Path]:
-    return [Path(name) for name in world.backgrounds if name not in SYNTHETIC_MAPS]
+    names = [name for name in world.backgrounds if name not in SYNTHETIC_MAPS]
+    return [sample_path() if name == "sample" else Path(name) for name in names]
 
 
 def _as_floats(value: object) -> object:
