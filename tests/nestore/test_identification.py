@@ -2,7 +2,7 @@ import pandas as pd
 import pytest
 from sequences import cluster_of, events_of, sequence
 
-from quakesift import InputError, QuakesiftWarning
+from quakesift import InputError
 from quakesift.catalog.region import Region
 from quakesift.nestore.cluster import to_tenths
 from quakesift.nestore.identification import identify
@@ -77,9 +77,9 @@ def test_eighty_later_events_give_a_cluster_its_own_mc():
 
 def test_a_cut_catalog_is_not_taken_as_complete_below_its_cut():
     catalog = sequence((0, 5.2), (1, 3.5), (24 * 2000, 3.5))
-    with pytest.warns(QuakesiftWarning, match="cut at M 3.5"):
-        found = identify(events_of(catalog), NestoreSettings()).table
-    assert found[["mc", "status"]].iloc[0].tolist() == [3.5, "incomplete"]
+    found = identify(events_of(catalog), NestoreSettings())
+    assert "cut at M 3.5" in found.caution
+    assert found.table[["mc", "status"]].iloc[0].tolist() == [3.5, "incomplete"]
 
 
 def test_a_cluster_outside_the_region_keeps_its_members():

@@ -1,10 +1,14 @@
 """`quakesift forecast`: the probability of another strong earthquake in an ongoing sequence."""
 
 import json
+import shlex
+import sys
+from pathlib import Path
 
 import click
 
 from quakesift.cli.catalog_options import Source, catalog_input
+from quakesift.files import check_output
 
 
 @click.command("forecast")
@@ -20,16 +24,35 @@ from quakesift.cli.catalog_options import Source, catalog_input
     help="A JSON file or models:/NAME@ALIAS.  [default: the published model for California]",
 )
 @click.option("--json", "as_json", is_flag=True, help="Print JSON.")
+@click.option("--report", type=Path, metavar="FILE.html", help="Also write a page with figures.")
 @catalog_input(window=False)
 def command(
-    source: Source, mainshock: str, as_of: str | None, model: str | None, as_json: bool
+    source: Source,
+    mainshock: str,
+    as_of: str | None,
+    model: str | None,
+    as_json: bool,
+    report: Path | None,
 ) -> None:
     """Forecast another strong earthquake in a sequence.
 
     Gives the probability of an event within one magnitude unit of the mainshock (class A), at each
     horizon from 6 hours to 7 days. It is a research forecast, not an official warning.
     """
+    from quakesift.api import model_file
     from quakesift.nestore.api import forecast
+    from quakesift.nestore.model import PUBLISHED_PATH, ForecastModel
 
-    result = forecast(source.load(), mainshock, model=model, as_of=as_of)
+    model_path = PUBLISHED_PATH if model is None else model_file(model)
+    if report is not None:
+        check_output(report, [*source.paths, model_path])
+    loaded = ForecastModel.load(model_path, name=model)
+    catalog = source.load()
+    result = forecast(catalog, mainshock, model=loaded, as_of=as_of)
+    if report is not None:
+        from quakesift.report.nestore_page import write_forecast_page
+
+        typed = shlex.join(["quakesift", *sys.argv[1:]])
+        write_forecast_page(report, result, catalog.attrs["inputs"], typed)
+        click.echo(f"Wrote {report}", err=True)
     click.echo(json.dumps(result.to_dict(), indent=2, allow_nan=False) if as_json else result)

@@ -11,7 +11,7 @@ from quakesift.catalog.events import MICROSECONDS_PER_DAY, Events, to_times
 from quakesift.catalog.geometry import arc_km
 from quakesift.catalog.region import Region
 from quakesift.catalog.windows import WINDOWS
-from quakesift.errors import require, warn
+from quakesift.errors import require
 from quakesift.nestore.cluster import (
     FEATURE_TENTHS,
     HORIZONS_US,
@@ -29,6 +29,8 @@ _TOOLBOX_AFTERSHOCK_TENTHS = 30
 class Identified:
     """Every cluster of a catalog in time order. `table` has a row for each, with its `status`."""
 
+    events: Events
+    settings: NestoreSettings
     clusters: list[Cluster]
     table: pd.DataFrame
 
@@ -40,6 +42,19 @@ class Identified:
     @property
     def usable(self) -> list[Cluster]:
         return [self.clusters[row] for row in self.usable_rows]
+
+    @property
+    def caution(self) -> str | None:
+        """A warning, if the catalog's cut costs it clusters."""
+        smallest, least = to_tenths([self.events.magnitude.min(), self.settings.min_magnitude])
+        lost = (self.table["status"] == "incomplete").sum()
+        if not lost or smallest < least - FEATURE_TENTHS:
+            return None
+        return (
+            f"The catalog is cut at M {smallest / 10:g}, and {lost} clusters are dropped as not "
+            "complete to Mm − 2. Smaller events let a cluster show its own completeness: "
+            "use the catalog with all magnitudes if there is one."
+        )
 
 
 def window_size(magnitude: float, window: str) -> tuple[float, float]:
@@ -110,14 +125,7 @@ def identify(
     ]
     table = pd.DataFrame(rows)
     table.insert(0, "time", to_times(np.array([cluster.start_us for cluster in clusters])))
-    lost = int((table["status"] == "incomplete").sum())
-    if lost and smallest >= to_tenths(settings.min_magnitude) - FEATURE_TENTHS:
-        warn(
-            f"The catalog is cut at M {smallest / 10:g}, and {lost} clusters are dropped as not "
-            "complete to Mm − 2. Smaller events let a cluster show its own completeness: "
-            "use the catalog with all magnitudes if there is one."
-        )
-    return Identified(clusters, table)
+    return Identified(events, settings, clusters, table.reset_index(names="cluster"))
 
 
 def _describe(

@@ -67,17 +67,19 @@ class ForecastModel:
         write_json(path, saved)
 
     @classmethod
-    def load(cls, path: str | os.PathLike[str]) -> "ForecastModel":
+    def load(cls, path: str | os.PathLike[str], name: str | None = None) -> "ForecastModel":
+        """`name` is what messages call the model, where `path` is only a fetched copy."""
+        name = name or str(path)
         try:
             return cls._from_dict(json.loads(Path(path).read_text(encoding="utf-8-sig")))
         except OSError as error:
-            raise InputError(f"Cannot read the model {path}: {error.strerror}.") from None
+            raise InputError(f"Cannot read the model {name}: {error.strerror}.") from None
         except InputError as error:
-            raise InputError(f"Cannot use the model {path}. {error}") from None
+            raise InputError(f"Cannot use the model {name}. {error}") from None
         except (ValueError, KeyError, TypeError, AttributeError, ArithmeticError) as error:
             cause = f"it lacks {error}" if isinstance(error, KeyError) else error
             raise InputError(
-                f"{path} is not a forecast model, or is damaged: {cause}. "
+                f"{name} is not a forecast model, or is damaged: {cause}. "
                 "Give the JSON file that a NESTORE experiment writes."
             ) from None
 

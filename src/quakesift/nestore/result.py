@@ -26,7 +26,7 @@ DISCLAIMER = (
     "This is a research forecast, not an official warning. "
     "Follow the advice of the responsible agency."
 )
-_ABSTAINED = "none       the model has no forecast at this horizon"
+HEADER = ("Horizon", "P(A)", "Verdict", "Features and thresholds")
 _EVIDENCE = ["days", "feature", "measured_at_days", "value", "threshold", "p_a"]
 
 
@@ -128,14 +128,28 @@ class Forecast:
             f"is P(A) = {format_probability(last['p_a'])}: {last['verdict']}."
         )
 
-    def votes_in_words(self, days: float) -> str:
+    def rows(self) -> list[tuple[str, str, str, str]]:
+        """The horizons reached, in words, under `HEADER`."""
+        return [
+            (
+                horizon_label(row.days),
+                format_probability(row.p_a),
+                row.verdict,
+                self._votes(row.days),
+            )
+            if row.status == "forecast"
+            else (horizon_label(row.days), "-", "none", "the model has no forecast at this horizon")
+            for row in self.horizons.iloc[: len(self.features)].itertuples()
+        ]
+
+    def _votes(self, days: float) -> str:
         parts = []
         for row in self.evidence[self.evidence["days"] == days].itertuples():
             frozen = "" if row.measured_at_days == days else horizon_label(row.measured_at_days)
             sign = "≥" if row.value >= row.threshold else "<"
             name = f"{row.feature}({frozen})" if frozen else row.feature
             parts.append(f"{name} {row.value:.3g} {sign} {row.threshold:.3g}")
-        return ", ".join(parts)
+        return ", ".join(parts) or f"N2 {self.features.loc[days, 'N2']:g}"
 
     def to_dict(self) -> dict[str, Any]:
         """What `forecast --json` prints."""
@@ -182,22 +196,13 @@ class Forecast:
             self.question,
             "",
         ]
-        if not self.features.empty:
-            lines.append("Horizon  P(A)    Verdict    Features and thresholds")
-            for row in self.horizons.iloc[: len(self.features)].itertuples():
-                reasons = self.votes_in_words(row.days) or f"N2 {self.features['N2'][row.days]:g}"
-                lines.append(
-                    f"{horizon_label(row.days):<8} {format_probability(row.p_a):<7} "
-                    + (f"{row.verdict:<10} {reasons}" if row.status == "forecast" else _ABSTAINED)
-                )
-            lines.append("")
+        if rows := self.rows():
+            lines += ["{:<8} {:<7} {:<10} {}".format(*row) for row in (HEADER, *rows)] + [""]
         return "\n".join([*lines, self.state, DISCLAIMER])
 
 
 def format_probability(p_a: float) -> str:
     """Two decimals, but never a 0 or a 1 that the model did not give."""
-    if np.isnan(p_a):
-        return "-"
     return "<0.01" if 0 < p_a < 0.005 else ">0.99" if 0.995 <= p_a < 1 else f"{p_a:.2f}"
 
 

@@ -9,15 +9,14 @@ import pandas as pd
 from quakesift.arrays import Bools
 from quakesift.catalog.events import Events
 from quakesift.catalog.region import Region
-from quakesift.errors import require, unknown
+from quakesift.errors import require
 from quakesift.nestore.cluster import Cluster
 from quakesift.nestore.dataset import Dataset
-from quakesift.nestore.identification import identify
+from quakesift.nestore.identification import Identified
 from quakesift.nestore.model import Forecaster
 from quakesift.nestore.onward import fit_onward
 from quakesift.nestore.rivals import train_base_rate, train_logistic, train_n2
 from quakesift.nestore.scores import score
-from quakesift.nestore.settings import NestoreSettings
 from quakesift.nestore.tables import paper_tables
 from quakesift.nestore.training import train_nestore, train_rnestore
 from quakesift.nestore.validation import (
@@ -64,12 +63,15 @@ class Holdout:
     def is_fixed(self) -> bool:
         return self.start_us is not None or self.region is not None
 
+    def regions(self, training: Region | None) -> list[Region]:
+        """Where o-mainshocks are wanted, for training or for the test. Empty is everywhere."""
+        return [each for each in (training, self.region) if each] if training else []
+
 
 @dataclass(frozen=True, eq=False)
 class Study:
     """The forecasters and the paper's tables come from all clusters outside a fixed test set."""
 
-    clusters: pd.DataFrame
     predictions: pd.DataFrame
     scores: pd.DataFrame
     tables: dict[str, pd.DataFrame]
@@ -78,19 +80,10 @@ class Study:
 
 
 def run_study(
-    events: Events,
-    settings: NestoreSettings,
-    methods: Sequence[str],
-    region: Region | None,
-    holdout: Holdout,
-    seed: int,
+    found: Identified, methods: Sequence[str], region: Region | None, holdout: Holdout, seed: int
 ) -> Study:
-    for method in methods:
-        if method not in METHODS:
-            raise unknown("forecasting method", method, METHODS)
-    regions = [each for each in (region, holdout.region) if each] if region else []
-    found = identify(events, settings, regions)
-    clusters = found.usable
+    """`methods` are among `METHODS`. `region` is where the ETAS rival is fitted."""
+    clusters, events, settings = found.usable, found.events, found.settings
     data = Dataset.from_clusters(clusters, settings)
     _require_enough(data.is_a, "The catalog gives", found.table)
 
@@ -114,7 +107,6 @@ def run_study(
     predictions["cluster"] = found.usable_rows[predictions["cluster"]]
     final = data.take(training)
     return Study(
-        found.table.reset_index(names="cluster"),
         predictions,
         score(predictions, seed),
         paper_tables(final),

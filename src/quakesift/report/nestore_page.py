@@ -1,0 +1,87 @@
+"""The page of `forecast --report`."""
+
+import os
+from collections.abc import Mapping, Sequence
+from dataclasses import asdict
+from functools import partial
+
+from quakesift.catalog.events import format_time
+from quakesift.nestore.features import FEATURES
+from quakesift.nestore.mainshock import describe_event
+from quakesift.nestore.result import DISCLAIMER, HEADER, Forecast
+from quakesift.report.nestore import plot_area, plot_feature, plot_probability, plot_sequence
+from quakesift.report.page import Block, Chart, Notice, Provenance, Section, Table, Text, write_page
+from quakesift.report.style import HALF, WIDE
+
+_PAPER = (
+    "Gentili, S. & Di Giovambattista, R. (2022). Forecasting strong subsequent earthquakes in "
+    "California clusters by machine learning. Physics of the Earth and Planetary Interiors, "
+    "106879. doi:10.1016/j.pepi.2022.106879"
+)
+
+
+def write_forecast_page(
+    path: str | os.PathLike[str],
+    forecast: Forecast,
+    inputs: Sequence[Mapping[str, str]],
+    command: str,
+) -> None:
+    model = forecast.model
+    sequence = [
+        Chart(
+            "Magnitudes",
+            partial(plot_sequence, forecast),
+            "Events in the area, up to the strong one or else for the first seven days.",
+        ),
+        Chart("Epicentres", partial(plot_area, forecast), "The circle is the forecast's area."),
+    ]
+    sections = [
+        Section("Forecast", _forecast_blocks(forecast)),
+        Section("Sequence", sequence),
+        Section("Features", _feature_blocks(forecast)),
+        Section("Model", [Text(f"{model.description}."), *map(Text, model.notes)]),
+    ]
+    write_page(
+        path,
+        title="Forecast of a strong subsequent earthquake",
+        subtitle=(
+            f"Mainshock {describe_event(forecast.cluster.events, 0)}. "
+            f"As of {format_time(forecast.as_of_us)}."
+        ),
+        sections=[section for section in sections if section.blocks],
+        provenance=Provenance(inputs, command, asdict(model.settings), [_PAPER]),
+    )
+
+
+def _forecast_blocks(forecast: Forecast) -> list[Block]:
+    blocks: list[Block] = [Notice(text) for text in (DISCLAIMER, *forecast.warnings)]
+    blocks += [Text(forecast.state), Text(forecast.question)]
+    if forecast.features.empty:
+        return blocks
+    return [
+        *blocks,
+        Chart(
+            "Probability",
+            partial(plot_probability, forecast),
+            "A means that a strong event is expected, and B that none is.",
+            WIDE,
+        ),
+        Table(
+            HEADER,
+            forecast.rows(),
+            "A time in brackets marks a feature that is frozen at its value of that horizon.",
+            numeric=[1],
+        ),
+    ]
+
+
+def _feature_blocks(forecast: Forecast) -> list[Block]:
+    """The features that vote; for a model without thresholds, all that were measured."""
+    shown = set(forecast.evidence["feature"]) or set(forecast.features.dropna(axis=1, how="all"))
+    return [
+        Chart(
+            name, partial(plot_feature, forecast, feature=name), f"The {meaning}.", (HALF[0], 2.8)
+        )
+        for name, meaning in reversed(FEATURES.items())
+        if name in shown
+    ]
