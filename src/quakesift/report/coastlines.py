@@ -12,6 +12,7 @@ from matplotlib.ticker import FuncFormatter, MaxNLocator
 
 from quakesift.arrays import Bools, Floats, Ints
 from quakesift.catalog.geometry import KM_PER_DEGREE, longitude_span, wrap_longitude
+from quakesift.report.marks import small_print
 from quakesift.report.style import INK
 
 COASTLINES = Path(__file__).parents[1] / "assets" / "coastlines.npz"
@@ -123,7 +124,7 @@ def _draw_scale_bar(ax: Axes, extent: Extent) -> None:
     km = max(step * decade for step in (1, 2, 5) if step * decade <= across_km / 4)
     ends = np.array([0.04, 0.04 + km / across_km])
     ax.plot(ends, [0.04, 0.04], color=INK, solid_capstyle="butt", transform=ax.transAxes, zorder=4)
-    ax.text(ends.mean(), 0.055, f"{km:,g} km", ha="center", size="small", transform=ax.transAxes)
+    small_print(ax, ends.mean(), 0.05, f"{km:,g} km", "center")
 
 
 def _degree_ticks(span: float, count: float) -> MaxNLocator:

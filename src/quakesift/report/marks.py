@@ -56,10 +56,16 @@ def say_empty(ax: Axes, reason: str) -> Axes:
     return ax
 
 
+def small_print(ax: Axes, x: float, y: float, text: str, align: str) -> None:
+    """At a fraction of the axes, on a backing that keeps it legible over events."""
+    backing = {"facecolor": "white", "alpha": 0.8, "linewidth": 0, "pad": 1}
+    ax.text(x, y, text, transform=ax.transAxes, ha=align, va="bottom", size="small", bbox=backing)
+
+
 def say_outside(ax: Axes, outside: Bools) -> None:
     if outside.any():
         note = f"{plural(int(outside.sum()), 'event')} outside this range"
-        ax.text(0.98, 0.02, note, transform=ax.transAxes, ha="right", va="bottom", size="small")
+        small_print(ax, 0.98, 0.02, note, "right")
 
 
 def count_axis(ax: Axes, label: str) -> None:

@@ -57,7 +57,7 @@ def reach_km(view: View, cluster: Cluster) -> Floats:
 def _surroundings(view: View, cluster: Cluster) -> tuple[Extent, Bools]:
     """A map of all but the farthest members, and the other events on it while the cluster lasts."""
     events, reach = view.events, reach_km(view, cluster)
-    core = cluster.members[reach <= np.quantile(reach, 0.98, method="higher")]
+    core = cluster.members[reach <= np.quantile(reach, 0.95, method="higher")]
     extent = Extent.around(events.latitude[core], events.longitude[core], shape=1.4)
     near = extent.holds(events.latitude, events.longitude)
     near[: cluster.members[0]] = near[cluster.members[-1] :] = near[cluster.members] = False
