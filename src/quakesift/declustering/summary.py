@@ -26,23 +26,27 @@ def poisson_verdict(tests: PoissonTests) -> str:
     verdict = f"not a steady Poisson process: {' and '.join(faults)}"
     return (
         f"{verdict if faults else 'consistent with a steady Poisson process'} "
-        f"(Kolmogorov-Smirnov {p_value_text(tests.kolmogorov_smirnov)}, "
-        f"Brown-Zhao {p_value_text(tests.brown_zhao)})"
+        f"(Kolmogorov-Smirnov {_p_value(tests.kolmogorov_smirnov)}, "
+        f"Brown-Zhao {_p_value(tests.brown_zhao)})"
     )
 
 
-def p_value_text(p_value: float) -> str:
+def _p_value(p_value: float) -> str:
     return "p < 0.001" if p_value < 0.001 else f"p = {p_value:.2g}"
+
+
+def rows_left_out(result: pd.DataFrame) -> dict[str, int]:
+    """Counts by reason, including the rows that selection options dropped beforehand."""
+    rows = result.attrs["declustering"]["rows"]
+    counts = {why: rows.get(status, 0) for status, why in _LEFT_OUT.items()}
+    return {why: n for why, n in (result.attrs.get("selection", {}) | counts).items() if n}
 
 
 def summary_lines(result: pd.DataFrame) -> list[str]:
     """For a result that still has the `attrs` that `decluster` gave it."""
     about = result.attrs["declustering"]
     events, sets = event_sets(result, about["seed"])
-    left_out = [f"{about['rows'][k]:,} {why}" for k, why in _LEFT_OUT.items() if k in about["rows"]]
-    left_out += [
-        f"{count:,} {why}" for why, count in result.attrs.get("selection", {}).items() if count
-    ]
+    left_out = [f"{count:,} {why}" for why, count in rows_left_out(result).items()]
     first, last = (format_time(time).split("T")[0] for time in events.time_us[[0, -1]])
     cut = "of any magnitude" if about["mc"] is None else f"from Mc {about['mc']:g} up"
     background, details = about["background"], dict(about["details"])

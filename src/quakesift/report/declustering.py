@@ -11,6 +11,7 @@ import pandas as pd
 from quakesift.catalog.magnitudes import MIN_EVENTS
 from quakesift.catalog.remarks import plural
 from quakesift.declustering.diagnostics import poisson_by_set
+from quakesift.declustering.summary import rows_left_out
 from quakesift.errors import require
 from quakesift.learn.interval import LEVEL
 from quakesift.report import charts
@@ -21,12 +22,6 @@ from quakesift.report.view import View
 from quakesift.report.wording import b_text, duration, mc_text, share, verdict_text
 
 _LISTED_SEQUENCES = 10
-_REASONS = {
-    "below_mc": "below Mc",
-    "not_earthquake": "not earthquakes",
-    "incomplete": "without a time, position or magnitude",
-    "duplicate": "duplicates",
-}
 _TESTS = "Luen & Stark (2012), Poisson tests of declustered catalogs"
 
 
@@ -75,10 +70,7 @@ def _catalog_name(inputs: Sequence[Mapping[str, str]]) -> str:
 def _summary(views: Mapping[str, View]) -> list[Block]:
     view = next(iter(views.values()))
     summary, used = view.summary, len(view.events)
-    left_out = {
-        **view.table.attrs.get("selection", {}),
-        **{_REASONS.get(name, name): n for name, n in summary["rows"].items() if name != "used"},
-    }
+    left_out = rows_left_out(view.table)
     cut = "no magnitude cut" if summary["mc"] is None else f"Mc {mc_text(summary['mc'])}"
     tiles = [
         (f"{used:,}", "events used", f"of {plural(used + sum(left_out.values()), 'row')}; {cut}"),
