@@ -1,5 +1,6 @@
 """The raw catalogs in data/, which DVC versions as a whole in data.dvc."""
 
+import logging
 import shutil
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
@@ -22,10 +23,17 @@ STAGES = Path(__file__).with_name("stages.yaml")
 _IGNORED = ("/experiments/store/", "/experiments/runs/", "/experiments/cache/")
 _PULL = "Fetch them with `dvc pull`, or put the files back in data/."
 
+logging.getLogger("dvc").setLevel(logging.WARNING)
+
 
 def init_workspace() -> list[str]:
     """Make the current folder a workspace, or restore its data/. Returns what was done."""
     with _dvc_errors():
+        for folder in () if POINTER.exists() else Path.cwd().parents:
+            require(
+                not (folder / POINTER).exists() or Path(".git").exists(),
+                f"This folder lies inside the workspace {folder}. Run the command there.",
+            )
         done = _create_repositories()
         if not POINTER.exists():
             done += _start_workspace()

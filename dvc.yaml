@@ -1,0 +1,32 @@
+stages:
+  simulate:
+    cmd: quakesift run --from params.yaml stage=simulate
+    deps: [src/quakesift/etas]
+    params: [seed, etas, catalogs.train, catalogs.test]
+    outs: [experiments/pipeline/catalogs]
+  features:
+    cmd: quakesift run --from params.yaml stage=features
+    deps: [experiments/pipeline/catalogs, src/quakesift/neighbors, src/quakesift/learn/features]
+    params: [features.name]
+    outs: [experiments/pipeline/features]
+  train:
+    cmd: quakesift run --from params.yaml stage=train
+    deps: [experiments/pipeline/features, src/quakesift/learn/estimators.py]
+    params: [seed, catalogs.events_per_catalog, features, model, search, tuning]
+    outs: [experiments/pipeline/model.npz]
+  evaluate:
+    cmd: quakesift run --from params.yaml stage=evaluate publish=true
+    deps: [experiments/pipeline/features, experiments/pipeline/model.npz, src/quakesift/learn/metrics.py]
+    params: [register]
+    outs:
+      - experiments/pipeline/config.yaml: {cache: false}
+    metrics:
+      - experiments/pipeline/metrics.json: {cache: false}
+    plots:
+      - experiments/pipeline/test_scores.csv: {cache: false, template: scatter, x: ceiling, y: accuracy}
+      - experiments/pipeline/confusion.png: {cache: false}
+  decluster:
+    cmd: quakesift run --from params.yaml stage=decluster
+    deps: ["${catalog}", experiments/pipeline/model.npz, src/quakesift/declustering]
+    params: [catalog]
+    outs: [experiments/pipeline/declustered.csv]
