@@ -16,3 +16,4 @@ defaults:
   - /size: quick
 workflow: forest_comparison
 register: ${name}
+catalogs: {train_posterior: false}

@@ -15,7 +15,12 @@ WORLD = World(events=200)
 
 def test_a_model_sweep_simulates_once(store, monkeypatch):
     seeds, simulate = [], simulated.simulate_world
-    monkeypatch.setattr(simulated, "simulate_world", lambda w, s: seeds.append(s) or simulate(w, s))
+
+    def counted(world, seed, **options):
+        seeds.append(seed)
+        return simulate(world, seed, **options)
+
+    monkeypatch.setattr(simulated, "simulate_world", counted)
     assert not launch([*TINY, "model.C=0.1,1", "register=null"], multirun=True).failures
     assert len(seeds) == len(set(seeds)) == 5
 
@@ -35,6 +40,7 @@ def test_splits_worlds_and_seeds_have_streams_of_their_own():
 def test_the_key_follows_the_world_the_seed_the_features_and_the_source(monkeypatch):
     recipe = Recipe(WORLD, (0,))
     keys = [recipe.key(), recipe.key("forest"), recipe.key("sml"), Recipe(WORLD, (1,)).key()]
+    keys.append(replace(recipe, posterior=False).key())
     keys.append(Recipe(replace(WORLD, p=1.2), (0,)).key())
     assert Recipe(replace(WORLD, events=200.0), (0,)).key() == recipe.key()
     monkeypatch.setattr(simulated, "FEATURE_SOURCES", ("neighbors/tree.py",))

@@ -29,17 +29,25 @@ _THRESHOLD = "eta_threshold"
 
 @dataclass(frozen=True, kw_only=True)
 class Config(SimulatedConfig):
-    """`searches` has a space for each of `models`. Short catalogs last `short_days`."""
+    """`searches` has a space for each of `models`. Short catalogs last `short_days`.
+
+    A test catalog is scored on at most `scored_events` random events; features come from all.
+    """
 
     models: dict[str, ModelConfig]
     searches: dict[str, dict[str, Dimension]]
     tuning: Tuning = field(default_factory=Tuning)
     short_days: float = 500.0
+    scored_events: int | None = None
 
     def __post_init__(self) -> None:
         super().__post_init__()
         require(self.models, "models is empty.")
         require(0 < self.short_days <= 1e6, "short_days must be above 0 and at most 1e6.")
+        require(
+            self.scored_events is None or self.scored_events >= 100,
+            "scored_events must be at least 100, or null for all.",
+        )
         for name, model in self.models.items():
             self.tuning.check(model, self.searches.get(name, {}), self.catalogs.train)
 
@@ -55,7 +63,7 @@ class _Tested:
 def run(config: Config, run: Run) -> None:
     long = simulate(run, config.etas, config.catalogs, "forest")
     table = pool(long["train"], config.catalogs.events_per_catalog, config.seed)
-    tests = list(long["test"])
+    tests = _thinned(config, long["test"])
     tested = [_test(_THRESHOLD, 1, _above_threshold, tests)]
     tuned, models, importances, validation = {}, {}, {}, {}
     for name, estimator in config.models.items():
@@ -78,6 +86,10 @@ def run(config: Config, run: Run) -> None:
     run.log_params({"chosen": chosen})
     run.log_metrics(next(each.scores for each in reversed(tested) if each.method == chosen))
     run.say(f"Model: {log_model(run, models[chosen], config.register)} ({chosen}, five features)")
+
+
+def _thinned(config: Config, tables: Iterable[pd.DataFrame]) -> list[pd.DataFrame]:
+    return [pool([table], config.scored_events, config.seed) for table in tables]
 
 
 def _above_threshold(table: pd.DataFrame) -> Floats:
@@ -125,13 +137,13 @@ def _short_against_long(
     run: Run,
     tuned: Mapping[str, ModelConfig],
     long_models: Mapping[str, Model],
-    long_tests: Iterable[pd.DataFrame],
+    long_tests: list[pd.DataFrame],
 ) -> None:
     """Train on each duration with five features and the settings tuned above; test on each."""
     world = replace(config.etas, duration_days=config.short_days)
     short = simulate(run, world, config.catalogs, "forest", "short", scored=False)
     table = pool(short["train"], config.catalogs.events_per_catalog, config.seed)
-    tests = {"long": list(long_tests), "short": list(short["test"])}
+    tests = {"long": long_tests, "short": _thinned(config, short["test"])}
     rows = []
     for name, estimator in tuned.items():
         short_model, _ = fit_model(estimator, _FEATURES[5], table, config.seed)

@@ -2,7 +2,7 @@
 
 import zlib
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 import numpy as np
@@ -40,12 +40,16 @@ FEATURE_SOURCES = (
 
 @dataclass(frozen=True)
 class Catalogs:
-    """How many catalogs to simulate. Training takes at most `events_per_catalog` from each."""
+    """How many catalogs to simulate. Training takes at most `events_per_catalog` from each.
+
+    The true posterior visits all pairs. Training catalogs need it only as a target.
+    """
 
     train: int = 10
     validation: int = 0
     test: int = 5
     events_per_catalog: int | None = None
+    train_posterior: bool = True
 
     def __post_init__(self) -> None:
         require(min(self.train, self.test) >= 1, "train and test must be at least 1.")
@@ -81,12 +85,15 @@ class Recipe:
 
     world: World
     seed: tuple[int, ...]
+    posterior: bool = True
 
     def key(self, feature_set: str | None = None) -> str:
         maps = [file_digest(path) for path in _map_files(self.world)]
         # A range typed as 1 or as 1.0 is one range; NumPy may change its random streams.
         world = {name: _as_floats(value) for name, value in plain(self.world).items()}
         parts = [world, maps, self.seed, np.__version__, source_digest(*SIMULATOR_SOURCES)]
+        if not self.posterior:
+            parts.append("no posterior")
         return digest(
             [*parts, feature_set, source_digest(*FEATURE_SOURCES)] if feature_set else parts
         )
@@ -103,7 +110,7 @@ class Recipe:
         return cached(self.path(feature_set), lambda: labelled(self.catalog(), feature_set))
 
     def _simulate(self) -> pd.DataFrame:
-        catalog = simulate_world(self.world, self.seed)
+        catalog = simulate_world(self.world, self.seed, posterior=self.posterior)
         require(
             len(catalog) >= MIN_EVENTS,
             f"A simulated catalog has {len(catalog)} events, and at least {MIN_EVENTS} are "
@@ -153,6 +160,9 @@ def simulate(
         )
         for split in SPLITS
     }
+    if not counts.train_posterior:
+        quicker = [replace(each, posterior=False) for each in splits["train"].recipes]
+        splits["train"] = Split(quicker, feature_set)
     fill_cache(run, [each for split in splits.values() for each in split.recipes], feature_set)
     for path in _map_files(world):
         run.log_file(path, "background")
@@ -187,7 +197,7 @@ def log_catalogs(run: Run, name: str, split: str, tables: Iterable[pd.DataFrame]
             "digest": table.attrs["digest"],
             "n_events": len(table),
             "background_share": table[LABEL].mean(),
-            "ceiling": table.attrs["ceiling"],
+            "ceiling": table.attrs.get("ceiling"),
             "refused": table.attrs["refused"],
             **table.attrs["parameters"],
         }

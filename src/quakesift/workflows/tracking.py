@@ -49,7 +49,7 @@ class Run:
         self._quiet = PARENT in tags
         self.id: str = self.client.create_run(
             self.experiment_id,
-            tags={**config.tracking.tags, **self._tags, HEARTBEAT: round(time.time()), **tags},
+            tags={**config.tracking.tags, **self._tags, HEARTBEAT: f"{time.time():.0f}", **tags},
             run_name=config.tracking.run_name,
         ).info.run_id
         self.folder = make_folder(runs / f"{time.strftime('%Y%m%d-%H%M%S')}-{self.id[:8]}")
@@ -118,7 +118,7 @@ class Run:
         if version := data_version(path):
             self.client.set_tag(self.id, "dvc_data_version", version)
 
-    def start_trial(self, name: str, params: Mapping[str, Any], tags: Mapping[str, Any]) -> str:
+    def start_trial(self, name: str, params: Mapping[str, Any], tags: Mapping[str, str]) -> str:
         """The id of a new nested run, which the caller ends."""
         tags = {**self._tags, PARENT: self.id, ROLE: "trial", **tags}
         trial = self.client.create_run(self.experiment_id, tags=tags, run_name=name).info.run_id

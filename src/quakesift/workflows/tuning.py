@@ -103,7 +103,7 @@ def _work(run: Run, study: Study, problem: Problem, label: str) -> None:
             while len(pending) < at_once and (
                 claim := study.claim(run.id, lambda: reap(run.store))
             ):
-                tags = {"optuna.study": study.name, "optuna.trial": claim.number, FOLDS: folds}
+                tags = {"optuna.study": study.name, "optuna.trial": str(claim.number), FOLDS: folds}
                 settings = {"model": problem.model.updated(claim.trial.params).to_config()}
                 child = run.start_trial(f"{label}-{claim.slot}", settings, tags)
                 unfinished.add(child)
