@@ -64,7 +64,7 @@ def test_the_mlflow_model_reads_other_column_names_and_takes_parameters(store, c
     raw = pd.read_csv(catalog_file).rename(columns={"magnitude": "mag"}).assign(note="mine")
     result = model.predict(raw, params={"mc": "4.0"})
     expected = quakesift.decluster(catalog_file, model=f"runs:/{run.info.run_id}/model", mc=4.0)
-    np.testing.assert_array_equal(result["p_background"], expected["p_background"])
+    np.testing.assert_array_equal(np.asarray(result["p_background"]), expected["p_background"])
     assert set(result["note"]) == {"mine"}
     with pytest.raises(MlflowException, match="latitude"):
         model.predict(raw.drop(columns="latitude"))

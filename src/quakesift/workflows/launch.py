@@ -51,7 +51,12 @@ def launch(
     points = configure(overrides, multirun, config_dir, base)
     store = Store.open(points[0].config.tracking.uri, create=True)
     reap(store)
-    return _sweep(points, store) if multirun else _run_one(points[0].config, store, {})
+    if not multirun:
+        return _run_one(points[0].config, store, {})
+    try:
+        return _sweep(points, store)
+    finally:
+        reap(store)  # A worker that was killed or interrupted leaves its run open.
 
 
 @store_errors()
@@ -118,7 +123,6 @@ def _sweep(points: Sequence[Point], store: Store) -> Outcome:
                 progress(zip(points, started, strict=True), "Sweeping", len(points))
             )
         ]
-        reap(store)
         failures = _report(run, pd.DataFrame(rows), list(swept))
     if first.publish:
         run.publish(f"{first.name}_sweep")

@@ -36,9 +36,13 @@ class _Declusterer:
                 catalog = read_catalog(catalog)
             # A path in a request would name a file of the server's.
             require(isinstance(catalog, pd.DataFrame), "Give the catalog as a table.")
-            return run_method(catalog, model=self._model, **(params or {}))
+            result = run_method(catalog, model=self._model, **(params or {}))
         except InputError as error:
             raise MlflowException.invalid_parameter_value(str(error)) from error
+        # MLflow's server writes NaN as it stands, which is not JSON, but NA as null.
+        gaps = result.columns[result.isna().any()]
+        result[gaps] = result[gaps].convert_dtypes(convert_integer=False)
+        return result
 
 
 def _load_pyfunc(path: str) -> _Declusterer:
