@@ -30,3 +30,24 @@ stages:
     deps: ["${catalog}", experiments/pipeline/model.npz, src/quakesift/declustering]
     params: [catalog]
     outs: [experiments/pipeline/declustered.csv]
+  nestore:
+    foreach: [loo, jackknife]
+    do:
+      cmd: quakesift run experiment=nestore_${item} publish=true
+      deps:
+        - data
+        - conf/experiment/nestore_loo.yaml
+        - conf/experiment/nestore_jackknife.yaml
+        - src/quakesift/etas
+        - src/quakesift/nestore
+        - src/quakesift/workflows/nestore.py
+      outs:
+        - experiments/nestore_${item}/config.yaml: {cache: false}
+        - experiments/nestore_${item}/scores.csv: {cache: false}
+        - experiments/nestore_${item}/table2_reliability.csv: {cache: false}
+        - experiments/nestore_${item}/table3_thresholds.csv: {cache: false}
+        - experiments/nestore_${item}/table4_probabilities.csv: {cache: false}
+      metrics:
+        - experiments/nestore_${item}/metrics.json: {cache: false}
+      plots:
+        - experiments/nestore_${item}/scores.png: {cache: false}

@@ -1,11 +1,14 @@
 """Figures of held-out scores by horizon, from the table that a NESTORE experiment writes."""
 
+from typing import Any
+
 import numpy as np
 import pandas as pd
 from matplotlib import colormaps
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+from quakesift.arrays import Floats
 from quakesift.errors import unknown
 from quakesift.nestore.cluster import HORIZONS_DAYS, horizon_label
 from quakesift.report.marks import legend_above
@@ -41,7 +44,7 @@ _LABELS = {
 _HORIZON_MARKERS = "os^vD<>PXp"
 
 
-def _errors(rows: pd.DataFrame, name: str) -> np.ndarray:
+def _errors(rows: pd.DataFrame, name: str) -> Floats:
     return np.abs(rows[[f"{name}_low", f"{name}_high"]].to_numpy().T - rows[name].to_numpy())
 
 
@@ -53,9 +56,9 @@ def _by_horizon(ax: Axes, scores: pd.DataFrame, method: str, x: str, y: str) -> 
         if row.empty:
             continue
         colour = colormaps["viridis"](t / 10)
-        spread = {"xerr": _errors(row, x), "yerr": _errors(row, y)}
+        spread: dict[str, Any] = {"xerr": _errors(row, x), "yerr": _errors(row, y)}
         ax.errorbar(row[x], row[y], **spread, fmt="none", color=colour, linewidth=0.8, alpha=0.45)
-        style = {"color": colour, "markeredgecolor": "white", "markersize": 9, "zorder": 3}
+        style: dict[str, Any] = {"color": colour, "mec": "white", "markersize": 9, "zorder": 3}
         tested, abstentions = (row["n_a"] + row["n_b"]).item(), row["abstentions"].item()
         label = f"{horizon_label(days)}: {tested - abstentions} of {tested}"
         ax.plot(row[x], row[y], _HORIZON_MARKERS[t], label=label, **style)
@@ -125,7 +128,8 @@ def plot_rivals(scores: pd.DataFrame, ax: Axes | None = None, *, score: str = "b
 def scores_figure(scores: pd.DataFrame, method: str) -> Figure:
     """The ROC and precision-recall plots of one method, over its comparison with the others."""
     figure = new_figure((10.2, 9.0))
-    top, bottom = figure.subfigures(2, 1, height_ratios=[4, 5])
+    grid = figure.add_gridspec(2, 1, height_ratios=[4, 5])
+    top, bottom = (figure.add_subfigure(grid[row]) for row in range(2))
     roc, precision = top.subplots(1, 2)
     plot_roc(scores, roc, method=method)
     plot_precision_recall(scores, precision, method=method)

@@ -1,0 +1,45 @@
+workflow: nestore
+name: nestore_loo
+seed: 0
+catalog: null
+simulation:
+  mc: 3.0
+  b: 0.8
+  max_magnitude: 6.0
+  duration_days: 14610
+  events: 3000
+  rate_per_day: 0.012
+  branching_ratio: [0.05, 0.95]
+  A: null
+  alpha: 2.3
+  c: 0.03
+  p: 1.15
+  D: 0.3
+  q: 1.7
+  gamma: 1.1
+  background: faults
+  region_km: 200
+  margin: 0.0
+  elongation: 1.0
+  rate_drift: 0.0
+  blind_time_days: 0.0
+  location_error_km: 0.0
+  coordinate_step_deg: 0.0
+  magnitude_step: 0.1
+  max_events: 2000000
+selection:
+  start: null
+  end: null
+  region: null
+  min_depth_km: null
+  max_depth_km: null
+  min_magnitude: null
+  max_magnitude: null
+  event_types: []
+region: null
+nestore: {window: kagan, min_magnitude: 4.0, default_mc: 3.0, ambiguous_dm_from: 0.8,
+  ambiguous_dm_to: 1.2, substitute_mainshock: false, scaled_energy: false, compatibility: false}
+method: nestore
+rivals: [nestore, base_rate, n2, logistic, etas]
+test: {start: null, region: null, forward: false}
+register: nestore_loo
