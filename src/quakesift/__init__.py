@@ -11,14 +11,13 @@ from typing import TYPE_CHECKING, Any
 from quakesift.errors import InputError, QuakesiftWarning
 
 if TYPE_CHECKING:
-    from quakesift.api import decluster
+    from quakesift.api import decluster, forecast
     from quakesift.catalog.reading import read_catalog
     from quakesift.catalog.sample import sample_path
     from quakesift.catalog.writing import write_catalog
     from quakesift.declustering.diagnostics import diagnose
     from quakesift.etas.api import fit_etas, simulate
     from quakesift.neighbors.api import nearest_neighbors
-    from quakesift.nestore.api import forecast
 
 __version__ = "0.1.0"
 
@@ -41,7 +40,7 @@ _HOMES = {
     "decluster": "api",
     "diagnose": "declustering.diagnostics",
     "fit_etas": "etas.api",
-    "forecast": "nestore.api",
+    "forecast": "api",
     "nearest_neighbors": "neighbors.api",
     "read_catalog": "catalog.reading",
     "sample_path": "catalog.sample",

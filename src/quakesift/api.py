@@ -1,14 +1,20 @@
-"""The public `decluster`, where a registered model's address meets the library."""
+"""The public `decluster` and `forecast`, where a registered model's address meets the library."""
+
+from __future__ import annotations
 
 import os
 import re
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
 from quakesift.declustering.run import run_method
 from quakesift.learn.model import Model
+
+if TYPE_CHECKING:
+    from quakesift.nestore.model import ForecastModel
+    from quakesift.nestore.result import Forecast
 
 
 def decluster(
@@ -37,6 +43,31 @@ def decluster(
     """
     loaded = None if model is None else Model.load(model_file(model))
     return run_method(catalog, method, loaded, mc, select, seed, settings)
+
+
+def forecast(
+    catalog: Any,
+    mainshock: Any,
+    *,
+    model: ForecastModel | str | os.PathLike[str] | None = None,
+    as_of: Any = None,
+) -> Forecast:
+    """The probability that an event within one magnitude unit of `mainshock` is still to come.
+
+    `mainshock` is an ID or a UTC time. `model` is a JSON file or models:/NAME@ALIAS; the default
+    is the rNESTORE model of Gentili & Di Giovambattista (2022) for California. Events after
+    `as_of`, by default the catalog's last, are ignored. It is a research forecast, not a warning.
+
+    >>> result = forecast(catalog, "2019-07-04T17:33:49")
+    >>> result.horizons  # days, p_a, verdict, status
+    """
+    from quakesift.nestore.forecasting import run_forecast
+    from quakesift.nestore.model import PUBLISHED_PATH, ForecastModel
+
+    if not isinstance(model, ForecastModel):
+        path = PUBLISHED_PATH if model is None else model_file(model)
+        model = ForecastModel.load(path, str(model or path))
+    return run_forecast(catalog, mainshock, model, as_of)
 
 
 def model_file(model: str | os.PathLike[str]) -> Path:

@@ -40,7 +40,7 @@ def command(
     horizon from 6 hours to 7 days. It is a research forecast, not an official warning.
     """
     from quakesift.api import model_file
-    from quakesift.nestore.api import forecast
+    from quakesift.nestore.forecasting import run_forecast
     from quakesift.nestore.model import PUBLISHED_PATH, ForecastModel
 
     model_path = PUBLISHED_PATH if model is None else model_file(model)
@@ -48,7 +48,7 @@ def command(
         check_output(report, [*source.paths, model_path])
     loaded = ForecastModel.load(model_path, name=model)
     catalog = source.load()
-    result = forecast(catalog, mainshock, model=loaded, as_of=as_of)
+    result = run_forecast(catalog, mainshock, loaded, as_of)
     if report is not None:
         from quakesift.report.nestore_page import write_forecast_page
 

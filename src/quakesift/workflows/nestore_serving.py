@@ -10,7 +10,7 @@ from mlflow.types import ParamSchema, ParamSpec
 from quakesift.catalog.frame import REQUIRED
 from quakesift.catalog.reading import read_catalog
 from quakesift.errors import InputError, require
-from quakesift.nestore.api import forecast
+from quakesift.nestore.forecasting import run_forecast
 from quakesift.nestore.model import ForecastModel
 
 SIGNATURE = ModelSignature(
@@ -31,7 +31,7 @@ class _Forecaster:
             require(mainshock, 'Name the mainshock: params={"mainshock": "TIME or ID"}.')
             if not set(REQUIRED) <= set(catalog):
                 catalog = read_catalog(catalog)
-            result = forecast(catalog, mainshock, model=self._model, as_of=as_of)
+            result = run_forecast(catalog, mainshock, self._model, as_of)
         except InputError as error:
             raise MlflowException.invalid_parameter_value(str(error)) from error
         return result.horizons.assign(warnings=" ".join(result.warnings))

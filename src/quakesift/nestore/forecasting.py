@@ -1,11 +1,9 @@
 """The forecast for an ongoing sequence."""
 
-import os
 import time
 from typing import Any
 
 import numpy as np
-import pandas as pd
 
 from quakesift.catalog.events import Events, format_time
 from quakesift.catalog.frame import as_catalog, parse_time, row_status
@@ -14,30 +12,13 @@ from quakesift.nestore.cautions import catalog_ends_early, cautions
 from quakesift.nestore.cluster import HORIZONS_US
 from quakesift.nestore.identification import as_cluster, in_window
 from quakesift.nestore.mainshock import find_mainshock
-from quakesift.nestore.model import PUBLISHED_PATH, ForecastModel
+from quakesift.nestore.model import ForecastModel
 from quakesift.nestore.result import Forecast
 
 _HOUR_US = 3_600_000_000
 
 
-def forecast(
-    catalog: pd.DataFrame,
-    mainshock: Any,
-    *,
-    model: ForecastModel | str | os.PathLike[str] | None = None,
-    as_of: Any = None,
-) -> Forecast:
-    """The probability that an event within one magnitude unit of `mainshock` is still to come.
-
-    `mainshock` is an ID or a UTC time. `model` is a model's JSON file; the default is the rNESTORE
-    model of Gentili & Di Giovambattista (2022) for California. Events after `as_of`, by default the
-    time of the catalog's last event, are ignored. It is a research forecast, not a warning.
-
-    >>> result = quakesift.forecast(catalog, "2019-07-04T17:33:49")
-    >>> result.horizons  # days, p_a, verdict, status
-    """
-    if not isinstance(model, ForecastModel):
-        model = ForecastModel.load(PUBLISHED_PATH if model is None else model)
+def run_forecast(catalog: Any, mainshock: Any, model: ForecastModel, as_of: Any) -> Forecast:
     catalog = as_catalog(catalog)
     events = Events.from_frame(catalog, row_status(catalog) == "used")
     require(len(events), "The catalog has no earthquake with a time, position and magnitude.")
