@@ -1,5 +1,7 @@
 import socket
+import threading
 import time
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 import pytest
@@ -70,6 +72,20 @@ def test_a_run_that_stops_says_why_keeps_its_files_and_publishes_nothing(store, 
     assert "why" in stored.data.tags["quakesift.error"]
     assert "partial.txt" in {each.path for each in store.client.list_artifacts(run.id)}
     assert not Path("experiments/test").exists()
+
+
+def test_runs_can_log_the_same_new_dataset_at_the_same_moment(store):
+    together = threading.Barrier(4, timeout=60)
+
+    def log(_):
+        with tracked(RunConfig(workflow="test", name="test"), store) as run:
+            for number in range(5):
+                together.wait()
+                run.log_dataset("shared", str(number), "test", {})
+        return len(store.client.get_run(run.id).inputs.dataset_inputs)
+
+    with ThreadPoolExecutor(4) as pool:
+        assert list(pool.map(log, range(4))) == [5] * 4
 
 
 def test_only_runs_without_a_process_or_a_heartbeat_are_reaped(store):

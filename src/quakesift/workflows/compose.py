@@ -9,7 +9,6 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any, NamedTuple
 
-import yaml
 from hydra import compose, initialize_config_dir
 from hydra.core.config_store import ConfigStore
 from hydra.core.override_parser.overrides_parser import OverridesParser
@@ -17,6 +16,7 @@ from hydra.core.override_parser.types import Override, OverrideType, Quote, Quot
 from hydra.errors import HydraException
 from omegaconf import OmegaConf
 from omegaconf.errors import OmegaConfBaseException
+from yaml.error import YAMLError
 
 from quakesift.errors import InputError, require, unknown
 from quakesift.workflows.experiments import workflow_module
@@ -90,7 +90,7 @@ def compose_values(lines: list[str], folders: Sequence[Path], base: Path | None 
         experiment = config.pop("hydra").runtime.choices.get("experiment")
         config.setdefault("name", experiment or config.get("workflow"))
         return OmegaConf.to_container(config, resolve=True, throw_on_missing=True)
-    except (HydraException, OmegaConfBaseException, yaml.YAMLError, ValueError, OSError) as error:
+    except (HydraException, OmegaConfBaseException, YAMLError, ValueError, OSError) as error:
         cause = str(error).split("\nConfig search path")[0].split("\n    full_key")[0].strip()
         if "No match in the defaults list" in cause:
             cause = f"{cause.split('. No match')[0]}: this experiment has no such group."

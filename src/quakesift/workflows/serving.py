@@ -40,9 +40,8 @@ class _Declusterer:
         except InputError as error:
             raise MlflowException.invalid_parameter_value(str(error)) from error
         # MLflow's server writes NaN as it stands, which is not JSON, but NA as null.
-        gaps = result.columns[result.isna().any()]
-        result[gaps] = result[gaps].convert_dtypes(convert_integer=False)
-        return result
+        gaps = result.dtypes[result.isna().any()].astype(str)
+        return result.astype(gaps.map({"float64": "Float64", "str": "string"}).dropna().to_dict())
 
 
 def _load_pyfunc(path: str) -> _Declusterer:

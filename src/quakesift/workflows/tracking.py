@@ -99,8 +99,12 @@ class Run:
     def log_dataset(self, name: str, digest: str, context: str, source: Mapping[str, Any]) -> None:
         """`compare` takes the datasets whose context is "test" as what the run was scored on."""
         dataset = Dataset(name, digest[:DIGEST_LENGTH], "code", json.dumps({"tags": source}))
-        tags = [InputTag("mlflow.data.context", context)]
-        self.client.log_inputs(self.id, [DatasetInput(dataset, tags)])
+        inputs = [DatasetInput(dataset, [InputTag("mlflow.data.context", context)])]
+        try:
+            self.client.log_inputs(self.id, inputs)
+        except MlflowException:
+            # Runs that log a new dataset at the same moment collide; now it is there.
+            self.client.log_inputs(self.id, inputs)
 
     def read_catalog(self, path: str | Path, context: str = "input") -> pd.DataFrame:
         """Read a catalog file, and record its digest and its DVC hash."""
