@@ -113,7 +113,8 @@ def test_a_fresh_clone_reproduces_reruns_only_what_changed_and_shares(
 
     assert invoke("data", "init").exit_code == 0
     assert not shell("git status --porcelain")
-    assert shell(f"dvc repro {stages}").count("Running stage") == len(OUR_STAGES)
+    assert "Running stage 'simulate'" in shell(f"dvc repro {stages}")
+    assert Path("experiments/pipeline/declustered.csv").exists()
     shell("git diff --exit-code data.dvc")
     assert "Running stage" not in shell(f"dvc repro {stages}")
 

@@ -13,7 +13,15 @@ from mlflow.entities import Run as StoredRun
 from quakesift.errors import require, unknown
 from quakesift.workflows.liveness import PARENT, reap
 from quakesift.workflows.provenance import DIGEST_LENGTH, digest
-from quakesift.workflows.store import FOLDS, ROLE, NoStoreError, Store, find_run, store_errors
+from quakesift.workflows.store import (
+    FOLDS,
+    ROLE,
+    NoStoreError,
+    Store,
+    datasets,
+    find_run,
+    store_errors,
+)
 
 _SHOWN = ("accuracy", "accuracy_std", "ceiling_gap", "brier", "count_error")
 _SMALLER_IS_BETTER = re.compile(r"brier(?!_skill)|gap|error|loss|false|_std$")
@@ -169,7 +177,7 @@ def _test_data(run: StoredRun) -> str | None:
     """One digest for all that the run was scored on."""
     tests = sorted(
         each.dataset.digest
-        for each in run.inputs.dataset_inputs
+        for each in datasets(run)
         if any(tag.value == "test" for tag in each.tags)
     )
     if len(tests) > 1:
@@ -179,9 +187,9 @@ def _test_data(run: StoredRun) -> str | None:
 
 def _has_dataset(run: StoredRun, wanted: str) -> bool:
     """By its name, or by the start of its digest or its DVC hash."""
-    datasets = [each.dataset for each in run.inputs.dataset_inputs]
-    digests = [_test_data(run) or "", *(each.digest for each in datasets)]
+    read = [each.dataset for each in datasets(run)]
+    digests = [_test_data(run) or "", *(each.digest for each in read)]
     digests += [value for key, value in run.data.tags.items() if key.startswith("dvc_")]
-    return any(each.name == wanted for each in datasets) or (
+    return any(each.name == wanted for each in read) or (
         len(wanted) >= 6 and any(each.startswith(wanted[:DIGEST_LENGTH]) for each in digests)
     )

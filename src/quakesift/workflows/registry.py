@@ -13,6 +13,7 @@ import mlflow
 import yaml
 from mlflow.entities.model_registry import ModelVersion
 from mlflow.exceptions import MlflowException
+from yaml.error import YAMLError
 
 from quakesift import __version__
 from quakesift.errors import InputError, require, unknown
@@ -20,6 +21,7 @@ from quakesift.learn.model import Model
 from quakesift.workflows.store import (
     NoStoreError,
     Store,
+    datasets,
     find_run,
     pages,
     store_errors,
@@ -87,7 +89,7 @@ def fetch_model(uri: str) -> Path:
         ours = flavor["loader_module"].startswith("quakesift.")
     except (OSError, MlflowException):
         raise InputError(f"{uri} has no model files: nothing can be read at {source}.") from None
-    except (KeyError, TypeError, AttributeError, yaml.YAMLError):
+    except (KeyError, TypeError, AttributeError, YAMLError):
         ours = False
     require(
         ours and file.is_relative_to(folder) and file.is_file(),
@@ -156,7 +158,7 @@ def describe_version(reference: str) -> dict[str, Any]:
     return facts | {
         "user": run.data.tags.get("mlflow.user"),
         "commit": run.data.tags.get("mlflow.source.git.commit"),
-        "datasets": {each.dataset.name: each.dataset.digest for each in run.inputs.dataset_inputs},
+        "datasets": {each.dataset.name: each.dataset.digest for each in datasets(run)},
         "metrics": dict(sorted(run.data.metrics.items())),
         "params": dict(sorted(run.data.params.items())),
     }

@@ -13,6 +13,7 @@ import requests
 import sqlalchemy
 from filelock import FileLock
 from mlflow import MlflowClient
+from mlflow.entities import DatasetInput
 from mlflow.entities import Run as StoredRun
 from mlflow.exceptions import MlflowException
 
@@ -86,7 +87,7 @@ class Store:
         with self.lock():
             if client.get_experiment_by_name(name) is None:
                 # Left to itself, MLflow puts artifacts under the current folder.
-                location = self.file and (self.file.parent / "artifacts" / name).as_uri()
+                location = (self.file.parent / "artifacts" / name).as_uri() if self.file else None
                 with unless_it_exists():
                     client.create_experiment(name, location)
             experiment: Any = client.get_experiment_by_name(name)
@@ -112,6 +113,10 @@ def find_run(store: Store, run_id: str) -> StoredRun:
         found = store.runs(f"attributes.run_id LIKE '{run_id}%'")
     require(len(found) == 1, f"There is no run {run_id!r} in {store}. See `quakesift compare`.")
     return found[0]
+
+
+def datasets(run: StoredRun) -> list[DatasetInput]:
+    return run.inputs.dataset_inputs if run.inputs else []
 
 
 def pages(search: Any, *arguments: Any) -> list[Any]:

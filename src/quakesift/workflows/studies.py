@@ -16,6 +16,7 @@ from filelock import FileLock
 from optuna.pruners import MedianPruner, NopPruner
 from optuna.samplers import RandomSampler, TPESampler
 from optuna.storages import RDBStorage
+from optuna.study import StudyDirection
 from optuna.trial import FrozenTrial, TrialState
 
 from quakesift.errors import require
@@ -62,7 +63,7 @@ class Study:
         self.name, self.tuning, self.is_done = name, tuning, False
         self._storage, self._lock, self._seed = storage, lock, seed
         self._space = {key: dimension.distribution for key, dimension in sorted(space.items())}
-        self._direction = "maximize" if tuning.maximize else "minimize"
+        self._direction = StudyDirection.MAXIMIZE if tuning.maximize else StudyDirection.MINIMIZE
         self._study = optuna.create_study(
             storage=storage, study_name=name, direction=self._direction, load_if_exists=True
         )

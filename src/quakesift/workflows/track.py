@@ -51,7 +51,7 @@ def log_declustering(run: Run, result: pd.DataFrame, prefix: str = "") -> Path:
         "expected_background": summary["expected_background"],
         "background_share": summary["background"] / summary["rows"]["used"],
     }
-    details = {name: n for name, n in summary["details"].items() if isinstance(n, Real)}
+    details = {name: float(n) for name, n in summary["details"].items() if isinstance(n, Real)}
     run.log_metrics(details | counts, prefix)
     write_json(run.path("declustering.json"), summary)
     save_figures(result, make_folder(run.folder / "figures"))
