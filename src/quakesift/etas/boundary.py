@@ -10,7 +10,7 @@ import math
 
 import numpy as np
 
-from quakesift.arrays import Floats
+from quakesift.arrays import Floats, Ints
 from quakesift.catalog.geometry import EARTH_RADIUS_KM, east_north, to_latlon
 from quakesift.catalog.region import Region
 from quakesift.fastmath import exp32, f32, log32
@@ -32,10 +32,12 @@ class Boundary:
         # A boundary that encloses the antipode winds round the event backwards.
         self._weights[:, _NODES - 3] += region.contains(*to_latlon(-xyz))
 
-    def gaussian_share(self, width_km: Floats) -> Floats:
-        share = np.zeros(len(width_km))
-        for node in np.flatnonzero(self._weights.any(axis=0)):
-            share -= self._weights[:, node] * np.expm1(-_SQUARED_KM[node] / (2 * width_km**2))
+    def gaussian_share(self, width_km: Floats, rows: Ints | None = None) -> Floats:
+        """For a kernel on each event, or on those in `rows`."""
+        weights = self._weights if rows is None else self._weights[rows]
+        share, sharpness = np.zeros(len(width_km)), -0.5 / width_km**2
+        for node in np.flatnonzero(weights.any(axis=0)):
+            share -= weights[:, node] * np.expm1(_SQUARED_KM[node] * sharpness)
         return np.clip(share, 0, 1)
 
     def power_law_share(self, sigma_km2: Floats, q: float) -> Floats:

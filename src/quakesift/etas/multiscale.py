@@ -7,6 +7,7 @@ from quakesift.catalog.events import Events
 from quakesift.catalog.geometry import east_north
 from quakesift.catalog.region import Region
 from quakesift.etas.background import box_area_km2
+from quakesift.etas.boundary import Boundary
 from quakesift.etas.smoothing import Apart, Gaussians, Smoother
 from quakesift.jit import thread_count
 
@@ -28,8 +29,11 @@ class Multiscale:
     make up for the rest, so that crowded sequences and broad kernels cost little.
     """
 
-    def __init__(self, events: Events, region: Region, min_width_km: float) -> None:
+    def __init__(
+        self, events: Events, region: Region, boundary: Boundary, min_width_km: float
+    ) -> None:
         self._xyz, self._min_width_km = events.xyz, min_width_km
+        self._boundary = boundary
         self._smoother, self._area_km2 = Smoother(events.xyz), box_area_km2(region)
         self._days, self._gap_days = events.days, _GAP * events.days[-1]
         self._lot = np.random.default_rng(0).random(len(events))
@@ -52,7 +56,10 @@ class Multiscale:
             for fraction in fractions:
                 width_km = np.clip(fraction * radius_km, self._min_width_km, 3000)
                 kernels = Gaussians(xyz, width_km, narrowing / width_km[:, None])
-                self._scales.append((chosen, chance[chosen], kernels))
+                # What spills over the edge is made up for, as it is for the aftershock kernels.
+                mean_km = width_km / (1 + (narrowing**2).sum(axis=1)) ** 0.25
+                inside = np.maximum(self._boundary.gaussian_share(mean_km, chosen), 0.1)
+                self._scales.append((chosen, 1 / (chance[chosen] * inside), kernels))
 
     def densities(self, p_background: Floats) -> Floats:
         """One row a scale: the density per km² at each event, of the background at other times."""
@@ -62,10 +69,10 @@ class Multiscale:
         total = before[-1] - (near - before[np.searchsorted(days, days - gap)]) + 1e-9
         rows = [
             self._smoother.density(
-                kernels, p_background[chosen] / chance, 4.0, Apart(days, days[chosen], gap)
+                kernels, p_background[chosen] * boost, 4.0, Apart(days, days[chosen], gap)
             )
             / total
-            for chosen, chance, kernels in self._scales
+            for chosen, boost, kernels in self._scales
         ]
         return np.array([*rows, np.full(len(p_background), 1 / self._area_km2)])
 

@@ -15,13 +15,13 @@ from quakesift.neighbors.proximity import Metric, find_links
 _TRUST = np.array([1.0, 1.0, 0.5, 1.5, 0.15, 0.7, 0.7, 0.5])
 
 
-def bounds(events: Events, lowest_p: float) -> Floats:
+def bounds(events: Events, lowest_p: float, longest_c_days: float = 100.0) -> Floats:
     """Limits on θ. D may not go far below what the coordinates can resolve."""
     least_d = np.log(resolution_km(events.latitude) / 5)
     return np.array(
         [
             [-12.0, -25.0, 0.0, np.log(1e-8), lowest_p, least_d, np.log(0.02), 0.0],
-            [6.0, 3.0, 5.0, np.log(100.0), 4.0, np.log(1000.0), np.log(9.0), 4.0],
+            [6.0, 3.0, 5.0, np.log(longest_c_days), 4.0, np.log(1000.0), np.log(9.0), 4.0],
         ]
     )
 

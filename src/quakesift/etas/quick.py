@@ -27,7 +27,10 @@ from quakesift.progress import progress
 
 # A Gaussian prior on θ, wide enough to hold published fits from all over the world.
 _PRIOR_MEAN = np.array([0.0, -4.0, 1.6, -4.5, 1.13, 0.0, -0.4, 1.3])
-_PRIOR_SPREAD = np.array([3.0, 2.5, 0.6, 2.5, 0.12, 2.0, 0.6, 0.6])
+_PRIOR_SPREAD = np.array([3.0, 2.5, 0.6, 1.7, 0.08, 2.0, 0.6, 0.6])
+# The lowest p and the longest c in days. A slower decay is steady enough to stand in for the
+# background, and does so where there is little triggering.
+_SLOWEST_DECAY = 0.9, 2.0
 _ROUNDS = 8
 _NEW_KERNELS_AT = (0, 3)
 _NEW_PAIRS_AT = 3
@@ -59,16 +62,17 @@ def quick_fit(events: Events) -> QuickFit:
     )
     days, m0 = float(events.days[-1]), float(events.magnitude.min())
     require(days > 0, "All events have the same time, so none can have triggered another.")
-    min_width_km, limits = 2 * resolution_km(events.latitude), bounds(events, lowest_p=0.6)
+    min_width_km, limits = 2 * resolution_km(events.latitude), bounds(events, *_SLOWEST_DECAY)
     events = spread_repeats(events)
     region, everyone = Region.around(events.latitude, events.longitude), np.arange(len(events))
-    likelihood = Likelihood(events, m0, 0.0, days, Boundary(region, events.xyz))
-    maps = Multiscale(events, region, min_width_km)
+    boundary = Boundary(region, events.xyz)
+    likelihood = Likelihood(events, m0, 0.0, days, boundary)
+    maps = Multiscale(events, region, boundary, min_width_km)
     model = first_guess(events, m0)
     maximizer = Maximizer(to_theta(1.0, model), limits)
     pairs = SampledPairs(events, everyone, model, 12)
     triggered = pairs.sums(model)[:, 0]
-    middle = np.quantile(triggered, 0.4) + 1e-30
+    middle = np.quantile(triggered, 0.65) + 1e-30
     p_background = middle / (middle + triggered)
     shares = np.full(SCALE_COUNT, 1 / SCALE_COUNT)
     for number in progress(range(_ROUNDS), "Learning how the catalog clusters"):

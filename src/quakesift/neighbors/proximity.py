@@ -7,7 +7,7 @@ import numpy as np
 from quakesift.arrays import Floats, Ints
 from quakesift.catalog.epicentres import fractal_dimension, resolution_km
 from quakesift.catalog.events import DAYS_PER_YEAR, MICROSECONDS_PER_DAY, Events
-from quakesift.catalog.magnitudes import b_value
+from quakesift.catalog.magnitudes import at_least, b_value, estimate_mc
 from quakesift.errors import require
 from quakesift.neighbors.search import Points, points, search
 
@@ -43,8 +43,12 @@ class Proximity:
         if dimension is None:
             # Below 1 the estimate reflects a few tight sequences, not the faults that hold them.
             dimension = max(fractal_dimension(events.latitude, events.longitude), 1.0)
+        b = self.b
+        if b is None:
+            complete = at_least(events.magnitude, estimate_mc(events.magnitude))
+            b = min(b_value(events.magnitude[complete]).b, 5.0)
         return Metric(
-            min(b_value(events.magnitude).b, 5.0) if self.b is None else self.b,
+            b,
             dimension,
             self.min_distance_km or resolution_km(events.latitude),
             self.use_depth,

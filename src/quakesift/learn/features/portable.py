@@ -2,7 +2,8 @@
 
 They start from a quick ETAS posterior of the catalog itself. The other columns tell the model
 when that posterior errs: what each scale of the map says, what kind of sources compete with the
-background, how the background rate drifts, and how much evidence the catalog holds.
+background, how the background rate drifts, and how much evidence the catalog holds. That is the
+only column that is constant over a catalog: given more, trees learn single catalogs by heart.
 """
 
 import numpy as np
@@ -32,10 +33,6 @@ COLUMNS = (
     "rate_near",
     "rate_wide",
     "log_background_events",
-    "background_share",
-    "ambiguity",
-    "omori_p",
-    "spatial_q",
 )
 
 
@@ -49,13 +46,6 @@ def compute(events: Events) -> Features:
     delay_days = np.abs(events.days - events.days[parent])
     squared_km = ((events.xyz - events.xyz[parent]) ** 2).sum(axis=1)
     size = events.magnitude[parent]
-    whole_catalog = (
-        np.log(p_background.sum()),
-        p_background.mean(),
-        (p_background * (1 - p_background)).sum() / p_background.sum(),
-        model.p,
-        model.q,
-    )
     values = (
         log_odds,
         *np.log(fit.scales / fit.background + 1e-3),
@@ -71,7 +61,7 @@ def compute(events: Events) -> Features:
         events.magnitude - model.m0,
         events.days / duration,
         *(_relative_rate(events.days, p_background, share) for share in (0.03, 0.12)),
-        *(np.full(len(events), value) for value in whole_catalog),
+        np.full(len(events), np.log(p_background.sum())),
     )
     summary = {name: getattr(model, name) for name in ("alpha", "c", "p", "D", "q", "gamma")}
     return Features(finite_table(dict(zip(COLUMNS, values, strict=True))), parent, summary)
