@@ -8,8 +8,8 @@ heats:
   learned: {methods: [learned], catalogs: 30}
   methods:
     methods: [learned, etas, nn-threshold, nn-thinning, gardner-knopoff, reasenberg]
-    catalogs: 8
-    prefer_under: 50000
+    catalogs: 6
+    prefer_under: 45000
   all:
     methods: [learned, sml, etas, nn-threshold, nn-thinning, gardner-knopoff, reasenberg]
     catalogs: 2

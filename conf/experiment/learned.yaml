@@ -5,10 +5,10 @@ defaults:
   - _self_
 workflow: learned
 features: {name: portable}
-model: {name: xgboost, n_estimators: 300, start_from: log_odds, subsample: 0.7}
+model: {name: xgboost, n_estimators: 250, start_from: log_odds, subsample: 0.7}
 search:
   max_depth: {low: 4, high: 8}
   learning_rate: {low: 0.02, high: 0.15, log: true}
   min_child_weight: {low: 5.0, high: 300.0, log: true}
   colsample_bynode: {low: 0.2, high: 0.8}
-tuning: {trials: 12, folds: 3, metric: brier, max_events: 200000}
+tuning: {trials: 10, folds: 3, metric: brier, max_events: 150000}

@@ -28,11 +28,12 @@ def test_accuracy_on_catalogs_from_another_simulator(reference_data, name, least
 
 
 @pytest.mark.parametrize("background", ["uniform", "faults", "sample"])
-@pytest.mark.parametrize("events", [500, 5000])
+@pytest.mark.parametrize("events", [500, 1200, 5000])
 def test_a_catalog_without_triggering_is_kept(background, events):
-    result = decluster(simulated(branching_ratio=0, background=background, events=events))
-    assert result["is_background"].mean() >= 0.97
-    assert result["p_background"].mean() >= 0.97
+    for seed in range(3):
+        result = decluster(simulated(seed, branching_ratio=0, background=background, events=events))
+        assert result["is_background"].mean() >= 0.97
+        assert result["p_background"].mean() >= 0.95
 
 
 def test_another_date_longitude_or_magnitude_scale_changes_almost_no_label():

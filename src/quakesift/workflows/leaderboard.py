@@ -51,7 +51,7 @@ class Config(WorldsConfig):
 
     heats: dict[str, Heat]
     peers: dict[str, str] = field(default_factory=dict)
-    left_out_events: int = 600
+    left_out_events: int = 400
 
     def __post_init__(self) -> None:
         super().__post_init__()
