@@ -1,0 +1,68 @@
+workflow: forest_comparison
+name: forest_comparison
+seed: 0
+etas:
+  mc: [2.0, 3.0]
+  b: [0.8, 1.0]
+  max_magnitude: 7.5
+  duration_days: 8000
+  events: 3000
+  rate_per_day: [1.0, 3.0]
+  branching_ratio: 0.6
+  A: [0.12, 0.18]
+  alpha: [1.8421, 2.4177]
+  c: [1.0e-08, 1.0]
+  p: [1.0, 1.3]
+  D: 0.1
+  q: [1.25, 1.75]
+  gamma: 2.3026
+  background: diffuse
+  region_km: 500.0
+  margin: 0.0
+  elongation: 1.0
+  rate_drift: 0.0
+  blind_time_days: 0.0
+  location_error_km: 0.0
+  coordinate_step_deg: 0.0
+  magnitude_step: 0.0
+  max_events: 2000000
+catalogs: {train: 100, validation: 0, test: 100, events_per_catalog: 2000, train_posterior: false}
+register: forest_comparison
+models:
+  kmeans: {name: kmeans, init: k-means++, n_init: 3}
+  gmm: {name: gmm, covariance_type: full, reg_covar: 0.001}
+  svc: {name: svc, C: 0.1}
+  random_forest: {name: random_forest, max_depth: null, max_features: sqrt, max_samples: 0.3,
+    min_samples_leaf: 20, n_estimators: 100}
+  xgboost: {name: xgboost, colsample_bynode: 1.0, learning_rate: 0.1, max_depth: 6,
+    min_child_weight: 10.0, n_estimators: 200, reg_lambda: 1.0, start_from: null,
+    subsample: 1.0}
+searches:
+  kmeans:
+    init:
+      low: null
+      high: null
+      log: false
+      choices: [k-means++, random]
+    n_init: {low: 1, high: 5, log: false, choices: null}
+  gmm:
+    covariance_type:
+      low: null
+      high: null
+      log: false
+      choices: [full, tied, diag, spherical]
+    reg_covar: {low: 0.0001, high: 1.0, log: true, choices: null}
+  svc:
+    C: {low: 0.0001, high: 100.0, log: true, choices: null}
+  random_forest:
+    min_samples_leaf: {low: 1, high: 200, log: true, choices: null}
+    max_features: {low: 0.2, high: 1.0, log: false, choices: null}
+  xgboost:
+    max_depth: {low: 2, high: 8, log: false, choices: null}
+    learning_rate: {low: 0.02, high: 0.3, log: true, choices: null}
+    min_child_weight: {low: 1.0, high: 100.0, log: true, choices: null}
+    subsample: {low: 0.5, high: 1.0, log: false, choices: null}
+tuning: {trials: 6, folds: 5, grouped: true, metric: accuracy, prune: true, parallel: 4,
+  max_events: 12000}
+short_days: 500.0
+scored_events: 10000
