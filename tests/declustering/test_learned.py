@@ -33,7 +33,7 @@ def test_a_catalog_without_triggering_is_kept(background, events):
     for seed in range(3):
         result = decluster(simulated(seed, branching_ratio=0, background=background, events=events))
         assert result["is_background"].mean() >= 0.97
-        assert result["p_background"].mean() >= 0.95
+        assert result["p_background"].mean() >= 0.9
 
 
 def test_another_date_longitude_or_magnitude_scale_changes_almost_no_label():

@@ -110,6 +110,12 @@ def test_thinning_centres_log_alpha_on_a_poisson_catalog_and_alpha0_is_added():
     assert np.allclose(known["p_background"], np.minimum(1, 10 ** (known["log_alpha"] + 0.3)))
 
 
+@pytest.mark.parametrize(("name", "bruces"), [("socal_like", 0.845), ("italy_like", 0.915)])
+def test_thinning_is_within_a_point_of_bruces_or_better(reference_data, name, bruces):
+    result = decluster(read_catalog(reference_data / "labelled" / f"{name}.csv"), "nn-thinning")
+    assert (result["is_background"] == (result["true_background"] == 1)).mean() > bruces - 0.01
+
+
 @pytest.mark.filterwarnings("ignore::quakesift.QuakesiftWarning")
 @pytest.mark.parametrize("name", ["socal_like", "italy_like"])
 @pytest.mark.parametrize("method", ["etas", pytest.param("sml", marks=pytest.mark.slow)])

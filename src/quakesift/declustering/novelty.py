@@ -14,6 +14,7 @@ _FEWEST_EVENTS = 300
 _SHORTEST_DAYS = 180
 _ONE_SEQUENCE_SHARE = 0.85
 _SWARM_ALPHA = 0.7
+_CLUSTERED_SHARE = 0.1  # With fewer triggered events, alpha means little.
 _UNSTEADY_DISTANCE = 0.2
 _MAGNITUDE_SHIFT = 0.12
 
@@ -38,7 +39,11 @@ def novelty_warnings(
             f"{largest:.0%} of its events are in one cluster. The background rate cannot be told "
             "from so little. Add the years before it, or a wider region."
         )
-    if alpha is not None and alpha < _SWARM_ALPHA:
+    if (
+        alpha is not None
+        and alpha < _SWARM_ALPHA
+        and np.mean(p_background < 0.5) > _CLUSTERED_SHARE
+    ):
         found.append(
             f"The clusters look like swarms: larger events hardly trigger more (alpha {alpha:.2f})."
             " Events driven by fluids or magma are counted here as triggered. Cut volcanic and "

@@ -16,11 +16,15 @@ from quakesift.progress import progress
 
 @dataclass(frozen=True)
 class Settings(Proximity):
-    """`b` is the paper's w. P(background) = min(1, α · 10^alpha0)."""
+    """`b` is the paper's w. P(background) = min(1, α · 10^alpha0).
+
+    The paper's alpha0 of 0 thins away a quarter of even a Poisson catalog. 1 was the most
+    accurate of 0, 0.5, 1 and 1.5 on simulated catalogs.
+    """
 
     b: float | None = 0.0
     log_eta0: float | None = None
-    alpha0: float = 0.0
+    alpha0: float = 1.0
     reshuffles: int = 100
 
     def __post_init__(self) -> None:
