@@ -10,6 +10,9 @@ from typing import Any, get_args, get_origin, get_type_hints
 from quakesift.errors import InputError, require
 from quakesift.settings import build_settings, check_seed
 
+# Of a stored configuration, and so of the run that records it as a parameter.
+FORMAT_VERSION = 1
+
 
 @dataclass(frozen=True)
 class Tracking:
@@ -47,12 +50,17 @@ class RunConfig:
 
     workflow: str
     name: str
+    format_version: int = FORMAT_VERSION
     seed: int = 0
     publish: bool = False
     tracking: Tracking = field(default_factory=Tracking)
     execution: Execution = field(default_factory=Execution)
 
     def __post_init__(self) -> None:
+        require(
+            self.format_version <= FORMAT_VERSION,
+            f"A configuration of format_version {self.format_version} needs a newer quakesift.",
+        )
         check_seed(self.seed)
         check_name("experiment", self.name)
         require(self.name not in ("store", "runs", "cache"), f"The name {self.name} is reserved.")
