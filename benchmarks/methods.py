@@ -2,6 +2,7 @@
 
 import tempfile
 import warnings
+from functools import partial
 from pathlib import Path
 
 from harness import header, process, row, socal, timed
@@ -11,9 +12,9 @@ from quakesift import decluster, read_catalog, simulate, write_catalog
 
 
 def beside_peers() -> None:
-    catalog = read_catalog(socal())
+    whole = read_catalog(socal())
     header(
-        f"{len(catalog):,} events",
+        "Method, events",
         "Seconds",
         "Peer",
         "Peer's seconds",
@@ -21,13 +22,13 @@ def beside_peers() -> None:
         "Kept, ours and theirs",
         "Same label",
     )
-    for method, name, peer in (
-        ("gardner-knopoff", "SeismoStats", seismostats_mainshocks),
-        ("reasenberg", "bruces", bruces_reasenberg),
+    for method, name, peer, catalog in (
+        ("gardner-knopoff", "SeismoStats", seismostats_mainshocks, whole),
+        ("reasenberg", "bruces", bruces_reasenberg, whole[whole["magnitude"] >= 3]),
     ):
         peer(catalog.head(200))
-        ours, result = timed(lambda method=method: decluster(catalog, method), 5)
-        theirs, flags = timed(lambda peer=peer: peer(catalog))
+        ours, result = timed(partial(decluster, catalog, method), 5)
+        theirs, flags = timed(partial(peer, catalog))
         kept = result["is_mainshock"].fillna(False).to_numpy(bool)
         counts = f"{kept.sum():,} and {flags.sum():,}"
         row(
@@ -41,7 +42,7 @@ def beside_peers() -> None:
         )
     row(
         "nn-thinning, 100 reshuffles",
-        timed(lambda: decluster(catalog, "nn-thinning"))[0],
+        timed(lambda: decluster(whole, "nn-thinning"))[0],
         *[""] * 5,
     )
 
