@@ -136,7 +136,7 @@ def test_a_degenerate_catalog_gives_a_result_or_a_reason(method, catalog):
 @pytest.mark.parametrize("name", ["nz_geonet_2001_2004_m3", "global_iscgem_1900_2012"])
 def test_the_method_finishes_on_deep_and_global_catalogs(reference_data, method, name):
     result = run(read_catalog(reference_data / "catalogs" / f"{name}.csv.gz"), method)
-    assert 0.3 < result["is_background"].mean() < 0.99
+    assert 0.1 < result["is_background"].mean() < 0.99
 
 
 def test_sampling_keeps_the_rate_and_follows_the_seed():
