@@ -15,6 +15,7 @@ from quakesift.report.figures import plot_cumulative, plot_depths
 from quakesift.report.style import axes, house_style, save_png
 
 FIGURES = Path(__file__).parents[1] / "docs" / "figures"
+TITLE_PAD = 28  # Clears the labels of the largest earthquakes.
 SEQUENCES = {
     "Landers": "1992-06-28T11:57Z",
     "Hector Mine": "1999-10-16T09:46Z",
@@ -83,17 +84,22 @@ def main() -> None:
     header("New Zealand, depth in km", "Events", "Background")
     for depths, part in zealand.groupby(pd.cut(zealand["depth"], [-10, 25, 50, 100, 200, 700])):
         row(depths, f"{len(part):,}", f"{part['is_background'].mean():.0%}")
+    draw(learned)
 
+
+def draw(learned: dict[str, pd.DataFrame]) -> None:
     FIGURES.mkdir(exist_ok=True)
     with house_style():
         sample = decluster(read_catalog(sample_path()))
         ax = plot_cumulative(sample, axes(size=(8.0, 3.2)))
-        ax.set_title("California, M ≥ 3.5")
+        ax.set_title("California, M ≥ 3.5", pad=TITLE_PAD)
         save_png(ax.figure, FIGURES / "california.png")
     with figure_file(FIGURES / "real_catalogs.png", 2, 3) as panels:
         for ax, (name, result) in zip(panels.flat, learned.items(), strict=False):
-            plot_cumulative(result, ax).set_title(name)
-        plot_depths(learned["New Zealand, M ≥ 3"], panels[-1, -1]).set_title("New Zealand by depth")
+            plot_cumulative(result, ax).set_title(name, pad=TITLE_PAD)
+        plot_depths(learned["New Zealand, M ≥ 3"], panels[-1, -1]).set_title(
+            "New Zealand by depth", pad=TITLE_PAD
+        )
 
 
 if __name__ == "__main__":

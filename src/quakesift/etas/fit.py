@@ -35,6 +35,7 @@ from quakesift.progress import progress
 MIN_TARGETS = 50
 _LOWEST_P = 1.001
 _ROUGH_SOURCES = 32
+_MOST_PAIRS = 50_000_000
 _CHECKED_PAIRS = 16e9
 
 
@@ -46,13 +47,20 @@ class FitSettings:
     min_bandwidth_km: float = 5.0
     max_rounds: int = 40
     exact_up_to: int = 5_000
-    sampled_sources: int = 128
+    sampled_sources: int | None = None
 
     def __post_init__(self) -> None:
         require(self.bandwidth_neighbors >= 1, "bandwidth_neighbors must be at least 1.")
         require(self.min_bandwidth_km > 0, "min_bandwidth_km must be positive.")
         require(self.max_rounds >= 1, "max_rounds must be at least 1.")
-        require(8 <= self.sampled_sources <= 4096, "sampled_sources must be from 8 to 4096.")
+        require(
+            self.sampled_sources is None or 8 <= self.sampled_sources <= 4096,
+            "sampled_sources must be from 8 to 4096.",
+        )
+
+    def sources_for(self, events: int) -> int:
+        """More events have smaller standard errors and need more sources, while memory allows."""
+        return self.sampled_sources or max(128, min(events // 300, _MOST_PAIRS // events))
 
 
 class Fitted(NamedTuple):
@@ -93,7 +101,7 @@ def fit_events(
     exact = len(events) <= settings.exact_up_to
     if len(events) > 3000:  # A rough fit first leaves few rounds for the costly pairs.
         state.settle(_ROUGH_SOURCES, tolerance=0.02)
-    settled = state.settle(None if exact else settings.sampled_sources, tolerance=0.002)
+    settled = state.settle(None if exact else settings.sources_for(len(events)), tolerance=0.002)
     covariance = state.covariance()
     mu, model = from_theta(state.maximizer.theta, m0)
     magnitude = events.magnitude[scored]
