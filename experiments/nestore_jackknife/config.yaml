@@ -1,5 +1,6 @@
 workflow: nestore
 name: nestore_jackknife
+format_version: 1
 seed: 0
 catalog: null
 simulation:
