@@ -71,6 +71,7 @@ def improving_network():
     ("make", "message"),
     [
         (single_sequence, "single sequence"),
+        (lambda: simulated(duration_days=60), "spans only"),
         (induced, "induced seismicity"),
         (improving_network, "Completeness seems to change"),
         (lambda: simulated(alpha=0.2, branching_ratio=0.8), "swarms"),

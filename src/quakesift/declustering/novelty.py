@@ -33,11 +33,15 @@ def novelty_warnings(
             "from. Lower mc or use a longer period, and compare with gardner-knopoff."
         )
     largest = np.bincount(roots(np.where(p_background >= 0.5, -1, parent))).max() / len(events)
-    if largest > _ONE_SEQUENCE_SHARE or events.days[-1] < _SHORTEST_DAYS:
+    if largest > _ONE_SEQUENCE_SHARE:
         found.append(
-            f"The catalog may be a single sequence: it spans {events.days[-1]:,.0f} days, and "
-            f"{largest:.0%} of its events are in one cluster. The background rate cannot be told "
-            "from so little. Add the years before it, or a wider region."
+            f"The catalog may be a single sequence: {largest:.0%} of its events are in one "
+            "cluster, which hides the background. Add the years before it, or a wider region."
+        )
+    elif events.days[-1] < _SHORTEST_DAYS:
+        found.append(
+            f"The catalog spans only {events.days[-1]:.3g} days: too short to tell a single "
+            "sequence, or the aftershocks of earlier events, from background. Add earlier years."
         )
     if (
         alpha is not None
