@@ -10,7 +10,8 @@ import pandas as pd
 
 from quakesift.arrays import Bools
 from quakesift.catalog.event_types import is_earthquake, plain_words, quakeml_type
-from quakesift.catalog.frame import labels_where, parse_time
+from quakesift.catalog.status import labels_where
+from quakesift.catalog.times import parse_time
 from quakesift.errors import require
 
 

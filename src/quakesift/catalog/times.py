@@ -14,7 +14,8 @@ from quakesift.catalog import calendar
 from quakesift.catalog.calendar import NO_TIME
 from quakesift.catalog.cells import NUMBER, all_match, flags, is_text, matches, without_blanks
 from quakesift.catalog.quantities import to_numbers
-from quakesift.catalog.remarks import Remarks
+from quakesift.catalog.remarks import Remarks, show
+from quakesift.errors import InputError
 
 MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
 
@@ -78,6 +79,25 @@ def parse_times(cells: pa.Array, day_first: bool | None, remarks: Remarks) -> tu
     if all_match(text, f"{NUMBER}|\\d+,\\d+") and not all_match(text, COMPACT):
         return _from_numbers(text, remarks), np.zeros(len(cells), dtype=bool)
     return _from_text(text, day_first, remarks)
+
+
+def parse_time(value: Any, name: str) -> int:
+    """A date or time that a user gave for the option `name`, in UTC microseconds."""
+    text = str(value).strip()
+    if re.fullmatch(r"-?\d{3,4}", text):
+        text += "-01-01"
+    fault = "is not a date"
+    # Eight to ten digits are more likely an event's id than seconds since 1970.
+    if not re.fullmatch(r"\d+", text) or re.fullmatch(COMPACT, text):
+        try:
+            time_us = int(parse_times(pa.array([text]), None, Remarks())[0][0])
+        except InputError as error:
+            if "--day-first" in str(error):
+                fault = "could have the day or the month first"
+        else:
+            if time_us != NO_TIME:
+                return time_us
+    raise InputError(f"{name} {show(text)} {fault}. Write it as 2019-07-04 or 2019-07-04T17:33.")
 
 
 def _from_stamps(cells: pa.Array) -> tuple[Ints, Bools]:

@@ -14,7 +14,7 @@ import pyarrow as pa
 
 from quakesift.catalog.calendar import as_zone
 from quakesift.catalog.cells import to_cells, to_series, typed
-from quakesift.catalog.frame import is_obspy
+from quakesift.catalog.columns import is_obspy
 from quakesift.catalog.reading.formats import FORMATS, read_table
 from quakesift.catalog.reading.records import read_frame, read_obspy
 from quakesift.catalog.reading.roles import SETTABLE, role_of

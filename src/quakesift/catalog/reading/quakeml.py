@@ -7,7 +7,7 @@ from xml.parsers import expat
 import pyarrow as pa
 
 from quakesift.catalog.cells import typed
-from quakesift.catalog.frame import STANDARD
+from quakesift.catalog.columns import STANDARD
 from quakesift.catalog.reading.source import Blocks
 from quakesift.catalog.reading.table import MAX_COLUMNS, MAX_NESTING, TOO_DEEP, TOO_WIDE, Table
 from quakesift.catalog.remarks import Remarks, plural, show

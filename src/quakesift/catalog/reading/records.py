@@ -7,7 +7,7 @@ import pandas as pd
 import pyarrow as pa
 
 from quakesift.catalog.cells import plain, to_cells
-from quakesift.catalog.frame import REQUIRED
+from quakesift.catalog.columns import REQUIRED
 from quakesift.catalog.reading.roles import find_roles
 from quakesift.catalog.reading.table import MAX_COLUMNS, MAX_NESTING, TOO_DEEP, TOO_WIDE, Table
 from quakesift.catalog.remarks import Remarks

@@ -12,7 +12,7 @@ from quakesift.arrays import Floats
 from quakesift.catalog import quantities
 from quakesift.catalog.calendar import NO_TIME
 from quakesift.catalog.cells import NULL, all_match, is_text, matches, to_series, without_blanks
-from quakesift.catalog.frame import STANDARD, utc_times
+from quakesift.catalog.columns import STANDARD, utc_times
 from quakesift.catalog.reading.origin_time import origin_times
 from quakesift.catalog.reading.roles import Roles, find, find_roles, fold, missing_roles, qualifiers
 from quakesift.catalog.reading.table import Options, Table

@@ -10,8 +10,8 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from quakesift.catalog.cells import NULL, is_text, matches, to_cells, to_series, typed
+from quakesift.catalog.columns import REQUIRED
 from quakesift.catalog.event_types import quakeml_type
-from quakesift.catalog.frame import REQUIRED
 from quakesift.catalog.geometry import wrap_longitude
 from quakesift.catalog.writing.text import as_text, blocks, iso_times, join, write_lines
 

@@ -8,9 +8,10 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from quakesift.catalog.cells import guard_formulas
+from quakesift.catalog.columns import STANDARD
 from quakesift.catalog.event_types import is_earthquake
-from quakesift.catalog.frame import STANDARD, labels_where
 from quakesift.catalog.geometry import wrap_longitude
+from quakesift.catalog.status import labels_where
 from quakesift.catalog.writing.text import as_text, blocks, iso_times, join, time_unit, write_lines
 from quakesift.errors import warn
 
