@@ -14,11 +14,12 @@ import optuna
 import pandas as pd
 
 from quakesift.learn.examples import pool
-from quakesift.workflows import search, tuning
-from quakesift.workflows.compose import load_config
-from quakesift.workflows.simulated import recipes
-from quakesift.workflows.store import Store
-from quakesift.workflows.tracking import tracked
+from quakesift.platform.config.compose import load_config
+from quakesift.platform.datasets.simulated import recipes
+from quakesift.platform.tracking.run import tracked
+from quakesift.platform.tracking.store import Store
+from quakesift.platform.tuning import space as search
+from quakesift.platform.tuning import trials as tuning
 
 
 def main() -> None:

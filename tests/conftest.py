@@ -1,4 +1,5 @@
 import os
+import shutil
 import subprocess
 import sys
 from pathlib import Path
@@ -7,6 +8,7 @@ import pytest
 from click.testing import CliRunner
 from hypothesis import HealthCheck, settings
 
+from quakesift.catalog.sample import sample_path
 from quakesift.cli.main import cli
 
 os.environ["MLFLOW_DISABLE_TELEMETRY"] = "true"
@@ -56,3 +58,33 @@ def spawn():
         )
 
     return run
+
+
+@pytest.fixture(scope="session")
+def empty_store(tmp_path_factory):
+    """Creating a store takes seconds, and copying one does not."""
+    from quakesift.platform.tracking.store import Store, sqlite_uri  # MLflow is slow to import.
+
+    file = tmp_path_factory.mktemp("template") / "mlflow.db"
+    Store.open(sqlite_uri(file), create=True)
+    return file
+
+
+@pytest.fixture
+def store(empty_store, tmp_path, monkeypatch):
+    """The empty local store of a new current folder, whose name needs quoting everywhere."""
+    from quakesift.platform.tracking.store import Store  # MLflow is slow to import.
+
+    folder = tmp_path / "my séisms"
+    (folder / "experiments" / "store").mkdir(parents=True)
+    shutil.copy(empty_store, folder / "experiments" / "store")
+    monkeypatch.chdir(folder)
+    return Store.open()
+
+
+@pytest.fixture(scope="session")
+def catalog_file(tmp_path_factory):
+    """The first 800 events of the California sample."""
+    file = tmp_path_factory.mktemp("catalog") / "catalog.csv"
+    file.write_text("".join(sample_path().read_text().splitlines(keepends=True)[:801]))
+    return file

@@ -12,8 +12,8 @@ import yaml
 
 from quakesift import InputError, decluster, forecast, sample_path, simulate
 from quakesift.etas.fitted import EtasFit
-from quakesift.workflows.compose import load_points
-from quakesift.workflows.schema import flatten, plain
+from quakesift.platform.config.compose import load_points
+from quakesift.platform.config.schema import flatten, plain
 
 STORED = Path(__file__).parent / "stored"
 pytestmark = pytest.mark.filterwarnings("ignore::quakesift.QuakesiftWarning")

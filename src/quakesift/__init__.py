@@ -8,6 +8,7 @@
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
+from quakesift import aliases
 from quakesift.errors import InputError, QuakesiftWarning
 
 if TYPE_CHECKING:
@@ -20,6 +21,8 @@ if TYPE_CHECKING:
     from quakesift.neighbors.api import nearest_neighbors
 
 __version__ = "0.1.0"
+
+aliases.install()
 
 __all__ = [
     "InputError",

@@ -74,6 +74,6 @@ def model_file(model: str | os.PathLike[str]) -> Path:
     """The file behind a path or an MLflow address. Only an address loads MLflow."""
     if not re.match(r"(models|runs):/", str(model)):
         return Path(model)
-    from quakesift.workflows.registry import fetch_model
+    from quakesift.platform.models.registry import fetch_model
 
     return fetch_model(str(model))

@@ -5,8 +5,8 @@ from builders import simulated
 
 from quakesift import decluster
 from quakesift.learn.model import Model
-from quakesift.workflows.compose import load_config
-from quakesift.workflows.simulated import recipes
+from quakesift.platform.config.compose import load_config
+from quakesift.platform.datasets.simulated import recipes
 
 WORLDS = """\
 # @package _global_

@@ -8,8 +8,8 @@ from mlflow.exceptions import MlflowException
 from sequences import many_sequences
 
 from quakesift import InputError, read_catalog, sample_path
-from quakesift.workflows.compose import load_config
-from quakesift.workflows.launch import launch
+from quakesift.platform.config.compose import load_config
+from quakesift.platform.launching.launch import launch
 
 MAINSHOCK = "2000-01-01T12:00:10"
 QUICK = ["catalog=made.csv", "rivals=[n2]", "execution=serial"]

@@ -40,8 +40,8 @@ def command(
 
     RUN is a run's id or the start of it; a sweep's id stands for its points.
     """
-    from quakesift.workflows import tables
-    from quakesift.workflows.compare import Filters, compare
+    from quakesift.platform.tracking.compare import Filters, compare
+    from quakesift.report import tables
 
     if output:
         check_output(output, [])

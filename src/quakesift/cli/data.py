@@ -13,7 +13,7 @@ def command() -> None:
 @command.command("init")
 def init() -> None:
     """Rebuild data/ in a clone, or make this folder a workspace."""
-    from quakesift.workflows.data import init_workspace
+    from quakesift.platform.versioning.workspace import init_workspace
 
     click.echo("\n".join(init_workspace()))
 
@@ -23,6 +23,6 @@ def init() -> None:
 @click.option("--replace", is_flag=True, help="Replace the file of this name with a new version.")
 def add(catalog: Path, replace: bool) -> None:
     """Copy CATALOG into data/ and record it in data.dvc."""
-    from quakesift.workflows.data import add_catalog
+    from quakesift.platform.versioning.workspace import add_catalog
 
     click.echo("\n".join(add_catalog(catalog, replace)))

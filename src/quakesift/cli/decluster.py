@@ -95,7 +95,7 @@ def command(
     for result in results.values():
         click.echo("\n".join(summary_lines(result)) + "\n" * (len(results) > 1), err=True)
     if track:
-        from quakesift.workflows.track import track_declustering
+        from quakesift.platform.tracking.declustering import track_declustering
 
         for result in results.values():
             click.echo(track_declustering(result, catalog.attrs["inputs"]), err=True)

@@ -4,6 +4,7 @@ import os
 import sys
 import warnings
 from importlib import import_module
+from importlib.util import find_spec
 from typing import Any
 
 import click
@@ -12,10 +13,12 @@ from quakesift import __version__
 from quakesift.errors import InputError, QuakesiftWarning
 
 # Each name is a module of this package (with _ for -) that defines `command`.
+# Names without a module are left out.
 COMMANDS = (
     "info",
     "decluster",
     "fit-etas",
+    "score",
     "forecast",
     "download",
     "run",
@@ -28,13 +31,12 @@ COMMANDS = (
 
 class _Commands(click.Group):
     def list_commands(self, ctx: click.Context) -> list[str]:
-        return list(COMMANDS)
+        return [name for name in COMMANDS if find_spec(_module_name(name))]
 
     def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
-        if cmd_name not in COMMANDS:
+        if cmd_name not in self.list_commands(ctx):
             return None
-        module = import_module(f"quakesift.cli.{cmd_name.replace('-', '_')}")
-        return module.command
+        return import_module(_module_name(cmd_name)).command
 
     def invoke(self, ctx: click.Context) -> Any:
         with warnings.catch_warnings():
@@ -52,6 +54,10 @@ class _Commands(click.Group):
                 # The reader, such as `head`, has all that it wants.
                 os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
                 ctx.exit(0)
+
+
+def _module_name(command: str) -> str:
+    return f"quakesift.cli.{command.replace('-', '_')}"
 
 
 def _show_warning(message: Warning | str, *_: Any, **__: Any) -> None:

@@ -18,8 +18,8 @@ def list_(as_json: bool) -> None:
     """List the models with their versions and aliases."""
     import pandas as pd
 
-    from quakesift.workflows.registry import list_models
-    from quakesift.workflows.tables import text_table
+    from quakesift.platform.models.registry import list_models
+    from quakesift.report.tables import text_table
 
     models = list_models()
     if as_json:
@@ -47,8 +47,8 @@ def show(model: str, as_json: bool) -> None:
 
     NAME alone is the latest version, and NAME/3 is version 3.
     """
-    from quakesift.workflows.registry import describe_version
-    from quakesift.workflows.tables import text_facts
+    from quakesift.platform.models.registry import describe_version
+    from quakesift.report.tables import text_facts
 
     facts = describe_version(model)
     click.echo(json.dumps(facts, indent=2) if as_json else text_facts(facts))
@@ -60,6 +60,6 @@ def show(model: str, as_json: bool) -> None:
 @click.argument("alias")
 def promote(name: str, version: str, alias: str) -> None:
     """Point ALIAS, such as champion, at a version."""
-    from quakesift.workflows.registry import promote
+    from quakesift.platform.models.registry import promote
 
     click.echo(promote(name, version, alias))

@@ -41,12 +41,12 @@ def command(
 
     A sweep exits with 1 if a point failed; the other points are kept.
     """
-    from quakesift.workflows import compose
+    from quakesift.platform.config import compose
 
     if listing:
         click.echo(compose.describe_groups(config_dir))
         return
-    from quakesift.workflows import launch
+    from quakesift.platform.launching import launch
 
     if show:
         click.echo(launch.show_config(launch.configure(overrides, multirun, config_dir, base)))

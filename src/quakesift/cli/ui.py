@@ -10,9 +10,9 @@ def command(port: int) -> None:
 
     It listens on this machine only, until Ctrl-C.
     """
-    from quakesift.workflows import ui
-    from quakesift.workflows.liveness import reap
-    from quakesift.workflows.store import Store, store_errors
+    from quakesift.platform.tracking import ui
+    from quakesift.platform.tracking.liveness import reap
+    from quakesift.platform.tracking.store import Store, store_errors
 
     with store_errors():
         store = Store.open()

@@ -13,14 +13,14 @@ from quakesift.learn.examples import pool
 from quakesift.learn.features import FeatureSet
 from quakesift.learn.features.forest import FIVE
 from quakesift.learn.model import Model
+from quakesift.platform.datasets.simulated import SimulatedConfig, simulate
+from quakesift.platform.models.registry import log_model
+from quakesift.platform.tracking.run import Run
+from quakesift.platform.training.estimator import ModelConfig, evaluate, fit_model, mean_and_spread
+from quakesift.platform.tuning.space import Dimension, Tuning
+from quakesift.platform.tuning.trials import tune
 from quakesift.report.experiments import plot_comparison, plot_confusion, plot_importances
-from quakesift.workflows.registry import log_model
-from quakesift.workflows.search import Dimension, Tuning
-from quakesift.workflows.simulated import SimulatedConfig, simulate
-from quakesift.workflows.tables import text_table
-from quakesift.workflows.tracking import Run
-from quakesift.workflows.training import ModelConfig, evaluate, fit_model, mean_and_spread
-from quakesift.workflows.tuning import tune
+from quakesift.report.tables import text_table
 
 # One feature is η; from two on, its parts take its place.
 _FEATURES = {n: FeatureSet("forest", list(FIVE[:n]) if n > 1 else ["log_eta"]) for n in range(1, 6)}

@@ -9,14 +9,14 @@ from quakesift.declustering.methods.learned import PACKAGED_MODEL
 from quakesift.errors import require, unknown
 from quakesift.learn.examples import POSTERIOR, pool
 from quakesift.learn.model import Model
+from quakesift.platform.config.schema import check_name
+from quakesift.platform.datasets.simulated import fill_cache, log_catalogs, recipes
+from quakesift.platform.evaluation.contest import Entry, contest, find_peer
+from quakesift.platform.tracking.run import Run
+from quakesift.platform.training.estimator import ModelConfig, fit_model, score_catalogs
 from quakesift.report.leaderboard import plot_gaps
-from quakesift.workflows.contest import Entry, contest, find_peer
+from quakesift.report.tables import text_table
 from quakesift.workflows.learned import WorldsConfig, world_splits
-from quakesift.workflows.schema import check_name
-from quakesift.workflows.simulated import fill_cache, log_catalogs, recipes
-from quakesift.workflows.tables import text_table
-from quakesift.workflows.tracking import Run
-from quakesift.workflows.training import ModelConfig, fit_model, score_catalogs
 
 _HEADLINE = ["accuracy", "ceiling_gap", "brier", "count_error_size", "b_bias", "cpu_seconds"]
 _LARGE_ENOUGH = 2000

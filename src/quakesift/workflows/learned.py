@@ -11,20 +11,20 @@ from quakesift.files import check_output
 from quakesift.learn.examples import LABEL, POSTERIOR, pool
 from quakesift.learn.features import FeatureSet
 from quakesift.learn.interval import CountInterval
-from quakesift.workflows.registry import log_model
-from quakesift.workflows.schema import RunConfig, check_name
-from quakesift.workflows.search import Dimension, Tuning
-from quakesift.workflows.simulated import Split, fill_cache, log_catalogs, recipes
-from quakesift.workflows.tracking import Run
-from quakesift.workflows.train import log_importances
-from quakesift.workflows.training import (
+from quakesift.platform.config.schema import RunConfig, check_name
+from quakesift.platform.datasets.simulated import Split, fill_cache, log_catalogs, recipes
+from quakesift.platform.models.registry import log_model
+from quakesift.platform.tracking.run import Run
+from quakesift.platform.training.estimator import (
     ModelConfig,
     describe_scores,
     fit_model,
     mean_and_spread,
     score_catalogs,
 )
-from quakesift.workflows.tuning import tune
+from quakesift.platform.tuning.space import Dimension, Tuning
+from quakesift.platform.tuning.trials import tune
+from quakesift.workflows.train import log_importances
 
 
 @dataclass(frozen=True)

@@ -20,14 +20,14 @@ from quakesift.nestore.model import ForecastModel
 from quakesift.nestore.settings import NestoreSettings
 from quakesift.nestore.study import METHODS, Holdout, Study, run_study
 from quakesift.nestore.voting import Voting
+from quakesift.platform.config.schema import RunConfig, check_file, check_name
+from quakesift.platform.models import nestore_serving
+from quakesift.platform.models.registry import log_model_file
+from quakesift.platform.tracking.run import Run
+from quakesift.platform.versioning.provenance import table_digest
 from quakesift.report.nestore_scores import scores_figure
 from quakesift.report.style import house_style, save_png
-from quakesift.workflows import nestore_serving
-from quakesift.workflows.provenance import table_digest
-from quakesift.workflows.registry import log_model_file
-from quakesift.workflows.schema import RunConfig, check_file, check_name
-from quakesift.workflows.tables import text_table
-from quakesift.workflows.tracking import Run
+from quakesift.report.tables import text_table
 
 # The horizon of the paper's headline, fixed so that no run can pick its best.
 _HEADLINE_DAYS = 0.5
@@ -165,7 +165,7 @@ def _log_models(config: Config, run: Run, study: Study, region: Region | None) -
         run,
         run.path(f"models/{config.method}.json"),
         config.register,
-        nestore_serving.__name__,
+        nestore_serving.LOADER,
         nestore_serving.SIGNATURE,
     )
     run.say(f"Model: {address} ({config.method})")

@@ -11,14 +11,14 @@ from quakesift.catalog.sample import sample_path
 from quakesift.declustering.run import run_method
 from quakesift.errors import require, unknown
 from quakesift.learn.model import Model
+from quakesift.platform.config.schema import check_file
+from quakesift.platform.datasets.simulated import fill_cache, labelled, log_catalogs, recipes
+from quakesift.platform.models.registry import log_model
+from quakesift.platform.tracking.declustering import log_declustering
+from quakesift.platform.tracking.run import Run
+from quakesift.platform.tracking.store import EXPERIMENTS, make_folder
+from quakesift.platform.training.estimator import describe_scores
 from quakesift.workflows import train
-from quakesift.workflows.registry import log_model
-from quakesift.workflows.schema import check_file
-from quakesift.workflows.simulated import fill_cache, labelled, log_catalogs, recipes
-from quakesift.workflows.store import EXPERIMENTS, make_folder
-from quakesift.workflows.track import log_declustering
-from quakesift.workflows.tracking import Run
-from quakesift.workflows.training import describe_scores
 
 _SPLITS = ("train", "test")
 

@@ -7,18 +7,18 @@ from quakesift.declustering.run import run_method
 from quakesift.errors import require
 from quakesift.learn.examples import pool
 from quakesift.learn.features import FeatureSet
-from quakesift.workflows.registry import log_model
-from quakesift.workflows.simulated import SimulatedConfig, simulate
-from quakesift.workflows.track import log_declustering
-from quakesift.workflows.tracking import Run
-from quakesift.workflows.train import log_importances, log_test
-from quakesift.workflows.training import (
+from quakesift.platform.datasets.simulated import SimulatedConfig, simulate
+from quakesift.platform.models.registry import log_model
+from quakesift.platform.tracking.declustering import log_declustering
+from quakesift.platform.tracking.run import Run
+from quakesift.platform.training.estimator import (
     ModelConfig,
     describe_scores,
     fit_model,
     mean_and_spread,
     score_catalogs,
 )
+from quakesift.workflows.train import log_importances, log_test
 
 
 @dataclass(frozen=True, kw_only=True)

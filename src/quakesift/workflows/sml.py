@@ -12,22 +12,22 @@ from quakesift.declustering.methods.sml import Settings, make_look_alikes, train
 from quakesift.declustering.run import run_method
 from quakesift.errors import require, warn
 from quakesift.learn.examples import LABEL
-from quakesift.report.experiments import plot_neighbors
-from quakesift.workflows.provenance import digest, source_digest, table_digest
-from quakesift.workflows.registry import log_model
-from quakesift.workflows.schema import RunConfig, check_file, check_name, plain
-from quakesift.workflows.simulated import CACHE, FEATURE_SOURCES, SIMULATOR_SOURCES, cached
-from quakesift.workflows.tables import text_table
-from quakesift.workflows.track import log_declustering
-from quakesift.workflows.tracking import Run
-from quakesift.workflows.train import log_test
-from quakesift.workflows.training import (
+from quakesift.platform.config.schema import RunConfig, check_file, check_name, plain
+from quakesift.platform.datasets.simulated import CACHE, FEATURE_SOURCES, SIMULATOR_SOURCES, cached
+from quakesift.platform.models.registry import log_model
+from quakesift.platform.tracking.declustering import log_declustering
+from quakesift.platform.tracking.run import Run
+from quakesift.platform.training.estimator import (
     ModelConfig,
     describe_scores,
     fit_model,
     mean_and_spread,
     score_catalogs,
 )
+from quakesift.platform.versioning.provenance import digest, source_digest, table_digest
+from quakesift.report.experiments import plot_neighbors
+from quakesift.report.tables import text_table
+from quakesift.workflows.train import log_test
 
 _EVENT_COLUMNS = ("time_us", "latitude", "longitude", "magnitude")
 

@@ -8,19 +8,19 @@ import pandas as pd
 from quakesift.learn.examples import pool
 from quakesift.learn.features import FeatureSet
 from quakesift.learn.model import Model
-from quakesift.report.experiments import plot_confusion, plot_importances
-from quakesift.workflows.registry import log_model
-from quakesift.workflows.search import Dimension, Tuning
-from quakesift.workflows.simulated import SimulatedConfig, simulate
-from quakesift.workflows.tracking import Run
-from quakesift.workflows.training import (
+from quakesift.platform.datasets.simulated import SimulatedConfig, simulate
+from quakesift.platform.models.registry import log_model
+from quakesift.platform.tracking.run import Run
+from quakesift.platform.training.estimator import (
     ModelConfig,
     describe_scores,
     evaluate,
     fit_model,
     mean_and_spread,
 )
-from quakesift.workflows.tuning import tune
+from quakesift.platform.tuning.space import Dimension, Tuning
+from quakesift.platform.tuning.trials import tune
+from quakesift.report.experiments import plot_confusion, plot_importances
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -1,0 +1,251 @@
+"""Simulated catalogs and their features, cached by content."""
+
+import zlib
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+from filelock import FileLock
+
+from quakesift.catalog.magnitudes import MIN_EVENTS
+from quakesift.catalog.sample import sample_path
+from quakesift.errors import require
+from quakesift.etas.background import SYNTHETIC_MAPS
+from quakesift.etas.simulation import simulate_world
+from quakesift.etas.world import World
+from quakesift.files import atomic_path
+from quakesift.learn.examples import LABEL, examples
+from quakesift.platform.config.schema import RunConfig, check_name, plain
+from quakesift.platform.tracking.run import Run
+from quakesift.platform.tracking.store import EXPERIMENTS, make_folder
+from quakesift.platform.versioning.provenance import (
+    digest,
+    file_digest,
+    source_digest,
+    table_digest,
+)
+
+CACHE = EXPERIMENTS / "cache"
+SPLITS = ("train", "validation", "test")
+SIMULATOR_SOURCES = (
+    "etas/**/*.py",
+    "fastmath.py",
+    *(f"catalog/{name}.py" for name in ("events", "geometry", "region")),
+)
+FEATURE_SOURCES = (
+    "neighbors/*.py",
+    "learn/features/**/*.py",
+    "learn/examples.py",
+    *(f"catalog/{name}.py" for name in ("epicentres", "magnitudes")),
+)
+
+
+@dataclass(frozen=True)
+class Catalogs:
+    """How many catalogs to simulate. Training takes at most `events_per_catalog` from each.
+
+    The true posterior visits all pairs. Training catalogs need it only as a target.
+    """
+
+    train: int = 10
+    validation: int = 0
+    test: int = 5
+    events_per_catalog: int | None = None
+    train_posterior: bool = True
+
+    def __post_init__(self) -> None:
+        require(min(self.train, self.test) >= 1, "train and test must be at least 1.")
+        require(self.validation >= 0, "validation cannot be negative.")
+        require(
+            self.events_per_catalog is None or self.events_per_catalog >= 10,
+            "events_per_catalog must be at least 10, or null for all.",
+        )
+
+
+@dataclass(frozen=True, kw_only=True)
+class SimulatedConfig(RunConfig):
+    """`register` is the model's name in the registry; with None it stays with the run."""
+
+    etas: World
+    catalogs: Catalogs = field(default_factory=Catalogs)
+    register: str | None = None
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        check_name("model", self.register)
+        for name, stronger in (("branching_ratio", "A"), ("events", "rate_per_day")):
+            require(
+                getattr(self.etas, stronger) is None
+                or getattr(self.etas, name) == getattr(World, name),
+                f"etas.{name} has no effect beside etas.{stronger}. Add etas.{stronger}=null.",
+            )
+
+
+@dataclass(frozen=True)
+class Recipe:
+    """One simulated catalog. Nothing is computed until it is asked for."""
+
+    world: World
+    seed: tuple[int, ...]
+    posterior: bool = True
+
+    def key(self, feature_set: str | None = None) -> str:
+        maps = [file_digest(path) for path in _map_files(self.world)]
+        # A range typed as 1 or as 1.0 is one range; NumPy may change its random streams.
+        world = {name: _as_floats(value) for name, value in plain(self.world).items()}
+        parts = [world, maps, self.seed, np.__version__, source_digest(*SIMULATOR_SOURCES)]
+        if not self.posterior:
+            parts.append("no posterior")
+        return digest(
+            [*parts, feature_set, source_digest(*FEATURE_SOURCES)] if feature_set else parts
+        )
+
+    def path(self, feature_set: str | None = None) -> Path:
+        return CACHE / ("features" if feature_set else "catalogs") / f"{self.key(feature_set)}.pq"
+
+    def catalog(self) -> pd.DataFrame:
+        """`attrs` holds `parameters`, `refused`, `ceiling` and the content's `digest`."""
+        return cached(self.path(), self._simulate)
+
+    def examples(self, feature_set: str) -> pd.DataFrame:
+        """The feature set's columns and the labels, with the catalog's `attrs`."""
+        return cached(self.path(feature_set), lambda: labelled(self.catalog(), feature_set))
+
+    def _simulate(self) -> pd.DataFrame:
+        catalog = simulate_world(self.world, self.seed, posterior=self.posterior)
+        require(
+            len(catalog) >= MIN_EVENTS,
+            f"A simulated catalog has {len(catalog)} events, and at least {MIN_EVENTS} are "
+            "needed. Raise its duration_days, rate_per_day or events.",
+        )
+        # Rounded, so that machines which differ in the last bit agree.
+        content = catalog[["latitude", "longitude", "magnitude", LABEL]].round(3)
+        catalog.attrs["digest"] = table_digest(content)
+        return catalog
+
+
+@dataclass(frozen=True)
+class Split:
+    """Iterating reads one catalog's examples at a time, so that many need little memory."""
+
+    recipes: list[Recipe]
+    feature_set: str
+
+    def __len__(self) -> int:
+        return len(self.recipes)
+
+    def __iter__(self) -> Iterator[pd.DataFrame]:
+        return (recipe.examples(self.feature_set) for recipe in self.recipes)
+
+
+def recipes(world: World, count: int, seed: int, split: str, name: str = "etas") -> list[Recipe]:
+    """Each split of each named world has a stream of its own; more catalogs only extend it."""
+    stream = seed, zlib.crc32(name.encode()), SPLITS.index(split)
+    return [Recipe(world, (*stream, number)) for number in range(count)]
+
+
+def simulate(
+    run: Run,
+    world: World,
+    counts: Catalogs,
+    feature_set: str,
+    name: str = "etas",
+    scored: bool = True,
+) -> dict[str, Split]:
+    """Fill the cache on the run's workers, record the datasets, and return the splits by name.
+
+    `scored` says that the run's headline metrics come from these test catalogs.
+    """
+    splits = {
+        split: Split(
+            recipes(world, getattr(counts, split), run.config.seed, split, name), feature_set
+        )
+        for split in SPLITS
+    }
+    if not counts.train_posterior:
+        quicker = [replace(each, posterior=False) for each in splits["train"].recipes]
+        splits["train"] = Split(quicker, feature_set)
+    fill_cache(run, [each for split in splits.values() for each in split.recipes], feature_set)
+    for path in _map_files(world):
+        run.log_file(path, "background")
+    contexts = {label: label if scored else f"other-{label}" for label in SPLITS}
+    described = [
+        log_catalogs(run, name, contexts[s], split) for s, split in splits.items() if split
+    ]
+    table = pd.concat(described)
+    run.log_table(f"catalogs/{name}", table, publish=False)
+    run.log_metrics({"refused_draws": table["refused"].sum()}, prefix=f"{name}/")
+    return splits
+
+
+def fill_cache(run: Run, wanted: Sequence[Recipe], feature_set: str | None) -> None:
+    missing = [(each, feature_set) for each in wanted if not each.path(feature_set).exists()]
+    new = sum(not each.path().exists() for each, _ in missing)
+    run.note(f"Catalogs: {new} to simulate, {len(wanted) - new} in the cache.")
+    for (recipe, _), made in zip(
+        missing,
+        run.workers.map(_fill, [(*job, CACHE.resolve()) for job in missing], "Simulating"),
+        strict=True,
+    ):
+        if made is not None:
+            cached(recipe.path(feature_set), made.copy)
+
+
+def log_catalogs(run: Run, name: str, split: str, tables: Iterable[pd.DataFrame]) -> pd.DataFrame:
+    """Record simulated catalogs as one dataset, and return a row of facts about each."""
+    facts = pd.DataFrame(
+        {
+            "split": split,
+            "digest": table.attrs["digest"],
+            "n_events": len(table),
+            "background_share": table[LABEL].mean(),
+            "ceiling": table.attrs.get("ceiling"),
+            "refused": table.attrs["refused"],
+            **table.attrs["parameters"],
+        }
+        for table in tables
+    )
+    size = {"catalogs": len(facts), "events": int(facts["n_events"].sum())}
+    run.log_dataset(f"{name}-{split}", digest(list(facts["digest"])), split, size)
+    return facts
+
+
+def labelled(catalog: pd.DataFrame, feature_set: str) -> pd.DataFrame:
+    table = examples(catalog, feature_set)
+    table.attrs = catalog.attrs
+    return table
+
+
+def _fill(job: tuple[Recipe, str | None, Path]) -> pd.DataFrame | None:
+    """A worker that does not share the caller's cache sends the table back."""
+    recipe, feature_set, callers_cache = job
+    table = recipe.examples(feature_set) if feature_set else recipe.catalog()
+    return None if CACHE.resolve() == callers_cache else table
+
+
+def cached(path: Path, make: Callable[[], pd.DataFrame]) -> pd.DataFrame:
+    """Processes that want the same table wait for the first. A damaged file is made again."""
+    make_folder(path.parent)
+    with FileLock(path.with_suffix(".lock")):
+        try:
+            return pd.read_parquet(path, page_checksum_verification=True)
+        except (OSError, pa.ArrowException):
+            pass
+        table = make()
+        with atomic_path(path) as temporary:
+            table.to_parquet(temporary, use_dictionary=False, write_page_checksum=True)
+        return table
+
+
+def _map_files(world: World) -> list[Path]:
+    names = [name for name in world.backgrounds if name not in SYNTHETIC_MAPS]
+    return [sample_path() if name == "sample" else Path(name) for name in names]
+
+
+def _as_floats(value: object) -> object:
+    if isinstance(value, list):
+        return [_as_floats(item) for item in value]
+    return float(value) if isinstance(value, int) else value

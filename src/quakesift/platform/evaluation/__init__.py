@@ -1,0 +1,1 @@
+"""Scoring declustering methods on catalogs with known labels."""

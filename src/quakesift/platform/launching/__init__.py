@@ -1,0 +1,1 @@
+"""What `quakesift run` does: one run, or a sweep."""

@@ -1,0 +1,1 @@
+"""Registered models, and what plain MLflow loads from them."""

@@ -1,0 +1,1 @@
+"""The MLflow store: reaching it, recording runs in it, and comparing them."""

@@ -1,0 +1,1 @@
+"""Fitting a configured estimator, and scoring it on whole catalogs."""

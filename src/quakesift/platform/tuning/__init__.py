@@ -1,0 +1,1 @@
+"""Search spaces, stored studies and cross-validation."""

@@ -1,0 +1,149 @@
+"""Tuning an estimator by stratified k-fold cross-validation, in a stored Optuna study."""
+
+import time
+from collections.abc import Mapping
+from concurrent.futures import FIRST_COMPLETED, Future, wait
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+from mlflow.entities import RunTag
+from optuna.trial import FrozenTrial, TrialState
+from sklearn.model_selection import StratifiedGroupKFold, StratifiedKFold
+
+from quakesift.errors import require
+from quakesift.learn.examples import LABEL
+from quakesift.platform.config.schema import plain
+from quakesift.platform.tracking.liveness import reap
+from quakesift.platform.tracking.run import Run, metric_entities
+from quakesift.platform.tracking.store import FOLDS
+from quakesift.platform.training.estimator import ModelConfig
+from quakesift.platform.tuning.space import Dimension, Problem, Tuning, cross_validate
+from quakesift.platform.tuning.study import Claim, Study, open_study
+from quakesift.platform.versioning.provenance import digest, source_digest, table_digest
+
+_POLL_S = 1.0
+
+
+def tune(
+    run: Run,
+    table: pd.DataFrame,
+    columns: list[str],
+    model: ModelConfig,
+    space: Mapping[str, Dimension],
+    tuning: Tuning,
+    *,
+    target: str = LABEL,
+    label: str | None = None,
+) -> ModelConfig:
+    """`model` with the best settings found on a pooled table; unchanged if there are no trials.
+
+    The estimator learns `target`, while folds are stratified by, and scored against, the label.
+    The study is named after what it depends on, so the same call resumes it or joins it.
+    """
+    if not tuning.trials:
+        return model
+    label = label or model.name
+    problem = make_problem(table, columns, model, tuning, run.config.seed, target)
+    identity = [
+        table_digest(problem.table.assign(fold=problem.fold)),
+        *plain([model, space, replace(tuning, trials=0), target, problem.seed]),
+        source_digest("learn/estimators.py", "learn/metrics.py", "platform/tuning/space.py"),
+    ]
+    name = f"{run.config.name}-{label}-{digest(identity)[:12]}"
+    with open_study(run.store, run.config.tracking, name, space, tuning, problem.seed) as study:
+        stored = len(study.finished())
+        resumed = f", of which {stored} are stored" if stored else ""
+        run.note(f"Tuning {label} in {tuning.trials} trials{resumed}.")
+        _work(run, study, problem, label)
+        trials = study.finished()
+    run.log_table(f"trials/{label}", _trial_table(trials, tuning.metric), publish=False)
+    complete = [trial for trial in trials if trial.state == TrialState.COMPLETE]
+    best = (max if tuning.maximize else min)(complete, key=lambda trial: trial.values[0])
+    run.log_params({"tuned": {label: {**best.params, "study": name}}})
+    run.log_metrics({f"cv_{tuning.metric}": best.values[0]}, prefix=f"{label}/")
+    return model.updated(best.params)
+
+
+def make_problem(
+    table: pd.DataFrame,
+    columns: list[str],
+    model: ModelConfig,
+    tuning: Tuning,
+    seed: int,
+    target: str = LABEL,
+) -> Problem:
+    rows = np.sort(np.random.default_rng(seed).permutation(len(table))[: tuning.max_events])
+    table = table.iloc[rows]
+    label, groups = table[LABEL].to_numpy(bool), table["catalog"] if tuning.grouped else None
+    require(
+        min(label.sum(), (~label).sum()) >= tuning.folds,
+        f"{tuning.folds} folds need at least as many background and triggered events.",
+    )
+    if groups is not None:
+        tuning.check_catalogs(groups.nunique())
+    kind = StratifiedGroupKFold if tuning.grouped else StratifiedKFold
+    splitter = kind(tuning.folds, shuffle=True, random_state=seed % 2**32)
+    fold = np.empty(len(table), np.int16)
+    for number, (_, held_out) in enumerate(splitter.split(label, label, groups)):
+        require(len(held_out), "A fold is empty. Raise catalogs.train or lower tuning.folds.")
+        fold[held_out] = number
+    kept = table[list(dict.fromkeys([*columns, LABEL, target]))]
+    return Problem(kept, columns, target, fold, model, tuning.metric, seed)
+
+
+def _work(run: Run, study: Study, problem: Problem, label: str) -> None:
+    """Only this process talks to the stores, so workers need no access to them."""
+    at_once = min(study.tuning.parallel, study.tuning.trials, run.workers.count)
+    folds = table_digest(problem.table[[LABEL]].assign(fold=problem.fold))
+    pending: dict[Future, tuple[Claim, str]] = {}
+    unfinished: set[str] = set()
+    try:
+        while True:
+            while len(pending) < at_once and (
+                claim := study.claim(run.id, lambda: reap(run.store))
+            ):
+                tags = {"optuna.study": study.name, "optuna.trial": str(claim.number), FOLDS: folds}
+                settings = {"model": problem.model.updated(claim.trial.params).to_config()}
+                child = run.start_trial(f"{label}-{claim.slot}", settings, tags)
+                unfinished.add(child)
+                future = run.workers.submit(cross_validate, problem, claim.trial, among=at_once)
+                pending[future] = claim, child
+            if not pending:
+                if study.is_done:
+                    return
+                time.sleep(_POLL_S)  # Another command holds the trials that come first.
+            for future in wait(pending, return_when=FIRST_COMPLETED).done:
+                claim, child = pending.pop(future)
+                _finish(run, study, claim, child, future.result())
+                unfinished.remove(child)
+    except BaseException as error:
+        for child in unfinished:
+            run.client.set_terminated(child, "FAILED" if isinstance(error, Exception) else "KILLED")
+        raise
+
+
+def _finish(run: Run, study: Study, claim: Claim, child: str, folds: pd.DataFrame) -> None:
+    means = folds.expanding().mean()
+    pruned = len(folds) < study.tuning.folds
+    metrics = metric_entities(means.iloc[-1].add_prefix("cv_").to_dict() | {"folds": len(folds)})
+    for step, value in enumerate(folds[study.tuning.metric]):
+        metrics += metric_entities({f"fold_{study.tuning.metric}": value}, step)
+    state = RunTag("optuna.state", "PRUNED" if pruned else "COMPLETE")
+    run.client.log_batch(child, metrics, tags=[state])
+    study.finish(claim, means[study.tuning.metric].tolist(), pruned)
+    run.client.set_terminated(child)
+
+
+def _trial_table(trials: list[FrozenTrial], metric: str) -> pd.DataFrame:
+    return pd.DataFrame(
+        {
+            "trial": trial.number,
+            "state": trial.state.name,
+            "folds": len(trial.intermediate_values),
+            f"cv_{metric}": trial.value,
+            **trial.params,
+            "parent_run": trial.user_attrs["run"],
+        }
+        for trial in trials
+    )

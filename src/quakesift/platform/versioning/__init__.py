@@ -1,0 +1,1 @@
+"""What identifies code and data: digests, the commit, and the DVC workspace."""
