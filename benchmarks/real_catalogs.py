@@ -10,8 +10,8 @@ from harness import header, reference, row, socal
 from quakesift import InputError, decluster, read_catalog, sample_path
 from quakesift.declustering.diagnostics import event_sets, poisson_by_set
 from quakesift.declustering.methods import METHODS
-from quakesift.report.experiments import figure_file
 from quakesift.report.figures import plot_cumulative, plot_depths
+from quakesift.report.plots.experiments import figure_file
 from quakesift.report.style import axes, house_style, save_png
 
 FIGURES = Path(__file__).parents[1] / "docs" / "figures"

@@ -11,7 +11,7 @@ import tarfile
 import numpy as np
 import shapely
 
-from quakesift.report.coastlines import COASTLINES, LONGEST_STEP_DEGREES
+from quakesift.report.plots.coastlines import COASTLINES, LONGEST_STEP_DEGREES
 
 CREDIT = (
     "Made with Natural Earth 4.1.0 (public domain), 1:10m admin-0 countries, "

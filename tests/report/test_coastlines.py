@@ -3,7 +3,7 @@ import pytest
 import shapely
 
 from quakesift.catalog.geometry import distance_km
-from quakesift.report.coastlines import COASTLINES, Extent, draw_basemap, outlines
+from quakesift.report.plots.coastlines import COASTLINES, Extent, draw_basemap, outlines
 from quakesift.report.style import axes
 
 

@@ -9,7 +9,7 @@ import quakesift
 from quakesift.catalog.selection import Selection
 from quakesift.declustering.summary import poisson_verdict
 from quakesift.errors import InputError
-from quakesift.report.declustering import write_report
+from quakesift.report.pages.declustering import write_report
 
 MARKUP = '<script>console.error(1)</script><img src="missing.png"> $^$ & {{ 7 * 7 }} 東京'
 INPUTS = [{"name": "data/<i>quakes.csv", "sha256": "ab" * 32}]

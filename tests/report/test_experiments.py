@@ -1,7 +1,7 @@
 import numpy as np
 import pandas as pd
 
-from quakesift.report.experiments import (
+from quakesift.report.plots.experiments import (
     plot_comparison,
     plot_confusion,
     plot_importances,

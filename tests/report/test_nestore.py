@@ -9,9 +9,9 @@ from quakesift import forecast
 from quakesift.nestore.model import PUBLISHED_PATH, ForecastModel
 from quakesift.nestore.rivals import BaseRate
 from quakesift.nestore.scores import score
-from quakesift.report.nestore import plot_area, plot_feature, plot_probability, plot_sequence
-from quakesift.report.nestore_page import write_forecast_page
-from quakesift.report.nestore_scores import plot_precision_recall, plot_roc, scores_figure
+from quakesift.report.pages.nestore_page import write_forecast_page
+from quakesift.report.plots.nestore import plot_area, plot_feature, plot_probability, plot_sequence
+from quakesift.report.plots.nestore_scores import plot_precision_recall, plot_roc, scores_figure
 from quakesift.report.style import axes, png_bytes
 
 CATALOG = sequence((0, 5.5), (1, 3.6, 4), (2, 2.0), (20, 3.9), (21, 3.7), (60, 4.6), (240, 1.0))

@@ -100,7 +100,7 @@ def command(
         for result in results.values():
             click.echo(track_declustering(result, catalog.attrs["inputs"]), err=True)
     if report is not None:
-        from quakesift.report.declustering import write_report
+        from quakesift.report.pages.declustering import write_report
 
         typed = shlex.join(["quakesift", *sys.argv[1:]])
         write_report(results, report, inputs=catalog.attrs["inputs"], command=typed)

@@ -50,7 +50,7 @@ def command(
     catalog = source.load()
     result = run_forecast(catalog, mainshock, loaded, as_of)
     if report is not None:
-        from quakesift.report.nestore_page import write_forecast_page
+        from quakesift.report.pages.nestore_page import write_forecast_page
 
         typed = shlex.join(["quakesift", *sys.argv[1:]])
         write_forecast_page(report, result, catalog.attrs["inputs"], typed)

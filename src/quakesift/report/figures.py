@@ -10,17 +10,17 @@ from pathlib import Path
 import pandas as pd
 
 from quakesift.errors import InputError
-from quakesift.report import charts
-from quakesift.report.comparison import (
+from quakesift.report.pages import charts
+from quakesift.report.plots.comparison import (
     plot_comparison,
     plot_disagreement_map,
     plot_disagreement_time,
 )
-from quakesift.report.distributions import plot_depths, plot_magnitudes, plot_probabilities
-from quakesift.report.epicentres import plot_latitude_time, plot_map
-from quakesift.report.proximity import plot_proximity, plot_time_distance
-from quakesift.report.rates import plot_cumulative, plot_steadiness
-from quakesift.report.sequences import plot_sequence, plot_sequence_map
+from quakesift.report.plots.distributions import plot_depths, plot_magnitudes, plot_probabilities
+from quakesift.report.plots.epicentres import plot_latitude_time, plot_map
+from quakesift.report.plots.proximity import plot_proximity, plot_time_distance
+from quakesift.report.plots.rates import plot_cumulative, plot_steadiness
+from quakesift.report.plots.sequences import plot_sequence, plot_sequence_map
 from quakesift.report.style import house_style, save_png
 from quakesift.report.view import View
 

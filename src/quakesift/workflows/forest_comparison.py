@@ -19,7 +19,7 @@ from quakesift.platform.tracking.run import Run
 from quakesift.platform.training.estimator import ModelConfig, evaluate, fit_model, mean_and_spread
 from quakesift.platform.tuning.space import Dimension, Tuning
 from quakesift.platform.tuning.trials import tune
-from quakesift.report.experiments import plot_comparison, plot_confusion, plot_importances
+from quakesift.report.plots.experiments import plot_comparison, plot_confusion, plot_importances
 from quakesift.report.tables import text_table
 
 # One feature is η; from two on, its parts take its place.

@@ -14,7 +14,7 @@ from quakesift.platform.datasets.simulated import fill_cache, log_catalogs, reci
 from quakesift.platform.evaluation.contest import Entry, contest, find_peer
 from quakesift.platform.tracking.run import Run
 from quakesift.platform.training.estimator import ModelConfig, fit_model, score_catalogs
-from quakesift.report.leaderboard import plot_gaps
+from quakesift.report.plots.leaderboard import plot_gaps
 from quakesift.report.tables import text_table
 from quakesift.workflows.learned import WorldsConfig, world_splits
 

@@ -25,7 +25,7 @@ from quakesift.platform.models import nestore_serving
 from quakesift.platform.models.registry import log_model_file
 from quakesift.platform.tracking.run import Run
 from quakesift.platform.versioning.provenance import table_digest
-from quakesift.report.nestore_scores import scores_figure
+from quakesift.report.plots.nestore_scores import scores_figure
 from quakesift.report.style import house_style, save_png
 from quakesift.report.tables import text_table
 

@@ -25,7 +25,7 @@ from quakesift.platform.training.estimator import (
     score_catalogs,
 )
 from quakesift.platform.versioning.provenance import digest, source_digest, table_digest
-from quakesift.report.experiments import plot_neighbors
+from quakesift.report.plots.experiments import plot_neighbors
 from quakesift.report.tables import text_table
 from quakesift.workflows.train import log_test
 

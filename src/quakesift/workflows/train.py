@@ -20,7 +20,7 @@ from quakesift.platform.training.estimator import (
 )
 from quakesift.platform.tuning.space import Dimension, Tuning
 from quakesift.platform.tuning.trials import tune
-from quakesift.report.experiments import plot_confusion, plot_importances
+from quakesift.report.plots.experiments import plot_confusion, plot_importances
 
 
 @dataclass(frozen=True, kw_only=True)

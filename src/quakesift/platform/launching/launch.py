@@ -21,7 +21,7 @@ from quakesift.platform.tracking.liveness import PARENT, reap
 from quakesift.platform.tracking.run import Run, describe, tracked
 from quakesift.platform.tracking.store import ROLE, Store, find_run, redact, store_errors
 from quakesift.progress import progress
-from quakesift.report.experiments import plot_sweep
+from quakesift.report.plots.experiments import plot_sweep
 from quakesift.report.tables import text_table
 
 _SHOWN = ("accuracy", "accuracy_std", "ceiling", "ceiling_gap")

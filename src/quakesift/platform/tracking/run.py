@@ -31,7 +31,7 @@ from quakesift.platform.versioning.provenance import (
     file_digest,
     package_versions,
 )
-from quakesift.report.experiments import figure_file
+from quakesift.report.plots.experiments import figure_file
 
 _LONGEST_VALUE = 6000
 

@@ -9,7 +9,7 @@ from scipy.optimize import isotonic_regression
 
 from quakesift.arrays import Floats
 from quakesift.catalog.events import Events
-from quakesift.report.marks import (
+from quakesift.report.plots.marks import (
     COLOURS,
     count_axis,
     cumulative,

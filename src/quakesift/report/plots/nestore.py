@@ -10,7 +10,7 @@ from quakesift.errors import unknown
 from quakesift.nestore.cluster import FEATURE_TENTHS, HORIZONS_DAYS, HORIZONS_US, Cluster
 from quakesift.nestore.features import NAMES
 from quakesift.nestore.result import UNCERTAIN_BAND, Forecast
-from quakesift.report.marks import legend_above, say_empty
+from quakesift.report.plots.marks import legend_above, say_empty
 from quakesift.report.style import BLUE, GREY, INK, VERMILION, axes
 
 _UNITS = {"N2": "events", "Vm": "magnitude units"}

@@ -6,12 +6,12 @@ import numpy as np
 
 from quakesift.catalog.events import format_time
 from quakesift.catalog.geometry import wrap_longitude
-from quakesift.report.distributions import plot_depths, plot_magnitudes, plot_probabilities
-from quakesift.report.epicentres import map_size, plot_latitude_time, plot_map
-from quakesift.report.page import Chart
-from quakesift.report.proximity import plot_proximity, plot_time_distance
-from quakesift.report.rates import plot_cumulative, plot_steadiness
-from quakesift.report.sequences import plot_sequence, plot_sequence_map
+from quakesift.report.pages.page import Chart
+from quakesift.report.plots.distributions import plot_depths, plot_magnitudes, plot_probabilities
+from quakesift.report.plots.epicentres import map_size, plot_latitude_time, plot_map
+from quakesift.report.plots.proximity import plot_proximity, plot_time_distance
+from quakesift.report.plots.rates import plot_cumulative, plot_steadiness
+from quakesift.report.plots.sequences import plot_sequence, plot_sequence_map
 from quakesift.report.style import WIDE
 from quakesift.report.view import View
 

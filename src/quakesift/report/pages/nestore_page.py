@@ -9,8 +9,17 @@ from quakesift.catalog.events import format_time
 from quakesift.nestore.features import FEATURES
 from quakesift.nestore.mainshock import describe_event
 from quakesift.nestore.result import DISCLAIMER, HEADER, Forecast
-from quakesift.report.nestore import plot_area, plot_feature, plot_probability, plot_sequence
-from quakesift.report.page import Block, Chart, Notice, Provenance, Section, Table, Text, write_page
+from quakesift.report.pages.page import (
+    Block,
+    Chart,
+    Notice,
+    Provenance,
+    Section,
+    Table,
+    Text,
+    write_page,
+)
+from quakesift.report.plots.nestore import plot_area, plot_feature, plot_probability, plot_sequence
 from quakesift.report.style import HALF, WIDE
 
 _PAPER = (

@@ -5,14 +5,14 @@ from functools import partial
 
 from quakesift.catalog.remarks import plural
 from quakesift.declustering.diagnostics import b_by_set, poisson_by_set
-from quakesift.report.comparison import (
+from quakesift.report.pages.page import Chart, Section, Table, Text
+from quakesift.report.plots.comparison import (
     Comparison,
     plot_comparison,
     plot_disagreement_map,
     plot_disagreement_time,
 )
-from quakesift.report.epicentres import map_size
-from quakesift.report.page import Chart, Section, Table, Text
+from quakesift.report.plots.epicentres import map_size
 from quakesift.report.style import WIDE
 from quakesift.report.view import View
 from quakesift.report.wording import b_text, share, verdict_text

@@ -14,10 +14,19 @@ from quakesift.declustering.diagnostics import poisson_by_set
 from quakesift.declustering.summary import rows_left_out
 from quakesift.errors import require
 from quakesift.learn.interval import LEVEL
-from quakesift.report import charts
-from quakesift.report.comparison_section import comparison_section
-from quakesift.report.page import Block, Notice, Provenance, Section, Table, Text, Tiles, write_page
-from quakesift.report.sequences import reach_km
+from quakesift.report.pages import charts
+from quakesift.report.pages.comparison_section import comparison_section
+from quakesift.report.pages.page import (
+    Block,
+    Notice,
+    Provenance,
+    Section,
+    Table,
+    Text,
+    Tiles,
+    write_page,
+)
+from quakesift.report.plots.sequences import reach_km
 from quakesift.report.view import View
 from quakesift.report.wording import b_text, duration, mc_text, share, verdict_text
 

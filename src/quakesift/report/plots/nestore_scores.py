@@ -11,7 +11,7 @@ from matplotlib.figure import Figure
 from quakesift.arrays import Floats
 from quakesift.errors import unknown
 from quakesift.nestore.cluster import HORIZONS_DAYS, horizon_label
-from quakesift.report.marks import legend_above
+from quakesift.report.plots.marks import legend_above
 from quakesift.report.style import (
     BLUE,
     GREEN,

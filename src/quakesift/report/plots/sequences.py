@@ -8,8 +8,8 @@ from matplotlib.ticker import FuncFormatter
 
 from quakesift.arrays import Bools, Floats
 from quakesift.catalog.geometry import distance_km
-from quakesift.report.coastlines import Extent, draw_basemap
-from quakesift.report.marks import COLOURS, dots, legend_above, say_outside
+from quakesift.report.plots.coastlines import Extent, draw_basemap
+from quakesift.report.plots.marks import COLOURS, dots, legend_above, say_outside
 from quakesift.report.style import INK, axes
 from quakesift.report.view import Cluster, Result, View
 

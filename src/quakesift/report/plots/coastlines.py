@@ -12,10 +12,10 @@ from matplotlib.ticker import FuncFormatter, MaxNLocator
 
 from quakesift.arrays import Bools, Floats, Ints
 from quakesift.catalog.geometry import KM_PER_DEGREE, longitude_span, wrap_longitude
-from quakesift.report.marks import small_print
+from quakesift.report.plots.marks import small_print
 from quakesift.report.style import INK
 
-COASTLINES = Path(__file__).parents[1] / "assets" / "coastlines.npz"
+COASTLINES = Path(__file__).parents[2] / "assets" / "coastlines.npz"
 LONGEST_STEP_DEGREES = 0.2
 
 _SEA = "#eef3f7"

@@ -6,7 +6,7 @@ from matplotlib.ticker import MaxNLocator
 
 from quakesift.arrays import Floats
 from quakesift.catalog.magnitudes import at_least, magnitude_step
-from quakesift.report.marks import (
+from quakesift.report.plots.marks import (
     COLOURS,
     layers,
     legend_above,

@@ -7,8 +7,8 @@ from matplotlib.ticker import FuncFormatter
 from quakesift.arrays import Bools, Floats
 from quakesift.catalog.events import Events
 from quakesift.catalog.magnitudes import at_least
-from quakesift.report.coastlines import Extent, degrees, draw_basemap
-from quakesift.report.marks import (
+from quakesift.report.plots.coastlines import Extent, degrees, draw_basemap
+from quakesift.report.plots.marks import (
     COLOURS,
     date_numbers,
     dots,

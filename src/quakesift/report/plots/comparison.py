@@ -9,9 +9,9 @@ from matplotlib.axes import Axes
 
 from quakesift.arrays import Bools, Floats
 from quakesift.errors import require
-from quakesift.report.epicentres import catalog_map, latitude_time_axes
-from quakesift.report.marks import cumulative, date_numbers, dots, legend_above
-from quakesift.report.rates import finish_cumulative
+from quakesift.report.plots.epicentres import catalog_map, latitude_time_axes
+from quakesift.report.plots.marks import cumulative, date_numbers, dots, legend_above
+from quakesift.report.plots.rates import finish_cumulative
 from quakesift.report.style import PALETTE, VERMILION, WIDE, axes, literal
 from quakesift.report.view import Result, View
 

@@ -1,0 +1,1 @@
+"""Self-contained HTML pages, which set figures among text and tables."""

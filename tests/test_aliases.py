@@ -1,0 +1,22 @@
+from importlib import import_module
+
+import pytest
+
+from quakesift.aliases import ALIASES
+
+
+def test_every_alias_is_the_module_itself():
+    for alias, name in ALIASES.items():
+        module = import_module(f"quakesift.{alias}")
+        assert module is import_module(f"quakesift.{name}")
+        assert module.__spec__.name == f"quakesift.{name}"
+
+
+def test_an_alias_serves_a_from_import():
+    from quakesift.workflows.serving import _load_pyfunc
+
+    from quakesift.report import nestore_scores
+
+    assert callable(nestore_scores.plot_roc) and callable(_load_pyfunc)
+    with pytest.raises(ModuleNotFoundError):
+        import_module("quakesift.workflows.nothing")
