@@ -10,7 +10,7 @@ from harness import header, process, reference, row, socal, timed
 
 from quakesift import fit_etas, read_catalog
 from quakesift.catalog.completeness import usable_events
-from quakesift.etas.pairs import AllPairs, SampledPairs, source_terms
+from quakesift.etas.fit.pairs import AllPairs, SampledPairs
 
 
 @numba.njit(parallel=True)
@@ -78,7 +78,7 @@ def main() -> None:
     )
     for catalog, model in ((italy, small.triggering), (california, exact.triggering)):
         events = usable_events(catalog, 3).events
-        log_peak, inverse_sigma = source_terms(model, events.magnitude)
+        log_peak, inverse_sigma = model.source_terms(events.magnitude)
         arguments = (
             events.days,
             events.xyz,

@@ -7,6 +7,20 @@ from types import ModuleType
 from typing import Any
 
 ALIASES = {
+    "etas.background": "etas.model.background",
+    "etas.boundary": "etas.model.boundary",
+    "etas.branching": "etas.simulation.branching",
+    "etas.likelihood": "etas.fit.likelihood",
+    "etas.multiscale": "etas.fit.multiscale",
+    "etas.network": "etas.simulation.network",
+    "etas.optimize": "etas.fit.optimize",
+    "etas.pairs": "etas.fit.pairs",
+    "etas.parents": "etas.fit.parents",
+    "etas.posterior": "etas.simulation.posterior",
+    "etas.quick": "etas.fit.quick",
+    "etas.residuals": "etas.fit.residuals",
+    "etas.smoothing": "etas.model.smoothing",
+    "etas.world": "etas.simulation.world",
     "report.charts": "report.pages.charts",
     "report.coastlines": "report.plots.coastlines",
     "report.comparison": "report.plots.comparison",

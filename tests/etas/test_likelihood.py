@@ -5,13 +5,13 @@ from scipy import integrate
 
 from quakesift.catalog.geometry import east_north, to_xyz
 from quakesift.catalog.region import Region
-from quakesift.etas.boundary import Boundary
-from quakesift.etas.likelihood import Background, Likelihood, from_theta, to_theta
-from quakesift.etas.model import Triggering
-from quakesift.etas.pairs import AllPairs, SampledPairs
-from quakesift.etas.parents import likeliest_parents
-from quakesift.etas.residuals import expected_aftershocks
-from quakesift.etas.smoothing import Apart, Gaussians, Smoother
+from quakesift.etas.fit.likelihood import Background, Likelihood, from_theta, to_theta
+from quakesift.etas.fit.pairs import AllPairs, SampledPairs
+from quakesift.etas.fit.parents import likeliest_parents
+from quakesift.etas.fit.residuals import expected_aftershocks
+from quakesift.etas.model.boundary import Boundary
+from quakesift.etas.model.smoothing import Apart, Gaussians, Smoother
+from quakesift.etas.model.triggering import Triggering
 
 MODEL = Triggering.from_productivity(0.3, 0.01, 1.15, alpha=1.4, D=1.0, q=1.6, gamma=1.0, m0=3.0)
 

@@ -7,9 +7,9 @@ from scipy import integrate, stats
 from quakesift import InputError, sample_path, simulate
 from quakesift.catalog.events import MICROSECONDS_PER_DAY, Events
 from quakesift.catalog.geometry import to_xyz
-from quakesift.etas.branching import Branching, Family
-from quakesift.etas.model import GutenbergRichter, Triggering, omori_integral
-from quakesift.etas.posterior import triggered_rate
+from quakesift.etas.model.triggering import GutenbergRichter, Triggering, omori_integral
+from quakesift.etas.simulation.branching import Branching, Family
+from quakesift.etas.simulation.posterior import triggered_rate
 from quakesift.learn.metrics import calibration_error
 
 SHAPE = {"alpha": 1.3, "c": 0.02, "p": 1.2, "D": 0.5, "q": 1.9, "gamma": 0.9}

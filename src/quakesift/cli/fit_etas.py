@@ -39,7 +39,7 @@ def command(
 ) -> None:
     """Fit the space-time ETAS model by maximum likelihood."""
     from quakesift.etas.api import fit_etas
-    from quakesift.etas.fit import FitSettings
+    from quakesift.etas.fit.classic import FitSettings
     from quakesift.settings import build_settings
 
     checked = vars(build_settings(FitSettings, settings))

@@ -10,7 +10,7 @@ from quakesift.arrays import Bools, Floats
 from quakesift.catalog.events import Events
 from quakesift.catalog.magnitudes import MIN_EVENTS, BValue, at_least, b_value, estimate_mc
 from quakesift.errors import InputError, require
-from quakesift.etas.residuals import uniformity_p_value
+from quakesift.etas.fit.residuals import uniformity_p_value
 from quakesift.neighbors.proximity import Links, Proximity, find_links
 
 

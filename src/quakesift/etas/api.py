@@ -10,10 +10,10 @@ from quakesift.catalog.completeness import usable_events
 from quakesift.catalog.frame import parse_time
 from quakesift.catalog.region import RegionLike, as_region
 from quakesift.errors import require, warn
-from quakesift.etas.fit import FitSettings, fit_events
+from quakesift.etas.fit.classic import FitSettings, fit_events
 from quakesift.etas.fitted import EtasFit
-from quakesift.etas.simulation import ceiling, simulate_world
-from quakesift.etas.world import World
+from quakesift.etas.simulation.catalogs import ceiling, simulate_world
+from quakesift.etas.simulation.world import World
 from quakesift.settings import build_settings, check_seed
 
 

@@ -15,13 +15,13 @@ from quakesift.catalog.events import MICROSECONDS_PER_DAY, format_time
 from quakesift.catalog.geometry import to_latlon, to_xyz
 from quakesift.catalog.region import Region
 from quakesift.errors import InputError, require
-from quakesift.etas.background import BackgroundMap
-from quakesift.etas.branching import Branching
-from quakesift.etas.likelihood import NAMES
-from quakesift.etas.model import GutenbergRichter, Triggering
-from quakesift.etas.residuals import uniformity_p_value
-from quakesift.etas.simulation import simulate_process
-from quakesift.etas.smoothing import Gaussians
+from quakesift.etas.fit.likelihood import NAMES
+from quakesift.etas.fit.residuals import uniformity_p_value
+from quakesift.etas.model.background import BackgroundMap
+from quakesift.etas.model.smoothing import Gaussians
+from quakesift.etas.model.triggering import GutenbergRichter, Triggering
+from quakesift.etas.simulation.branching import Branching
+from quakesift.etas.simulation.catalogs import simulate_process
 from quakesift.files import write_text
 
 FORMAT = "quakesift-etas-fit"

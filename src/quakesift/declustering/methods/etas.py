@@ -6,9 +6,9 @@ import numpy as np
 
 from quakesift.catalog.events import Events
 from quakesift.declustering.outcome import Outcome
-from quakesift.etas.background import box_area_km2
-from quakesift.etas.fit import FitSettings, fit_events
-from quakesift.etas.parents import likeliest_parents
+from quakesift.etas.fit.classic import FitSettings, fit_events
+from quakesift.etas.fit.parents import likeliest_parents
+from quakesift.etas.model.background import box_area_km2
 
 
 @dataclass(frozen=True)

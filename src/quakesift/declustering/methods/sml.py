@@ -10,7 +10,7 @@ from quakesift.catalog.events import Events
 from quakesift.declustering.methods.learned import apply_model
 from quakesift.declustering.outcome import Outcome
 from quakesift.errors import require
-from quakesift.etas.fit import FitSettings, fit_events
+from quakesift.etas.fit.classic import FitSettings, fit_events
 from quakesift.etas.fitted import EtasFit
 from quakesift.learn.examples import LABEL, examples, pool, score_model
 from quakesift.learn.features import FeatureSet

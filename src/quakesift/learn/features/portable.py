@@ -10,9 +10,9 @@ import numpy as np
 
 from quakesift.arrays import Floats
 from quakesift.catalog.events import Events
-from quakesift.etas.multiscale import SCALE_COUNT
-from quakesift.etas.parents import likeliest_parents
-from quakesift.etas.quick import quick_fit
+from quakesift.etas.fit.multiscale import SCALE_COUNT
+from quakesift.etas.fit.parents import likeliest_parents
+from quakesift.etas.fit.quick import quick_fit
 from quakesift.learn.features.table import Features, finite_table
 from quakesift.learn.predictors import logistic
 

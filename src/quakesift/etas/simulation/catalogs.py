@@ -20,16 +20,16 @@ from quakesift.catalog.geometry import KM_PER_DEGREE, to_latlon
 from quakesift.catalog.region import Region
 from quakesift.catalog.sample import sample_path
 from quakesift.errors import require
-from quakesift.etas.background import (
+from quakesift.etas.model.background import (
     SYNTHETIC_MAPS,
     BackgroundMap,
     adaptive_kernels,
 )
-from quakesift.etas.branching import Branching, Explosion, Family
-from quakesift.etas.model import GutenbergRichter, Triggering
-from quakesift.etas.network import record
-from quakesift.etas.posterior import triggered_rate
-from quakesift.etas.world import World
+from quakesift.etas.model.triggering import GutenbergRichter, Triggering
+from quakesift.etas.simulation.branching import Branching, Explosion, Family
+from quakesift.etas.simulation.network import record
+from quakesift.etas.simulation.posterior import triggered_rate
+from quakesift.etas.simulation.world import World
 
 _START_US = 946_684_800_000_000  # 2000-01-01
 _GLOBE_KM = 20_000

@@ -7,7 +7,7 @@ import numpy as np
 from quakesift.arrays import Floats
 from quakesift.catalog.geometry import EARTH_RADIUS_KM, displace, to_latlon, to_xyz
 from quakesift.catalog.region import Region
-from quakesift.etas.smoothing import Gaussians, Smoother
+from quakesift.etas.model.smoothing import Gaussians, Smoother
 
 
 @dataclass(frozen=True, eq=False)

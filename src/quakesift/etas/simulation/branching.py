@@ -10,7 +10,7 @@ from quakesift.catalog.events import MICROSECONDS_PER_DAY
 from quakesift.catalog.geometry import displace, to_latlon
 from quakesift.catalog.region import Region
 from quakesift.errors import InputError
-from quakesift.etas.model import GutenbergRichter, Triggering
+from quakesift.etas.model.triggering import GutenbergRichter, Triggering
 
 
 class Explosion(InputError):

@@ -7,8 +7,8 @@ import numpy as np
 from quakesift.arrays import Bools, Floats
 from quakesift.catalog.epicentres import resolution_km
 from quakesift.catalog.events import Events
-from quakesift.etas.likelihood import Evaluation
-from quakesift.etas.model import Triggering, omori_integral
+from quakesift.etas.fit.likelihood import Evaluation
+from quakesift.etas.model.triggering import Triggering, omori_integral
 from quakesift.neighbors.proximity import Metric, find_links
 
 # The longest move of each part of θ in one step.

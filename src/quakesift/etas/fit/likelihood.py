@@ -6,9 +6,9 @@ import numpy as np
 
 from quakesift.arrays import Floats
 from quakesift.catalog.events import Events
-from quakesift.etas.boundary import Boundary
-from quakesift.etas.model import Triggering, exprel
-from quakesift.etas.pairs import Pairs
+from quakesift.etas.fit.pairs import Pairs
+from quakesift.etas.model.boundary import Boundary
+from quakesift.etas.model.triggering import Triggering, exprel
 
 # The optimiser works on θ = (ln μ, ln(K·c), α, ln c, p, ln D, ln(q − 1), γ).
 NAMES = ("mu", "A", "alpha", "c", "p", "D", "q", "gamma")

@@ -10,7 +10,7 @@ from typing import Any, TypeAlias
 import numpy as np
 
 from quakesift.errors import require
-from quakesift.etas.background import SYNTHETIC_MAPS
+from quakesift.etas.model.background import SYNTHETIC_MAPS
 
 # A number, [low, high] for a uniform draw, or [low, high, "log"] for a log-uniform one.
 Range: TypeAlias = Any

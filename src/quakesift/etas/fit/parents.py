@@ -4,8 +4,8 @@ import numpy as np
 
 from quakesift.arrays import Ints
 from quakesift.catalog.events import Events
-from quakesift.etas.model import Triggering
-from quakesift.etas.pairs import power_law
+from quakesift.etas.fit.pairs import power_law
+from quakesift.etas.model.triggering import Triggering
 from quakesift.neighbors.search import points, search
 
 _CANDIDATES = 8

@@ -92,6 +92,12 @@ class Triggering:
     def sigma_km2(self, magnitude: Floats) -> Floats:
         return self.D**2 * np.exp(self.gamma * (magnitude - self.m0))
 
+    def source_terms(self, magnitude: Floats) -> tuple[Floats, Floats]:
+        """The logarithm of each source's rate at zero delay and distance, and its 1/σ."""
+        sigma = self.sigma_km2(magnitude)
+        peak = self.initial_rate(magnitude) * (self.q - 1) / (np.pi * sigma)
+        return np.log(np.maximum(peak, 1e-300)), 1 / sigma
+
     def offspring(self, magnitude: Floats, start_days: ArrayLike, end_days: ArrayLike) -> Floats:
         """The expected number of direct aftershocks between two delays."""
         end, start = (omori_integral(days, self.c, self.p) for days in (end_days, start_days))

@@ -17,12 +17,12 @@ from quakesift.catalog.events import Events
 from quakesift.catalog.magnitudes import MIN_EVENTS
 from quakesift.catalog.region import Region
 from quakesift.errors import require
-from quakesift.etas.boundary import Boundary
-from quakesift.etas.likelihood import Background, Evaluation, Likelihood, from_theta, to_theta
-from quakesift.etas.model import Triggering
-from quakesift.etas.multiscale import SCALE_COUNT, Multiscale
-from quakesift.etas.optimize import Maximizer, bounds, first_guess
-from quakesift.etas.pairs import Pairs, SampledPairs
+from quakesift.etas.fit.likelihood import Background, Evaluation, Likelihood, from_theta, to_theta
+from quakesift.etas.fit.multiscale import SCALE_COUNT, Multiscale
+from quakesift.etas.fit.optimize import Maximizer, bounds, first_guess
+from quakesift.etas.fit.pairs import Pairs, SampledPairs
+from quakesift.etas.model.boundary import Boundary
+from quakesift.etas.model.triggering import Triggering
 from quakesift.progress import progress
 
 # A Gaussian prior on θ, wide enough to hold published fits from all over the world.

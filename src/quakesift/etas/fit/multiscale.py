@@ -6,9 +6,9 @@ from quakesift.arrays import Floats
 from quakesift.catalog.events import Events
 from quakesift.catalog.geometry import east_north
 from quakesift.catalog.region import Region
-from quakesift.etas.background import box_area_km2
-from quakesift.etas.boundary import Boundary
-from quakesift.etas.smoothing import Apart, Gaussians, Smoother
+from quakesift.etas.model.background import box_area_km2
+from quakesift.etas.model.boundary import Boundary
+from quakesift.etas.model.smoothing import Apart, Gaussians, Smoother
 from quakesift.jit import thread_count
 
 # For each number of background events that sets a radius: the kernel widths as fractions of it.

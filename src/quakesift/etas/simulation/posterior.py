@@ -5,8 +5,7 @@ import numpy as np
 from quakesift.arrays import Floats, Ints
 from quakesift.catalog.events import MICROSECONDS_PER_DAY
 from quakesift.catalog.geometry import east_north
-from quakesift.etas.branching import Branching
-from quakesift.etas.pairs import source_terms
+from quakesift.etas.simulation.branching import Branching
 from quakesift.fastmath import exp32, f32, log32
 from quakesift.jit import kernel, over_rows
 
@@ -14,7 +13,7 @@ from quakesift.jit import kernel, over_rows
 def triggered_rate(process: Branching, time_us: Ints, xyz: Floats, magnitude: Floats) -> Floats:
     """The rate per day and km² that all earlier events cause at each event, in time order."""
     model, stretch = process.triggering, process.elongation
-    log_peak, inverse_sigma = source_terms(model, magnitude)
+    log_peak, inverse_sigma = model.source_terms(magnitude)
     east, north = east_north(xyz)
     across = east * np.cos(process.strike) - north * np.sin(process.strike)
     across *= np.sqrt((stretch - 1 / stretch) * inverse_sigma)[:, None]

@@ -13,10 +13,7 @@ from quakesift.catalog.events import MICROSECONDS_PER_DAY, Events
 from quakesift.catalog.magnitudes import b_value, magnitude_step
 from quakesift.catalog.region import Region
 from quakesift.errors import require
-from quakesift.etas.background import BackgroundMap, adaptive_kernels
-from quakesift.etas.boundary import Boundary
-from quakesift.etas.fitted import EtasFit
-from quakesift.etas.likelihood import (
+from quakesift.etas.fit.likelihood import (
     NAMES,
     Background,
     Evaluation,
@@ -25,11 +22,14 @@ from quakesift.etas.likelihood import (
     log_rate_terms,
     to_theta,
 )
-from quakesift.etas.model import GutenbergRichter, Triggering
-from quakesift.etas.optimize import Maximizer, bounds, first_guess
-from quakesift.etas.pairs import AllPairs, Pairs, SampledPairs
-from quakesift.etas.residuals import expected_aftershocks
-from quakesift.etas.smoothing import Smoother
+from quakesift.etas.fit.optimize import Maximizer, bounds, first_guess
+from quakesift.etas.fit.pairs import AllPairs, Pairs, SampledPairs
+from quakesift.etas.fit.residuals import expected_aftershocks
+from quakesift.etas.fitted import EtasFit
+from quakesift.etas.model.background import BackgroundMap, adaptive_kernels
+from quakesift.etas.model.boundary import Boundary
+from quakesift.etas.model.smoothing import Smoother
+from quakesift.etas.model.triggering import GutenbergRichter, Triggering
 from quakesift.progress import progress
 
 MIN_TARGETS = 50

@@ -10,7 +10,7 @@ import numpy as np
 
 from quakesift.arrays import Floats, Ints
 from quakesift.catalog.events import Events
-from quakesift.etas.model import Triggering
+from quakesift.etas.model.triggering import Triggering
 from quakesift.fastmath import exp32, f32, log32
 from quakesift.jit import inline, kernel, over_rows
 from quakesift.neighbors.search import Points, points, search, source_tree
@@ -28,13 +28,6 @@ class Pairs(Protocol):
         """
 
 
-def source_terms(model: Triggering, magnitude: Floats) -> tuple[Floats, Floats]:
-    """The logarithm of each source's rate at zero delay and distance, and its 1/σ."""
-    sigma = model.sigma_km2(magnitude)
-    peak = model.initial_rate(magnitude) * (model.q - 1) / (np.pi * sigma)
-    return np.log(np.maximum(peak, 1e-300)), 1 / sigma
-
-
 class AllPairs:
     def __init__(self, events: Events, targets: Ints) -> None:
         self._events, self._targets = events, targets
@@ -43,7 +36,7 @@ class AllPairs:
 
     def sums(self, model: Triggering) -> Floats:
         magnitude = self._events.magnitude
-        columns = np.vstack([self._xyz, magnitude - model.m0, *source_terms(model, magnitude)])
+        columns = np.vstack([self._xyz, magnitude - model.m0, *model.source_terms(magnitude)])
         out = np.empty((len(self._targets), 7))
         sources = self._events.days / model.c, columns.astype(f32, order="C")
         targets = self._targets, self._earlier
@@ -80,7 +73,7 @@ class SampledPairs:
             )
 
     def sums(self, model: Triggering) -> Floats:
-        log_peak, inverse_sigma = source_terms(model, np.array(model.m0))
+        log_peak, inverse_sigma = model.source_terms(np.array(model.m0))
         values = log_peak, inverse_sigma, model.alpha, model.gamma, 1 / model.c, model.p, model.q
         out = np.empty((len(self._table), 7))
         over_rows(_sum_sampled, len(out), 16384, self._table, np.array(values, f32), out)
