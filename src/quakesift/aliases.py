@@ -38,7 +38,7 @@ ALIASES = {
     "report.proximity": "report.plots.proximity",
     "report.rates": "report.plots.rates",
     "report.sequences": "report.plots.sequences",
-    "workflows.compare": "platform.tracking.compare",
+    "workflows.compare": "platform.review.compare",
     "workflows.compose": "platform.config.compose",
     "workflows.contest": "platform.evaluation.contest",
     "workflows.data": "platform.versioning.workspace",
@@ -60,7 +60,7 @@ ALIASES = {
     "workflows.tracking": "platform.tracking.run",
     "workflows.training": "platform.training.estimator",
     "workflows.tuning": "platform.tuning.trials",
-    "workflows.ui": "platform.tracking.ui",
+    "workflows.ui": "platform.review.ui",
 }
 
 

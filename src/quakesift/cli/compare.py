@@ -40,7 +40,7 @@ def command(
 
     RUN is a run's id or the start of it; a sweep's id stands for its points.
     """
-    from quakesift.platform.tracking.compare import Filters, compare
+    from quakesift.platform.review.compare import Filters, compare
     from quakesift.report import tables
 
     if output:

@@ -10,7 +10,7 @@ def command(port: int) -> None:
 
     It listens on this machine only, until Ctrl-C.
     """
-    from quakesift.platform.tracking import ui
+    from quakesift.platform.review import ui
     from quakesift.platform.tracking.liveness import reap
     from quakesift.platform.tracking.store import Store, store_errors
 

@@ -1,1 +1,1 @@
-"""The MLflow store: reaching it, recording runs in it, and comparing them."""
+"""The MLflow store: reaching it, and recording runs in it."""

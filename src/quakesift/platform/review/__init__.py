@@ -1,0 +1,1 @@
+"""Looking at finished runs: their ranking, and MLflow's interface."""
