@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 from platform_support import TINY
 
-from quakesift.etas.world import World
+from quakesift.etas.simulation.world import World
 from quakesift.platform.datasets import simulated
 from quakesift.platform.datasets.simulated import SPLITS, Recipe, recipes
 from quakesift.platform.launching.launch import launch
@@ -46,7 +46,7 @@ def test_the_key_follows_the_world_the_seed_the_features_and_the_source(monkeypa
     monkeypatch.setattr(simulated, "FEATURE_SOURCES", ("neighbors/tree.py",))
     assert recipe.key() == keys[0]
     keys.append(recipe.key("forest"))
-    monkeypatch.setattr(simulated, "SIMULATOR_SOURCES", ("etas/world.py",))
+    monkeypatch.setattr(simulated, "SIMULATOR_SOURCES", ("etas/simulation/world.py",))
     keys.append(recipe.key())
     assert len(set(keys)) == len(keys)
 

@@ -13,9 +13,9 @@ from filelock import FileLock
 from quakesift.catalog.magnitudes import MIN_EVENTS
 from quakesift.catalog.sample import sample_path
 from quakesift.errors import require
-from quakesift.etas.background import SYNTHETIC_MAPS
+from quakesift.etas.model.background import SYNTHETIC_MAPS
 from quakesift.etas.simulation import simulate_world
-from quakesift.etas.world import World
+from quakesift.etas.simulation.world import World
 from quakesift.files import atomic_path
 from quakesift.learn.examples import LABEL, examples
 from quakesift.platform.config.schema import RunConfig, check_name, plain
@@ -31,11 +31,14 @@ from quakesift.platform.versioning.provenance import (
 CACHE = EXPERIMENTS / "cache"
 SPLITS = ("train", "validation", "test")
 SIMULATOR_SOURCES = (
-    "etas/**/*.py",
+    "etas/simulation/*.py",
+    *(f"etas/model/{name}.py" for name in ("background", "smoothing", "triggering")),
     "fastmath.py",
-    *(f"catalog/{name}.py" for name in ("events", "geometry", "region")),
+    *(f"catalog/{name}.py" for name in ("events", "geometry")),
 )
 FEATURE_SOURCES = (
+    "etas/**/*.py",
+    "detection/*.py",
     "neighbors/*.py",
     "learn/features/**/*.py",
     "learn/examples.py",
