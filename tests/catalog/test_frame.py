@@ -53,8 +53,31 @@ def test_a_placeholder_magnitude_is_blanked_with_a_warning():
 
 def test_only_types_known_not_to_be_earthquakes_are_left_out():
     kinds = {
-        "used": ["eq", "Earthquake", "Ke", None, "", "null", "lp?", "induced or triggered event"],
-        "not_earthquake": ["qb", "Quarry Blast", "nuclear_explosion", "Sm", "not existing"],
+        "used": [
+            "other",
+            "volcano-tectonic",
+            "mining tremor",
+            "eq",
+            "Earthquake",
+            "Ke",
+            None,
+            "",
+            "null",
+            "lp?",
+            "induced or triggered event",
+        ],
+        "not_earthquake": [
+            "lahar",
+            "volcanic tremor",
+            "Tremor",
+            "bomb detonation",
+            "other event",
+            "qb",
+            "Quarry Blast",
+            "nuclear_explosion",
+            "Sm",
+            "not existing",
+        ],
         "duplicate": ["duplicate"],
     }
     for status, labels in kinds.items():

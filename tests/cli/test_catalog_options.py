@@ -50,3 +50,13 @@ def test_a_command_may_define_its_own_window():
 
     result = CliRunner().invoke(fit, ["-", "--day-first", "--start", "2021"], TEXT)
     assert result.stdout == "standard input 2 2021\n"
+
+
+def test_what_can_change_a_result_is_said_by_other_commands_as_by_info(invoke):
+    text = "time,lat,lon,mag,depth,type\n2020-04-03,1,2,0,5,eq\n"
+    text += "2020-04-05,1,2,3,,eq\n2020-04-06,1,2,3,5,qb\n"
+    told = invoke("info", "-", input=text)
+    said = CliRunner().invoke(copy, ["-", "--max-depth", "30"], text).stderr
+    for fact in ("taken as midnight: 3 rows", "Magnitude exactly 0", "1 not_earthquake"):
+        assert fact in told.stdout and fact in said and fact not in told.stderr
+    assert "Not selected: 1 without a depth" in said

@@ -18,11 +18,25 @@ from quakesift.errors import InputError
 
 NO_TIME = np.iinfo(np.int64).min
 FIELDS = ("year", "month", "day", "hour", "minute", "second")
-# Only abbreviations that mean one thing; IST, CST and BST do not.
-ZONE_HOURS = {
+# Only abbreviations that mean one thing. The others need --timezone.
+ZONE_HOURS: dict[str, float] = {
     **{"z": 0, "ut": 0, "utc": 0, "gmt": 0, "jst": 9, "kst": 9, "trt": 3, "tsi": 3, "wib": 7},
     **{"cet": 1, "cest": 2, "eet": 2, "eest": 3, "nzst": 12, "nzdt": 13, "pdt": -7, "akdt": -8},
+    **{"wita": 8, "wit": 9, "pht": 8, "hkt": 8, "sgt": 8, "npt": 5.75, "pkt": 5, "irst": 3.5},
+    **{"aest": 10, "aedt": 11, "acst": 9.5, "acdt": 10.5, "awst": 8, "sast": 2, "mez": 1},
+    **{"mesz": 2, "edt": -4, "mdt": -6, "akst": -9, "hst": -10, "pet": -5, "cot": -5},
 }
+AMBIGUOUS_ZONES = {
+    "ist": "Asia/Kolkata or Asia/Jerusalem",
+    "cst": "Asia/Shanghai or America/Chicago",
+    "cdt": "America/Chicago or America/Havana",
+    "pst": "America/Los_Angeles or Asia/Manila",
+    "est": "America/New_York or Australia/Sydney",
+    "mst": "America/Denver or Asia/Kuala_Lumpur",
+    "bst": "Europe/London or Asia/Dhaka",
+    "ast": "America/Puerto_Rico or Asia/Riyadh",
+}
+MIDNIGHT = "No time of day, taken as midnight"
 _MAX_YEAR = 200_000
 _RANGES = {
     "year": (-_MAX_YEAR, _MAX_YEAR),
@@ -52,7 +66,7 @@ def from_fields(fields: Mapping[str, Floats], remarks: Remarks, text: Any = None
     rolled = (value["second"] >= 60) | (value["minute"] >= 60) | (value["hour"] >= 24)
     remarks.count(rolled, "Second or minute of 60 or more, or hour 24, carried over")
     untimed = known & np.isnan(fields.get("hour", blank + np.nan))
-    remarks.count(untimed, "No time of day, taken as midnight")
+    remarks.count(untimed, MIDNIGHT)
 
     months = (year - 1970) * 12 + np.maximum(month, 1) - 1
     days = _first_day(months) + np.maximum(day, 1) - 1
@@ -86,11 +100,20 @@ def offset_minutes(text: str) -> int | None:
     """The offset from UTC that text such as +09:00, UTC-3 or JST states."""
     text = text.strip().lower()
     if text in ZONE_HOURS:
-        return ZONE_HOURS[text] * 60
+        return round(ZONE_HOURS[text] * 60)
     found = re.fullmatch(r"(?:utc|gmt)? ?([-+])(\d\d?)(?::?([0-5]\d))?", text)
     if found is None or int(found[2]) > 14:
         return None
     return (int(found[2]) * 60 + int(found[3] or 0)) * (-1 if found[1] == "-" else 1)
+
+
+def minutes_in_zone(abbreviation: str, zone: datetime.tzinfo, year: int) -> int | None:
+    """The offset that `zone` calls by this name in the winter or summer of `year`."""
+    for month in (1, 7):
+        moment = datetime.datetime(min(max(year, 1900), 2200), month, 15, tzinfo=zone)
+        if (moment.tzname() or "").lower() == abbreviation:
+            return round((moment.utcoffset() or datetime.timedelta()).total_seconds() / 60)
+    return None
 
 
 def as_zone(name: str | datetime.tzinfo) -> datetime.tzinfo:

@@ -76,6 +76,15 @@ def without_blanks(cells: pa.Array) -> pa.Array:
     return pc.if_else(pc.is_in(pc.ascii_lower(cells), _BLANKS), NULL, cells)
 
 
+def sample_of(cells: pa.Array) -> pa.Array:
+    """As text, up to 500 of the values that are not blank, from all along the column."""
+    if pa.types.is_nested(cells.type) or pa.types.is_binary(cells.type):
+        return pa.array([], pa.string())
+    filled = cells.drop_null()
+    spread = filled.take(np.arange(0, len(filled), len(filled) // 500 + 1))
+    return without_blanks(spread.cast(pa.string())).drop_null()
+
+
 def typed(cells: pa.Array) -> pa.Array:
     """Numbers or truth values if all of the text is such. Codes such as 007 stay text."""
     if not is_text(cells) or cells.null_count == len(cells):

@@ -8,6 +8,8 @@ from quakesift.arrays import Ints
 
 REQUIRED = ("time", "latitude", "longitude", "magnitude")
 STANDARD = (*REQUIRED, "depth", "id", "event_type", "magnitude_type")
+# Where reports were merged: in those that gave way, the time of the one that was kept.
+MERGED_INTO = "merged_into"
 UTC_TIME = pd.DatetimeTZDtype("us", "UTC")
 
 

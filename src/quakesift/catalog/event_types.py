@@ -19,15 +19,18 @@ _OTHER = (
 _NOT_EARTHQUAKES = frozenset(_OTHER.split(", "))
 
 # The two-letter codes are the SCEDC's, the NCEDC's and the ISC's (KOERI's too); x is HORUS's.
+# The ISC calls felt and damaging earthquakes "other"; QuakeML's "other event" is no earthquake.
 _ALIASES = {
-    "earthquake": "eq, le, re, ts, ke, se, fe, de, local, regional, teleseism, deprem, terremoto",
+    "earthquake": "eq, le, re, ts, ke, se, fe, de, local, regional, teleseism, deprem, terremoto, "
+    "天然地震",
     "induced or triggered event": "ki, si, induced, induced earthquake",
-    "not reported": "uk, unknown, null",
+    "not reported": "uk, unknown, null, other, outside of network interest",
     "quarry blast": "qb, quarry",
-    "explosion": "ex, kx, sx, blast, patlatma",
+    "explosion": "ex, kx, sx, blast, patlatma, 爆破",
     "chemical explosion": "kh, sh",
     "mining explosion": "km, sm",
     "nuclear explosion": "nt, kn",
+    "collapse": "塌陷",
     "rock burst": "kr, sr, rockburst",
     "sonic boom": "sn, sonic",
     "thunder": "th",
@@ -37,11 +40,26 @@ _ALIASES = {
     "ice quake": "icequake",
     "meteorite": "mi, meteor, meteor impact",
     "volcanic eruption": "eruption",
-    "other event": "x, ot, st, other, noise, not locatable",
+    "other event": "非天然地震, x, ot, st, noise, not locatable",
     "not existing": "deleted, fake, rejected",
 }
 _MEANINGS = {name: name for name in f"{_NATURAL}, {_OTHER}".split(", ")} | {
     alias: name for name, aliases in _ALIASES.items() for alias in aliases.split(", ")
+}
+
+# For labels that are not listed, the first pattern found decides. Most are SeisComP's additions.
+_PATTERNS = {
+    r"explosion|blast|detonat|bomb|artillery|explosión|esplosione|sprengung|voladura": "explosion",
+    r"non ?earthquake|not (?:an )?earthquake": "other event",
+    r"(?:earth|mine|mining) tremor": "earthquake",
+    r"lahar|(?:debris|mud|pyroclastic) ?flow|land ?sl(?:ide|ip)|rock ?fall|frana": "landslide",
+    r"avalanche": "avalanche",
+    r"calving|(?:frost|ice) ?quake|glacial": "ice quake",
+    r"eruption": "volcanic eruption",
+    r"collapse": "collapse",
+    r"tremor|rocket|aircraft|meteor|acoustic|sonic|noise|lightning|demolition": "other event",
+    r"induced|triggered": "induced or triggered event",
+    r"earthquake|tectonic": "earthquake",
 }
 
 
@@ -56,7 +74,7 @@ def quakeml_type(label: object) -> str | None:
         return None  # In capitals, these are styles of faulting.
     if words in _MEANINGS:
         return _MEANINGS[words]
-    return "explosion" if re.search(r"explosion|blast", words) else None
+    return next((kind for pattern, kind in _PATTERNS.items() if re.search(pattern, words)), None)
 
 
 def is_earthquake(label: object) -> bool:

@@ -12,6 +12,7 @@ from quakesift.catalog.cells import NULL, NUMBER, flags, is_text, matches, witho
 from quakesift.catalog.remarks import Remarks, plural
 
 DEEPEST_KM = 800.0
+METRES = {"km": 1000.0, "m": 1.0, "ft": 0.3048}
 _LARGEST_MAGNITUDE = 12.0
 _NINES = np.array([99, 99.9, 99.99, 99.999, 999, 999.9, 999.99, 999.999, 9999, 99999])
 _ANGLE = re.compile(
@@ -19,6 +20,8 @@ _ANGLE = re.compile(
     r"(?:(?<=['′ ])(\d+\.?\d*) ?(?:\"|′′|'')?)?)? ?([NSEW]?)"
 )
 _HEMISPHERES = {"latitude": ("N", "S", "-"), "longitude": ("E", "W", "-")}
+
+_INDONESIAN = {"LS": "S", "LU": "N", "BT": "E", "BB": "W"}
 
 
 def to_numbers(cells: pa.Array, name: str, remarks: Remarks) -> Floats:
@@ -53,7 +56,9 @@ def _respelled(cells: pa.Array, name: str, remarks: Remarks) -> pa.Array:
 def _respell(cell: str, name: str) -> str:
     text = re.sub("[−–]", "-", unicodedata.normalize("NFKC", cell[:100]))
     if name == "depth":
-        return re.sub(r"(?i)\s*km$", "", text)
+        return re.sub(r"(?i)\s*(?:km|公里|千米)$", "", text)
+    # Indonesia's south, north, east and west.
+    text = re.sub("(?:LS|LU|BT|BB)$", lambda side: _INDONESIAN[side[0]], text)
     angle = _ANGLE.fullmatch(text) if name in _HEMISPHERES else None
     if angle is None:
         return text
@@ -72,6 +77,10 @@ def check_angles(values: Floats, name: str, remarks: Remarks) -> Floats:
         return values
     missing = np.isin(np.abs(values), _NINES[_NINES > 360])
     advice = "Are latitude and longitude swapped?" if name == "latitude" else "Give degrees."
+    if (np.abs(values[~missing]) > 360).sum() > len(values) / 2:
+        advice = "For metres or km, give --columns x=NAME,y=NAME."
+    elif outside.sum() < len(values) / 10:
+        advice = "Correct it or leave it blank."
     remarks.refuse(outside & ~missing, name, values, f"is outside -{limit} to {limit}. {advice}")
     return _blank(values, missing, name, remarks)
 
@@ -92,8 +101,8 @@ def check_magnitudes(values: Floats, remarks: Remarks) -> Floats:
 def depths_in_km(values: Floats, unit: str | None, remarks: Remarks) -> Floats:
     """Without a `unit`, depths are km unless a tenth of them would lie below any earthquake."""
     remarks.refuse(np.abs(values) > 1e9, "depth", values, "is not possible in any unit.")
-    if unit == "m":
-        return np.round(values / 1000, 12)
+    if unit in ("m", "ft"):
+        return np.round(values * METRES[unit] / 1000, 12)
     if not ((values > DEEPEST_KM) | (values <= -99)).any():
         return values
     missing = np.isin(np.abs(values), _NINES) & ((values < 0) | (values > DEEPEST_KM))

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from quakesift.arrays import Bools, Ints
-from quakesift.catalog.columns import REQUIRED
+from quakesift.catalog.columns import MERGED_INTO, REQUIRED
 from quakesift.catalog.event_types import is_earthquake, plain_words
 
 _STATUS_COLUMNS = ("status", "status input", "evaluationstatus", "evaluation status")
@@ -28,7 +28,12 @@ def row_status(catalog: pd.DataFrame) -> np.ndarray:
 
     status = np.full(len(catalog), "used", dtype=object)
     status[marked] = "duplicate"
-    status[_repeats(catalog, np.flatnonzero(~(incomplete | other | marked)))] = "duplicate"
+    merged = np.zeros(len(catalog), dtype=bool)
+    if MERGED_INTO in catalog:
+        merged = catalog[MERGED_INTO].notna().to_numpy()
+    sound = ~(incomplete | other | marked)
+    status[merged] = "duplicate"
+    status[_repeats(catalog, np.flatnonzero(sound & ~merged))] = "duplicate"
     status[other] = "not_earthquake"
     status[incomplete] = "incomplete"
     return status

@@ -37,7 +37,36 @@ _READING: dict[str, tuple[str, dict[str, Any]]] = {
         "--timezone",
         {"metavar": "ZONE", "help": "Zone of times that state none: Asia/Tokyo, +09:00."},
     ),
-    "depth_unit": ("--depth-unit", {"metavar": "km|m", "help": "Unit of the file's depths."}),
+    "depth_unit": ("--depth-unit", {"metavar": "km|m|ft", "help": "Unit of the file's depths."}),
+    "widths": (
+        "--widths",
+        {"metavar": "LIST", "help": "Widths of fixed fields: 4,2,2,4.2 (two implied decimals)."},
+    ),
+    "time_unit": (
+        "--time-unit",
+        {
+            "metavar": "UNIT",
+            "help": "What numeric times count: seconds, minutes, hours, days, years, spreadsheet.",
+        },
+    ),
+    "time_origin": (
+        "--time-origin",
+        {"metavar": "DATE", "help": "UTC time that they count from.  [default: 1970-01-01]"},
+    ),
+    "crs": ("--crs", {"metavar": "CODE", "help": "Projection of x and y: EPSG:32611."}),
+    "xy_unit": ("--xy-unit", {"metavar": "km|m|ft", "help": "Unit of x and y."}),
+    "skip_bad_rows": (
+        "--skip-bad-rows",
+        {"is_flag": True, "help": "Leave out a few rows with impossible values."},
+    ),
+    "merge": (
+        "--merge",
+        {"is_flag": True, "help": "Use one report of an earthquake that is listed twice."},
+    ),
+    "prefer": (
+        "--prefer",
+        {"metavar": "LIST", "help": "Merge, and keep these agencies or files first: ISC,NEIC."},
+    ),
 }
 _WINDOW: dict[str, tuple[str, dict[str, Any]]] = {
     "start": ("--start", {"metavar": "DATE", "help": "Keep events from this UTC time on."}),
@@ -84,7 +113,23 @@ class Source:
         catalog = selection.apply(read_verbatim(self.arguments, reading_options(**self.reading)))
         reasons = ", ".join(f"{n:,} {why}" for why, n in catalog.attrs["selection"].items())
         require(len(catalog), f"The selection leaves no event of {self.name}: {reasons}.")
+        caveats = catalog.attrs.pop("caveats")
+        context = click.get_current_context(silent=True)
+        # `info` prints all of this as its result.
+        if context is not None and context.command.name != "info":
+            say_caveats([*caveats, *[f"Not selected: {reasons}."] * bool(reasons)], catalog)
         return catalog
+
+
+def say_caveats(caveats: list[str], catalog: pd.DataFrame) -> None:
+    """Print what can change a result: what was mended, and the rows that cannot be used."""
+    from quakesift.catalog.status import row_status
+
+    status = row_status(catalog)
+    counts = {why: (status == why).sum() for why in ("not_earthquake", "duplicate")}
+    unused = ", ".join(f"{n:,} {why}" for why, n in counts.items() if n)
+    for caveat in [*caveats, *[f"Rows that no analysis uses: {unused}."] * bool(unused)]:
+        click.echo(f"Note: {caveat}", err=True)
 
 
 @dataclass(frozen=True)

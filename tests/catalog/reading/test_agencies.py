@@ -99,6 +99,14 @@ tectonic,2019,Jul,24,17:33:49.5,35.5,27.25,10.5,4.2""",
     "date_and_hour": "date,hr,min,sec,lat,lon,depth,mag\n2019-07-24,17,33,49.5,35.5,27.25,10.5,4.2",
     "local_beside_utc": """Time (local),Time (UTC),lat,lon,depth,mag
 2019-07-24 20:33:49.5,2019-07-24 17:33:49.5,35.5,27.25,10.5,4.2""",
+    "scale_in_cell": "Fecha UTC,Latitud,Longitud,Profundidad [Km],Magnitud\n"
+    "2019/07/24 17:33:49.5,35.5,27.25,10.5 km,4.2 Ml",
+    "cenc": "发震日期(北京时间),经度(°),纬度(°),震源深度(Km),震级,事件类型\n"
+    "2019-07-25 01:33:49.5,27.25,35.5,10.5,Ms4.2,天然地震",
+    "fnet": "Origin Time(UT)\tLatitude(N)\tLongitude(E)\tJMA Depth(km)\tJMA Magnitude(Mj)\t"
+    "MT Magnitude(Mw)\n2019/07/24,17:33:49.5\t35.5\t27.25\t10.5\t4.5\t4.2",
+    "date_for_day": "Year,Month,Date,Hours,Minutes,Sec,lat,lon,depth,mag\n"
+    "2019,7,24,17,33,49.5,35.5,27.25,10.5,4.2",
     "ndk": """PDEW 2019/07/24 17:33:49.5  35.50   27.25  10.5 5.0 0.0 CRETE, GREECE
 C201907241733A   B:  1    1  40 S: 10   10  50 M:  0    0   0 CMT: 1 TRIHD:  0.5
 CENTROID:      1.0 0.1  35.00 0.01   27.00 0.01  12.0  0.0 FIX  S-20191001000000

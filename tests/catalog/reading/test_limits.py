@@ -7,12 +7,14 @@ import subprocess
 import sys
 import zipfile
 
+import numpy as np
 import openpyxl
 import pyarrow as pa
 import pyarrow.parquet as pq
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
+from published import FILES, JMA, mat
 
 from quakesift import InputError, read_catalog, sample_path, write_catalog
 from quakesift.catalog.frame import REQUIRED, row_status
@@ -56,6 +58,8 @@ def hostile_files():
     rows, letters = gzip.compress(ROW * 2**19), gzip.compress(b"x" * 2**23)
     constant = pa.DictionaryArray.from_arrays([0] * 10**5, ["x" * 2**16])
     pq.write_table(pa.table({"note": constant}), parquet := io.BytesIO(), write_statistics=False)
+    with zipfile.ZipFile(archive := io.BytesIO(), "w", zipfile.ZIP_DEFLATED) as packed:
+        packed.writestr("a.csv", HEADER + ROW * 2**22)
     return {
         "gzip": (gzip.compress(HEADER) + rows * 600, "unpacks to more than"),
         "line": (HEADER + b"x" * 2**21, "line longer than the limit"),
@@ -69,6 +73,20 @@ def hostile_files():
         "xlsx": (workbook(lambda sheet: [sheet, *[b" " * 2**20] * 80]), "unpacks to more than"),
         "xlsx_entities": (workbook(lambda sheet: [laughs, sheet]), "damaged xlsx"),
         "xlsx_rows": (workbook(lambda s: [s.replace(b'r="2"', b'r="2000000000"')]), "1,048,576"),
+        "xlsx_sparse": (workbook(lambda s: [s.replace(b'r="D2"', b'r="XFD1000000"')]), "limits"),
+        "zip": (archive.getvalue(), "unpacks to more than"),
+        "jma_line": (JMA.encode() + b"J" * 2**21, "line longer than the limit"),
+        "xml_workbook_rows": (
+            b'<Workbook><Worksheet><Table><Row Index="2000000000"/>',
+            "1,048,576",
+        ),
+        "xml_workbook_entities": (b'<?xml version="1.0"?><Workbook>&e;</Workbook>', "damaged"),
+        "html_wide": (b'<table><tr><td colspan="999999999">x</table>', "2,000 columns"),
+        "html_depth": (b"<table>" * 10**5, "nested deeper"),
+        "mat_size": (
+            mat(a=np.ones((3, 9))).replace(b"\xd8\0\0\0", b"\0\0\0\x7f"),
+            "damaged MATLAB",
+        ),
         "parquet": (parquet.getvalue(), "unpacks to more than"),
         "good": (workbook(), "1 rows"),
     }
@@ -103,25 +121,45 @@ def sound_files(tmp_path_factory):
     for format in WRITERS:
         write_catalog(catalog, folder / format, format=format)
     files = {format: (folder / format).read_bytes() for format in WRITERS}
-    return files | {
-        "xlsx": workbook(),
-        "gzip": gzip.compress(files["csv"], mtime=0),
-        "utf16": files["hmtk"].decode().encode("utf-16"),
-        "spaces": b"date time lat lon mag place\n" + b"24/07/2019 17:33 35.5N 2.5 3.0 A B\n" * 3,
-    }
+    return (
+        files
+        | FILES
+        | {
+            "xlsx": workbook(),
+            "gzip": gzip.compress(files["csv"], mtime=0),
+            "utf16": files["hmtk"].decode().encode("utf-16"),
+            "spaces": b"date time lat lon mag place\n"
+            + b"24/07/2019 17:33 35.5N 2.5 3.0 A B\n" * 3,
+        }
+    )
 
 
 PIECES = st.sampled_from(
     [b"", b'"', b",", b"\n", b"\t", b" ", b"#", b"-", b"9" * 20, b"1e308", b"\xff", b"\0", b"null"]
 )
+COMPILED = ("xlsx", "xls", "mat", "mat_structure")
 EDITS = st.tuples(st.integers(0, 9999), st.integers(0, 30), PIECES | st.binary(max_size=3))
 
 
-@pytest.mark.parametrize("format", [*WRITERS, "xlsx", "gzip", "utf16", "spaces"])
+@pytest.mark.parametrize(
+    "format", [*WRITERS, "gzip", "utf16", "spaces", *sorted(FILES.keys() - set(COMPILED))]
+)
 @settings(max_examples=40)
 @given(edits=st.lists(EDITS, min_size=1, max_size=3))
 def test_a_damaged_file_gives_a_sound_catalog_or_our_own_error(sound_files, format, edits):
-    data = bytearray(sound_files[format])
+    check_damaged(sound_files[format], edits)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("format", COMPILED)
+@settings(max_examples=40)
+@given(edits=st.lists(EDITS, min_size=1, max_size=3))
+def test_so_does_one_that_is_read_in_a_process_of_its_own(sound_files, format, edits):
+    check_damaged(sound_files[format], edits)
+
+
+def check_damaged(sound, edits):
+    data = bytearray(sound)
     for place, length, piece in edits:
         start = place % (len(data) + 1)
         data[start : start + length] = piece

@@ -1,7 +1,7 @@
 import pandas as pd
 import pytest
 
-from quakesift import InputError, read_catalog
+from quakesift import InputError, QuakesiftWarning, read_catalog
 from quakesift.catalog.frame import STANDARD, as_catalog, row_status
 
 
@@ -76,3 +76,14 @@ def test_a_seismostats_catalog_is_taken_as_it_is():
     for catalog in (as_catalog(theirs), read_catalog(theirs)):
         assert type(catalog) is pd.DataFrame
         assert catalog.iloc[0].tolist() == [pd.Timestamp("2019-07-04T00Z"), 1, 2, 3]
+
+
+def test_without_a_preferred_magnitude_the_best_scale_is_taken_with_a_warning(read):
+    def scaled(key, value, scale, more=""):
+        return magnitude(key, value).replace("ML</type>", f"{scale}</type>{more}")
+
+    ours = "<originID>smi:x.y/o3</originID>"
+    several = scaled("a", 6.6, "mb") + scaled("b", 8.0, "MS") + scaled("c", 8.4, "MS", ours)
+    with pytest.warns(QuakesiftWarning, match="No magnitude is preferred among several in 1 event"):
+        catalog = read(DOCUMENT.replace(magnitude("m3", 3), several))
+    assert catalog["magnitude"].tolist()[:2] == [2, 8.4]

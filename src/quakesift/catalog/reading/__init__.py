@@ -4,25 +4,28 @@ import datetime
 import os
 import re
 import sys
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from contextlib import ExitStack
+from dataclasses import replace
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
+import numpy as np
 import pandas as pd
 import pyarrow as pa
 
-from quakesift.catalog.calendar import as_zone
+from quakesift.arrays import Ints
 from quakesift.catalog.cells import to_cells, to_series, typed
 from quakesift.catalog.columns import is_obspy
-from quakesift.catalog.reading.formats import FORMATS, read_table
+from quakesift.catalog.merging import merge_twins, rank_sources, twins_warning
+from quakesift.catalog.reading.bad_rows import standardize_sound_rows
+from quakesift.catalog.reading.formats import read_tables
+from quakesift.catalog.reading.options import reading_options
 from quakesift.catalog.reading.records import read_frame, read_obspy
-from quakesift.catalog.reading.roles import SETTABLE, role_of
 from quakesift.catalog.reading.source import Stream, check_size
-from quakesift.catalog.reading.standardize import standardize
 from quakesift.catalog.reading.table import Options, Table
 from quakesift.catalog.remarks import Remarks, show
-from quakesift.errors import InputError, require, unknown, warn
+from quakesift.errors import InputError, require, warn
 
 _RESULT_TYPES = {
     "p_background": ("float64", (pa.float64(), pa.int64())),
@@ -31,6 +34,14 @@ _RESULT_TYPES = {
     "cluster_id": ("Int64", (pa.int64(),)),
     "parent": ("Int64", (pa.int64(),)),
 }
+
+
+class Part(NamedTuple):
+    """The catalog of one file, or of one member of an archive."""
+
+    name: str
+    frame: pd.DataFrame
+    remarks: Remarks
 
 
 class NoEventsError(InputError):
@@ -45,6 +56,14 @@ def read_catalog(
     day_first: bool | None = None,
     timezone: str | datetime.tzinfo | None = None,
     depth_unit: str | None = None,
+    widths: str | Sequence[int | str] | None = None,
+    time_unit: str | None = None,
+    time_origin: Any = None,
+    crs: Any = None,
+    xy_unit: str | None = None,
+    skip_bad_rows: bool = False,
+    merge: bool = False,
+    prefer: str | Sequence[str] | None = None,
 ) -> pd.DataFrame:
     """Read a catalog, whose format is recognised by its content.
 
@@ -56,81 +75,122 @@ def read_catalog(
 
     The options settle what a file cannot tell: `columns` is {"magnitude": "ML"}, or for a file
     without a header every column in order; `day_first` decides 03/04/2020; `timezone` applies to
-    times that state none; `depth_unit` is "km" or "m".
+    times that state none; `depth_unit` and `xy_unit` are "km", "m" or "ft"; `widths` splits fixed
+    fields; `time_unit` and `time_origin` place elapsed times, and `crs` places x and y.
+
+    `skip_bad_rows` leaves out a few rows with impossible values. `merge` marks the further
+    reports of one earthquake as duplicates, and `prefer` orders the agencies or files to keep.
     """
-    options = reading_options(format, columns, day_first, timezone, depth_unit)
+    options = reading_options(
+        format,
+        columns,
+        day_first,
+        timezone,
+        depth_unit,
+        widths=widths,
+        time_unit=time_unit,
+        time_origin=time_origin,
+        crs=crs,
+        xy_unit=xy_unit,
+        skip_bad_rows=skip_bad_rows,
+        merge=merge,
+        prefer=prefer,
+    )
     catalog = read_verbatim(source, options)
+    del catalog.attrs["caveats"]
     for name in catalog.attrs.pop("verbatim"):
         catalog[name] = to_series(typed(to_cells(catalog[name])))
     return catalog
 
 
-def reading_options(
-    format: str | None, columns: Any, day_first: bool | None, timezone: Any, depth_unit: str | None
-) -> Options:
-    if format is not None and str(format).lower() not in FORMATS:
-        raise unknown("format", format, FORMATS)
-    if depth_unit not in (None, "km", "m"):
-        raise unknown("depth unit", depth_unit, ("km", "m"))
-    if isinstance(columns, str):
-        columns = [part.strip() for part in columns.split(",")]
-        if any("=" in part for part in columns):
-            require(
-                all("=" in part for part in columns),
-                "--columns takes either ROLE=NAME pairs or a list of every column, not both.",
-            )
-            columns = dict(map(str.strip, part.split("=", 1)) for part in columns)  # type: ignore[misc]
-    roles = {}
-    for role, name in columns.items() if isinstance(columns, Mapping) else ():
-        known = role if role in SETTABLE else (role_of(str(role)) or ("",))[0]
-        if known not in SETTABLE:
-            raise unknown("role in --columns", role, SETTABLE)
-        roles[known] = str(name)
-    order = [] if columns is None or isinstance(columns, Mapping) else list(map(str, columns))
-    zone = None if timezone is None else as_zone(timezone)
-    return Options(format and format.lower(), roles, order, day_first, zone, depth_unit)
-
-
 def read_verbatim(source: Any, options: Options) -> pd.DataFrame:
     """As `read_catalog`, but the columns in `attrs["verbatim"]` stay the text that they were.
 
-    Commands only pass those columns on, and so 1.50 is written as 1.50.
+    Commands only pass those columns on, and so 1.50 is written as 1.50. `attrs["caveats"]` has
+    the notes that can change a result and were not warnings.
     """
     sources = list(source) if isinstance(source, list | tuple) else [source]
     require(sources, "No catalog was given.")
-    frames, notes, inputs = [], [], []
+    parts: list[Part] = []
+    inputs = []
     for one in sources:
-        name, remarks = _name(one), Remarks()
-        try:
-            table, digest = _read_one(one, options, remarks)
-            frames.append(standardize(table, options))
-            del table
-        except InputError as error:
-            is_place = re.match(r"(?:line|row|event|feature) ", str(error))
-            raise InputError(f"{name}{',' if is_place else ''} {error}") from None
-        except (MemoryError, pa.ArrowCapacityError):
-            raise InputError(f"{name} does not fit in memory. Split it.") from None
-        except pa.ArrowException as error:
-            raise InputError(f"{name} has a column that cannot be read: {show(error)}.") from None
-        except OSError as error:
-            raise InputError(f"Cannot read {name}: {error.strerror or error}.") from None
-        for doubt in remarks.doubts:
+        found, digest = read_parts(one, options)
+        parts += found
+        origins = (part.frame.attrs["plane_origin_km"] for part in parts)
+        options = replace(options, plane_origin_km=next(filter(None, origins), None))
+        inputs += [{"name": _name(one), "sha256": digest}] if digest else []
+    remarks = Remarks()
+    for name, _, said in parts:
+        for doubt in said.doubts:
             warn(f"{name}: {doubt}")
-        notes += [f"{name}: {note}" if len(sources) > 1 else note for note in remarks.notes]
-        inputs += [{"name": name, "sha256": digest}] if digest else []
-    verbatim = dict.fromkeys(name for frame in frames for name in frame.attrs["verbatim"])
-    filled = [frame for frame in frames if len(frame)]
-    if not filled:
+        prefix = f"{name}: " * (len(parts) > 1)
+        remarks.notes += [prefix + note for note in said.notes]
+        remarks.caveats += [prefix + caveat for caveat in said.caveats]
+    parts = [part for part in parts if len(part.frame)]
+    if not parts:
         raise NoEventsError(f"{', '.join(map(_name, sources))} has no events.")
-    catalog = pd.concat(filled, ignore_index=True) if len(filled) > 1 else filled[0]
-    untyped = [name for name in verbatim if name in catalog]
+    source_rank = _sources(parts, options.prefer)
+    verbatim = dict.fromkeys(name for part in parts for name in part.frame.attrs["verbatim"])
+    frames = [part.frame for part in parts]
+    catalog = pd.concat(frames, ignore_index=True) if len(frames) > 1 else frames[0]
     for name in catalog.columns.intersection(list(_RESULT_TYPES)):
         cells, (dtype, fitting) = typed(to_cells(catalog[name])), _RESULT_TYPES[name]
         if cells.type in fitting or cells.null_count == len(cells):
             catalog[name] = to_series(cells.cast(fitting[0], safe=False)).astype(dtype)
-            untyped = [other for other in untyped if other != name]
-    catalog.attrs = {"reading": notes, "inputs": inputs, "verbatim": untyped}
+            verbatim.pop(name, None)
+    catalog.attrs = {}
+    if options.merge:
+        remarks.caveat(merge_twins(catalog, source_rank))
+    elif message := twins_warning(catalog, source_rank):
+        remarks.note(message)
+        warn(message)
+    catalog.attrs = {
+        "reading": remarks.notes,
+        "inputs": inputs,
+        "verbatim": list(verbatim),
+        "caveats": remarks.caveats,
+    }
     return catalog
+
+
+def _sources(parts: list[Part], prefer: Sequence[str]) -> Ints | None:
+    frames = [part.frame for part in parts]
+    agency = None
+    if any(frame.attrs["agency"] for frame in frames):
+        labels = [x.get(x.attrs["agency"], pd.Series("", index=x.index)) for x in frames]
+        agency = pd.concat([column.astype("str") for column in labels], ignore_index=True)
+    file_of_row = np.repeat(np.arange(len(frames)), list(map(len, frames)))
+    return rank_sources([part.name for part in parts], file_of_row, agency, prefer)
+
+
+def read_parts(source: Any, options: Options) -> tuple[list[Part], str | None]:
+    """The catalogs in one source, with nothing yet said of them, and the source's SHA-256."""
+    name = outer = _name(source)
+    parts, remarks = [], Remarks()
+    try:
+        with ExitStack() as stack:
+            tables, stream = _tables(source, options, remarks, stack)
+            for member, table in tables:
+                name = outer if member is None else f"{outer}/{show(member)[1:-1]}"
+                frame = standardize_sound_rows(table, options)
+                options = replace(
+                    options,
+                    plane_origin_km=frame.attrs["plane_origin_km"] or options.plane_origin_km,
+                )
+                parts.append(Part(name, frame, table.remarks))
+                name = outer
+    except InputError as error:
+        is_place = re.match(r"(?:line|row|event|feature) ", str(error))
+        raise InputError(f"{name}{',' if is_place else ''} {error}") from None
+    except (MemoryError, pa.ArrowCapacityError):
+        raise InputError(f"{name} does not fit in memory. Split it.") from None
+    except pa.ArrowException as error:
+        raise InputError(f"{name} has a column that cannot be read: {show(error)}.") from None
+    except OSError as error:
+        raise InputError(f"Cannot read {name}: {error.strerror or error}.") from None
+    if parts[0].remarks is not remarks:
+        parts[0].remarks.adopt(remarks)
+    return parts, None if stream is None else stream.digest.hexdigest()
 
 
 def _name(source: Any) -> str:
@@ -140,23 +200,24 @@ def _name(source: Any) -> str:
     return str(getattr(source, "name", "The file")) if is_file else "The catalog"
 
 
-def _read_one(source: Any, options: Options, remarks: Remarks) -> tuple[Table, str | None]:
+def _tables(
+    source: Any, options: Options, remarks: Remarks, stack: ExitStack
+) -> tuple[Iterable[tuple[str | None, Table]], Stream | None]:
     if isinstance(source, pd.DataFrame):
-        return read_frame(source, remarks), None
+        return [(None, read_frame(source, remarks))], None
     if is_obspy(source):
-        return read_obspy(source, remarks), None
-    with ExitStack() as stack:
-        if isinstance(source, str) and source == "-":
-            require(not sys.stdin.isatty(), "is a terminal. Give a file, or pipe one in.")
-            source = sys.stdin.buffer
-        elif isinstance(source, str | os.PathLike):
-            require(
-                not re.match(r"\w\w+://", str(source)),
-                "is an address, not a file. Save it first, or use quakesift download.",
-            )
-            path = Path(source).expanduser()
-            check_size(path.stat().st_size)
-            source = stack.enter_context(path.open("rb"))
-        require(hasattr(source, "read"), f"must be a path, not {type(source).__name__}.")
-        stream = Stream(source)
-        return read_table(stream.blocks(), options, remarks), stream.digest.hexdigest()
+        return [(None, read_obspy(source, remarks))], None
+    if isinstance(source, str) and source == "-":
+        require(not sys.stdin.isatty(), "is a terminal. Give a file, or pipe one in.")
+        source = sys.stdin.buffer
+    elif isinstance(source, str | os.PathLike):
+        require(
+            not re.match(r"\w\w+://", str(source)),
+            "is an address, not a file. Save it first, or use quakesift download.",
+        )
+        path = Path(source).expanduser()
+        check_size(path.stat().st_size)
+        source = stack.enter_context(path.open("rb"))
+    require(hasattr(source, "read"), f"must be a path, not {type(source).__name__}.")
+    stream = Stream(source)
+    return read_tables(stream.blocks(), options, remarks), stream

@@ -8,8 +8,9 @@ import pyarrow.compute as pc
 
 from quakesift.arrays import Ints
 from quakesift.catalog.cells import matches
+from quakesift.catalog.columns import STANDARD
 from quakesift.catalog.reading.header import COMMENT, is_data
-from quakesift.catalog.reading.roles import Roles
+from quakesift.catalog.reading.roles import OPTIONAL_ROLES, Roles, is_planar
 from quakesift.catalog.reading.table import MAX_COLUMNS, TOO_WIDE
 from quakesift.errors import InputError, require
 
@@ -46,14 +47,15 @@ def split_aligned(
     words = pc.ascii_split_whitespace(pc.ascii_trim_whitespace(text))
     counts = np.asarray(pc.list_value_length(words))
     require(counts.max() <= MAX_COLUMNS, TOO_WIDE)
-    needed = max((places[0] for role, places in roles.items() if role != "place"), default=0)
+    optional = ("place", *OPTIONAL_ROLES[: 1 if is_planar(roles) else None])
+    needed = max((places[0] for role, places in roles.items() if role not in optional), default=0)
     free = roles["place"][0] if "place" in roles else None
+    named = len(names)
     if free is not None and free > needed:
         names, least = names[: free + 1], needed + 1
     elif free is not None:
         least = len(names)
     else:
-        named = len(names)
         names = names + [""] * (int(counts.max()) - named)
         has_gaps = counts.min() < named == len(names)
         if has_gaps and (placed := _by_position(text, named)):
@@ -66,6 +68,13 @@ def split_aligned(
         # Only words at the end of a row can be missing without moving a number.
         least = max(needed + 1, _numbers_end(words, counts))
     if (lacking := counts < least).any():
+        # Gaps and touching fields further right need not matter.
+        vital = (
+            places[0] for role, places in roles.items() if role not in (*optional, *STANDARD[5:])
+        )
+        width = max(vital, default=0) + 1
+        if width < len(names) <= named and (placed := _by_position(text, width, with_rest=True)):
+            return [*names[:width], "rest"], placed, lines
         row = int(lacking.argmax())
         raise InputError(
             f"line {lines[row] + start + 1} has {counts[row]} values where {least} are needed, and "
@@ -97,8 +106,11 @@ def _columns(words: pa.Array, width: int, free: int | None) -> list[pa.Array]:
     return columns
 
 
-def _by_position(text: pa.Array, width: int) -> list[pa.Array] | None:
-    """The columns, if blank strips run down the whole table and divide it into `width`."""
+def _by_position(text: pa.Array, width: int, with_rest: bool = False) -> list[pa.Array] | None:
+    """The columns, if blank strips run down the whole table and divide it into `width`.
+
+    `with_rest` asks that only of the first `width`, and adds what follows them as one column.
+    """
     longest = pc.max(pc.binary_length(text)).as_py()
     if longest > _MAX_ALIGNED_CHARACTERS or not matches(text, "[ -~]*").all():
         return None
@@ -106,6 +118,13 @@ def _by_position(text: pa.Array, width: int) -> list[pa.Array] | None:
     grid = np.frombuffer(padded, np.uint8, longest * len(text)).reshape(len(text), longest)
     inked = grid.max(axis=0) > ord(" ")
     edges = np.flatnonzero(np.diff(inked, prepend=False, append=False)).reshape(-1, 2)
-    if len(edges) != width:
+    if len(edges) <= width if with_rest else len(edges) != width:
         return None
-    return [pc.ascii_trim(pc.utf8_slice_codeunits(text, *span), " ") for span in edges.tolist()]
+    spans = edges[:width].tolist() + ([[int(edges[width, 0]), longest]] if with_rest else [])
+    columns = [pc.ascii_trim(pc.utf8_slice_codeunits(text, *span), " ") for span in spans]
+    if with_rest:
+        words = [matches(column, r"\S+") for column in columns[:width]]
+        is_split = any(matches(column, r".* .*").any() for column in columns[:width])
+        if is_split or not np.logical_and.reduce(words).any():
+            return None
+    return columns

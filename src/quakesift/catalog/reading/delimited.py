@@ -12,12 +12,13 @@ import pyarrow.compute as pc
 import pyarrow.csv
 
 from quakesift.arrays import Bools, Ints
-from quakesift.catalog.cells import NULL, flags, matches, plain, unguard_formulas
+from quakesift.catalog.cells import NULL, NUMBER, flags, matches, plain, unguard_formulas
 from quakesift.catalog.reading.aligned import split_aligned
 from quakesift.catalog.reading.header import COMMENT, SEPARATORS, SPACES, find_header, is_data
-from quakesift.catalog.reading.roles import TIME_ROLES, Roles, find_roles, fold
+from quakesift.catalog.reading.roles import TIME_ROLES, Roles, find_roles, fold, is_planar
 from quakesift.catalog.reading.table import Options, Table
 from quakesift.catalog.remarks import Remarks, plural, show
+from quakesift.catalog.scales import best_scale, doubt_ranking
 from quakesift.errors import InputError
 
 _BATCH_ROWS = 50_000
@@ -40,15 +41,17 @@ def read_delimited(text: bytes, options: Options, remarks: Remarks) -> Table:
     if header.separator == SPACES and not re.search(rb'(?:^|\s)"', body[:4096]):
         names, columns, lines = split_aligned(body, names, roles, header.start, skipped)
     else:
-        columns, lines = _split_regular(body, header.separator, len(names)) or _split_ragged(
-            body, header.separator, names, header.start, skipped, remarks
+        is_plain = _isc_magnitudes(names) is None
+        regular = _split_regular(body, header.separator, len(names)) if is_plain else None
+        columns, lines = regular or _split_ragged(
+            body, header.separator, names, header.start, skipped, remarks, options.skip_bad_rows
         )
     del body
     roles = find_roles(names, options.roles)
     if (junk := _junk_rows(columns, roles, skipped)).any():
         columns, lines = [column.filter(~junk) for column in columns], lines[~junk]
     if skipped:
-        remarks.note(f"Passed over {plural(len(skipped), 'line')} of text: {show(skipped[0])}.")
+        remarks.caveat(f"Passed over {plural(len(skipped), 'line')} of text: {show(skipped[0])}.")
     remarks.locate = lambda row: f"line {lines[row] + header.start + 1}"
 
     # Spaces in every row are padding; in some rows, they are the user's own.
@@ -112,22 +115,31 @@ def _split_ragged(
     start: int,
     skipped: list[str],
     remarks: Remarks,
+    skip_bad_rows: bool,
 ) -> tuple[list, Ints]:
-    width, short = len(names), []
+    width, short, long, replaced = len(names), [], [], []
     # The ISC repeats author, type and magnitude for as many magnitudes as it has.
     open_ended = find_roles(names[-1:], {}).keys() == {"place"}
-    is_isc = "authortypemag" in fold("".join(names))
+    sizes = _isc_magnitudes(names)
+    is_isc = sizes is not None
 
     def rows() -> Iterator[tuple[int, list[str]]]:
         for line, text, fields in _records(body, separator, start, skipped):
             if len(fields) != width and not _could_be_event(text):
                 skipped.append(text)
                 continue
-            if len(fields) < width:
+            if len(fields) < width and sizes is None:
                 short.append(line)
-            elif any(map(str.strip, fields[width:])) and not is_isc:
+            elif sizes is not None:
+                if better := _better_magnitude(fields[sizes:]):
+                    fields[sizes : sizes + 3] = better
+                    replaced.append(line)
+            elif any(map(str.strip, fields[width:])):
                 rest = fields[width - 1 :]
                 if not open_ended or re.fullmatch(r"[-+.\d\s]*", rest[0]):
+                    if skip_bad_rows:
+                        long.append(line)
+                        continue
                     raise InputError(
                         f"line {line + start + 1} has {len(fields)} values for {width} columns. "
                         f"Put quotes round text or decimal commas that hold {separator!r}."
@@ -143,13 +155,37 @@ def _split_ragged(
         for chunk, cells in zip(chunks, zip(*(row for _, row in batch), strict=True), strict=True):
             chunk.append(pa.array(cells, pa.string()))
     if is_isc:
-        remarks.note("Of each event's magnitudes, the first was kept.")
+        remarks.caveat("Of each event's magnitudes the first was kept, unless it may be saturated.")
+    doubt_ranking(len(replaced), remarks)
+    if long:
+        remarks.doubt(
+            f"Left out {plural(len(long), 'row')} with more values than columns, first on line "
+            f"{long[0] + start + 1}."
+        )
     if short and names[-1] and not is_isc:
         remarks.doubt(
             f"Fewer values than columns in {plural(len(short), 'row')}, first on line "
             f"{short[0] + start + 1}; the last columns were left blank. Is the file cut short?"
         )
     return [plain(pa.chunked_array(chunk, pa.string())) for chunk in chunks], np.array(lines, int)
+
+
+def _isc_magnitudes(names: list[str]) -> int | None:
+    """Where the ISC's magnitudes begin, if the header is its own."""
+    folded = list(map(fold, names))
+    starts = (at for at in range(len(names)) if folded[at : at + 3] == ["author", "type", "mag"])
+    return next(starts, None)
+
+
+def _better_magnitude(cells: list[str]) -> list[str] | None:
+    """From the ISC's author, type and value over and over: Mw, or a better scale that is larger."""
+    triples = [cells[at : at + 3] for at in range(0, len(cells) - 2, 3)]
+    triples = [three for three in triples if re.fullmatch(NUMBER, three[2].strip())]
+    if len(triples) < 2:
+        return None
+    best = triples[best_scale([three[1] for three in triples])]
+    is_better = best[1].strip().lower().startswith("mw") or float(best[2]) > float(triples[0][2])
+    return best if is_better and best is not triples[0] else None
 
 
 def _could_be_event(line: str) -> bool:
@@ -194,7 +230,8 @@ def _junk_rows(columns: list, roles: Roles, skipped: list[str]) -> Bools:
     """Rows of the right width that are blank, totals, units, notes or the header again."""
     junk = np.zeros(len(columns[0]), dtype=bool)
     times = [roles[role][0] for role in TIME_ROLES if role in roles]
-    place = [roles[role][0] for role in ("latitude", "longitude") if role in roles]
+    axes = ("y", "x") if is_planar(roles) else ("latitude", "longitude")
+    place = [roles[role][0] for role in axes if role in roles]
     if not times or not place:
         return junk
     dated = flags(pc.match_substring_regex(columns[times[0]], r"^\s*-?\d+(?:[-/.:]\d|\s*$)"))

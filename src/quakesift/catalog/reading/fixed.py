@@ -1,12 +1,11 @@
-"""The two formats that are no plain table: SCSN's fixed columns and the Global CMT's NDK."""
+"""SCSN's fixed columns and the Global CMT's NDK."""
 
 import re
 
 import numpy as np
-import pyarrow as pa
 
 from quakesift.catalog.reading.header import is_data
-from quakesift.catalog.reading.table import Options, Table
+from quakesift.catalog.reading.table import Options, Table, table_of_rows
 from quakesift.catalog.remarks import Remarks, show
 from quakesift.errors import InputError, require
 
@@ -39,7 +38,7 @@ def read_scsn(text: bytes, options: Options, remarks: Remarks) -> Table:
         elif is_data(line) or re.match(r"\d{4} \d", line):
             raise InputError(f"line {number}: {show(line)} is not in the SCSN format.")
     remarks.note("SCSN fixed columns, with positions in degrees and minutes.")
-    return _table(_SCSN_NAMES, rows, lines, remarks)
+    return table_of_rows(_SCSN_NAMES, rows, lines, remarks)
 
 
 def _degrees(degrees: str, minutes: str) -> str:
@@ -67,11 +66,4 @@ def read_ndk(text: bytes, options: Options, remarks: Remarks) -> Table:
         rows.append((*cells, record[1].split()[0], f"{magnitude:.2f}", "Mw"))
         lines.append(number)
     remarks.note("NDK: time and place of the hypocentre, not the centroid; Mw from the moment.")
-    return _table(_NDK_NAMES, rows, lines, remarks)
-
-
-def _table(names: str, rows: list, lines: list[int], remarks: Remarks) -> Table:
-    require(rows, "has no events.")
-    remarks.locate = lambda row: f"line {lines[row]}"
-    columns = [pa.array(cells, pa.string()) for cells in zip(*rows, strict=True)]
-    return Table(names.split(), columns, remarks, textual=True)
+    return table_of_rows(_NDK_NAMES, rows, lines, remarks)

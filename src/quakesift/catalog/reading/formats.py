@@ -2,40 +2,101 @@
 
 import codecs
 import re
+from collections.abc import Iterator
 
-from quakesift.catalog.reading import binary, fixed, source
+from quakesift.catalog.reading import archive, fixed, source, workbooks
+from quakesift.catalog.reading.bulletins import BULLETINS
+from quakesift.catalog.reading.cards import read_widths
 from quakesift.catalog.reading.delimited import read_delimited
 from quakesift.catalog.reading.header import LAYOUTS
+from quakesift.catalog.reading.parquet import read_parquet
 from quakesift.catalog.reading.quakeml import read_quakeml
-from quakesift.catalog.reading.records import read_geojson
+from quakesift.catalog.reading.rare import RARE, read_rare, recognise_rare
+from quakesift.catalog.reading.records import read_json
+from quakesift.catalog.reading.roles import find_roles, missing_roles
 from quakesift.catalog.reading.table import Options, Table
-from quakesift.catalog.remarks import Remarks
-from quakesift.errors import InputError
+from quakesift.catalog.remarks import Remarks, show
+from quakesift.errors import InputError, require
 
 _TEXT_READERS = {
     **dict.fromkeys(("csv", "hmtk", "csep", *LAYOUTS), read_delimited),
     "scsn": fixed.read_scsn,
     "ndk": fixed.read_ndk,
+    **{name: module.read for name, module in BULLETINS.items()},
 }
-FORMATS = (*_TEXT_READERS, "quakeml", "geojson", "parquet", "xlsx")
+_TEXT_SIGNS = {
+    "ndk": fixed.is_ndk,
+    "scsn": fixed.is_scsn,
+    **{name: module.recognise for name, module in BULLETINS.items()},
+}
+FORMATS = (*_TEXT_READERS, "quakeml", "geojson", "parquet", "xlsx", "xls", "html", "mat", *RARE)
 
+_ZIP = b"PK\x03\x04"
 _SIGNATURES = {
     "parquet": rb"PAR1",
-    "xlsx": rb"PK\x03\x04",
+    "xlsx": _ZIP,
+    "xls": rb"(?s)\xd0\xcf\x11\xe0|\s*(?:<\?.{0,200}?\?>\s*){0,3}<(?:\w+:)?Workbook\b",
+    "mat": rb"MATLAB \d",
+    "html": rb"(?is)(?!.*<pre)\s*(?:<\?xml[^>]*>\s*)?<(?:!doctype html|html|table|meta|head)",
     "quakeml": rb"(?s)\s*(?:<\?xml|<!DOCTYPE (?!html|HTML)|(?:<!--.*?-->\s*)?<(?:\w+:)?quakeml)",
     "geojson": rb'\s*(?:\{\s*["}]|\[\s*[\[{\]])',
 }
 _FOREIGN = {
-    rb"\xd0\xcf\x11\xe0": "an old or encrypted Excel workbook. Save it as xlsx or CSV",
     rb"BZh\d1AY|\xfd7zXZ|\x28\xb5\x2f\xfd|7z\xbc\xaf|Rar!|\x1f\x8b": "compressed. Unpack it first",
     rb"(?s).{257}ustar {0,2}\0": "a tar archive. Unpack it first",
-    rb"MATLAB \d|\x89HDF|SQLite format|%PDF": "not in a format that can be read. Export it as CSV",
+    rb"\x89HDF|CDF[\x01\x02]": "HDF5 or NetCDF, which is not supported. Export it as CSV",
+    rb"SQLite format": "SQLite or a GeoPackage, which is not supported. Export it as CSV",
+    rb"\0\0\x27\x0a": "a shapefile, which is not supported. Export it as CSV or GeoJSON",
+    rb"%PDF": "a PDF, which is not supported. Export it as CSV",
     rb"version https://git-lfs": "a Git LFS pointer. Fetch the file with git lfs pull",
-    rb"(?is)(?!.*<pre)\s*<(?:!doctype html|html)": "a web page. Download the catalog itself",
 }
 
 
-def read_table(blocks: source.Blocks, options: Options, remarks: Remarks) -> Table:
+def read_tables(
+    blocks: source.Blocks, options: Options, remarks: Remarks
+) -> Iterator[tuple[str | None, Table]]:
+    """A file's one table, or each catalog in a zip archive with its name there."""
+    head, blocks = source.peek(blocks)
+    if head.startswith(_ZIP):
+        data = b"".join(blocks)
+        if not archive.is_workbook(data):
+            yield from _read_archive(data, options, remarks)
+            return
+        blocks = iter([data])
+    yield None, _read_table(blocks, options, remarks)
+
+
+def _read_archive(data: bytes, options: Options, remarks: Remarks) -> Iterator[tuple[str, Table]]:
+    read, passed = [], {}
+    for name, blocks in archive.members(data):
+        try:
+            table = _read_table(blocks, options, Remarks())
+        except InputError as error:
+            # A catalog with a fault must not be passed over like a file that is none.
+            is_faulty = re.search(r"^(?:line|row|event) |damaged (?!or is not)|limit", str(error))
+            require(not is_faulty, f"holds {show(name)}: {error}")
+            passed[name] = str(error)
+            continue
+        if missing := missing_roles(find_roles(table.names, options.roles)):
+            passed[name] = f"has no {missing[0]} column. Its columns are {show(table.names)}."
+        else:
+            read.append(name)
+            yield name, table
+    if not read:
+        name, fault = next(iter(passed.items()), ("", ""))
+        raise InputError(
+            f"is a zip archive without a catalog.{f' {show(name)} {fault}' * bool(name)}"
+        )
+    listed = ", ".join(map(show, read[:10])) + ", ..." * (len(read) > 10)
+    if len(read) > 1:
+        remarks.doubt(f"The archive's catalogs were joined: {listed}. For fewer, unpack it.")
+    if passed:
+        remarks.doubt(
+            f"Passed over in the archive, as no catalog: {', '.join(map(show, [*passed][:10]))}."
+        )
+
+
+def _read_table(blocks: source.Blocks, options: Options, remarks: Remarks) -> Table:
     head, blocks = source.peek(blocks)
     if encoding := source.stated_encoding(head):
         remarks.note(f"The text is in {encoding.upper()}.")
@@ -44,16 +105,24 @@ def read_table(blocks: source.Blocks, options: Options, remarks: Remarks) -> Tab
     format = options.format or _by_signature(head)
     if format == "quakeml":
         return read_quakeml(blocks, remarks)
+    if format in RARE:
+        return read_rare(format, b"".join(blocks), remarks)
     if format == "geojson":
-        return read_geojson(source.as_utf8(b"".join(blocks), remarks), remarks)
+        return read_json(source.as_utf8(b"".join(blocks), remarks), options, remarks)
+    if format == "html":
+        return workbooks.read_page(source.as_utf8(b"".join(blocks), remarks), options, remarks)
     if format == "parquet":
-        return binary.read_parquet(b"".join(blocks), remarks)
-    if format == "xlsx":
-        return binary.read_xlsx(b"".join(blocks), options, remarks)
+        return read_parquet(b"".join(blocks), remarks)
+    if format in ("xlsx", "xls"):
+        return workbooks.read_workbook(b"".join(blocks), options, remarks)
+    if format == "mat":
+        return workbooks.read_mat(b"".join(blocks), options, remarks)
     text = source.read_lines(blocks, remarks)
+    if options.widths:
+        return read_widths(text, options, remarks)
     if format is None and not options.order:
         head = text[:65536]
-        format = "ndk" if fixed.is_ndk(head) else "scsn" if fixed.is_scsn(head) else None
+        format = next((name for name, fits in _TEXT_SIGNS.items() if fits(head)), None)
     return _TEXT_READERS[format or "csv"](text, options, remarks)
 
 
@@ -61,4 +130,5 @@ def _by_signature(head: bytes) -> str | None:
     for pattern, what in _FOREIGN.items():
         if re.match(pattern, head):
             raise InputError(f"is {what}.")
-    return next((name for name, pattern in _SIGNATURES.items() if re.match(pattern, head)), None)
+    signed = (name for name, pattern in _SIGNATURES.items() if re.match(pattern, head))
+    return recognise_rare(head) or next(signed, None)

@@ -2,10 +2,18 @@
 
 import csv
 import re
+from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from quakesift.catalog.reading.roles import HEADERS, find_roles, fold, missing_roles, role_of
+from quakesift.catalog.reading.roles import (
+    HEADERS,
+    find_roles,
+    fold,
+    hinted_roles,
+    missing_roles,
+    role_of,
+)
 from quakesift.catalog.reading.table import MAX_COLUMNS, TOO_WIDE, Options
 from quakesift.catalog.remarks import show
 from quakesift.errors import InputError, require
@@ -79,10 +87,34 @@ def find_header(text: bytes, options: Options) -> Header:
     first = next((line for line in lines if line.strip() and not COMMENT.match(line)), None)
     require(first, "is empty." if not text.strip() else "holds only comments.")
     raise InputError(
-        f"is not a catalog in a known format: it begins {show(first)}. Name its columns with "
-        "--columns, as in time=Origin,latitude=Y,longitude=X,magnitude=Size; or, if it has no "
-        "header, list them in order, as in time,latitude,longitude,depth,magnitude."
+        f"is not a catalog in a known format: it begins {show(first)}. {_remedy(lines, rows)}"
     )
+
+
+def _remedy(lines: list[str], rows: list[int]) -> str:
+    """What can work, by whether the lines are rows of values, fixed records, or neither."""
+    start = rows[0] if rows else 0
+    body = [line for line in lines[start:] if line.strip() and not COMMENT.match(line)][:200]
+    separator = _separator_of(body[0])
+    counts = Counter(len(split_line(line, separator)) for line in body)
+    width, alike = counts.most_common(1)[0]
+    touching = sum(bool(re.search(r"\d{12}|\.\d+[-.]\d+\.?\d", line)) for line in body)
+    if separator == SPACES and touching > len(body) / 10:
+        return (
+            "If each line is an event, list its fields in order with --columns, and where they "
+            "touch give their --widths: --columns year,month,day,... --widths 4,2,2,..."
+        )
+    if rows and width >= 4 and (alike >= 0.8 * len(body) or len(rows) == len(body)):
+        if start and len(split_line(lines[start - 1], separator)) == width:
+            return (
+                "Name its columns with --columns, as in time=Origin,latitude=Y,longitude=X,"
+                "magnitude=Size."
+            )
+        return (
+            f"If each line is an event, list its {width} columns in order with --columns, as in "
+            "time,latitude,longitude,-,magnitude."
+        )
+    return "It is no table with a line for each event, and is not supported. Export it as CSV."
 
 
 def _named(lines: list[str], rows: list[int], options: Options) -> Header | None:
@@ -93,20 +125,27 @@ def _named(lines: list[str], rows: list[int], options: Options) -> Header | None
             break
         commented = bool(COMMENT.match(line))
         bare = re.sub(r"^\s*(?:#+|%+|//|!)\s*(?:(?i:columns|fields|format):\s*)?", "", line)
+        below = next((lines[row] for row in rows if row > at), "")
+        # Where tabs part header and rows alike, spaces belong to the names.
+        is_tabbed = bare.count("\t") == below.count("\t") >= 4
         for separator in SEPARATORS:
-            if separator not in bare:
+            if separator not in bare or (separator == SPACES and is_tabbed):
                 continue
             names = split_line(bare, separator)
             require(len(names) <= MAX_COLUMNS or separator == SPACES, TOO_WIDE)
             names = _join_words(names[:MAX_COLUMNS]) if separator == SPACES else names
             roles = find_roles([name.strip() for name in names], options.roles)
+            if separator != SPACES and not commented and at not in rows:
+                roles |= {role: [place] for role, place in hinted_roles(names, roles).items()}
             score = (
                 4 - len(missing_roles(roles)),
                 not commented,
                 len(roles) - (separator == SPACES),
             )
             is_prose = separator == SPACES and len(roles) < len(names) / 4
-            if score[0] >= 2 and not is_prose and (best is None or score >= best[0]):
+            # An event's row may hold words such as UTC and ML.
+            least = 3 if at in rows else 2
+            if score[0] >= least and not is_prose and (best is None or score >= best[0]):
                 if best and best[1].start == at + 1 and score == best[0]:
                     continue
                 if commented and line.startswith(f"#{separator}") and separator != SPACES:
@@ -189,6 +228,10 @@ def _by_layout(
 def _fits(names: list[str], row: list[str]) -> bool:
     for name, cell in zip(names, row, strict=False):
         if name in ("time", "date") and not re.match(r"\s*\d+[-/:]\d", cell):
+            return False
+        if name == "yyyymmdd" and not re.fullmatch(r"(?:\d{0,3}\d)?[01]\d[0-3]\d", cell):
+            return False
+        if name == "hhmmsscc" and not re.fullmatch(r"\d{1,8}", cell):
             return False
         if name == "id" and "year" in names and not cell.strip().isdigit():
             return False

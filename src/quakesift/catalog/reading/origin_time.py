@@ -1,6 +1,9 @@
 """The origin time of a table's rows, from one column, two, or year to second."""
 
 import datetime
+import re
+from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 import pyarrow as pa
@@ -9,34 +12,63 @@ import pyarrow.compute as pc
 from quakesift.arrays import Bools, Floats, Ints
 from quakesift.catalog import calendar
 from quakesift.catalog.calendar import FIELDS, NO_TIME
-from quakesift.catalog.cells import NUMBER, all_match, flags, is_text, matches, without_blanks
+from quakesift.catalog.cells import is_text, matches, sample_of
 from quakesift.catalog.quantities import to_numbers
-from quakesift.catalog.reading.roles import HEADERS, Roles, fold, qualifiers
+from quakesift.catalog.reading.clocks import (
+    clock_text,
+    could_be_clock,
+    date_text,
+    join_clock,
+    kind_of,
+)
+from quakesift.catalog.reading.roles import HEADERS, Roles, fold, qualifiers, words_of
 from quakesift.catalog.reading.table import Options, Table
-from quakesift.catalog.remarks import show
-from quakesift.catalog.times import MONTHS, parse_times
+from quakesift.catalog.remarks import plural, show
+from quakesift.catalog.times import MONTHS, from_counts, full_year, parse_times
 from quakesift.errors import InputError
 
-_CLOCK = r"\d\d?(?::\d\d?|h ?\d\d?|[. ]\d\d?[. ]\d).*"
-_MIDNIGHT = r"[T ]0?0:00(?::00(?:\.0*)?)?Z?$"
-_HAS_CLOCK = r".*\d(?::|[hT時]\d).*|\d{12,14}(?:\.\d*)?"
 _DAY_US = 86_400_000_000
+_UNIT_WORDS = {
+    "seconds": r"s|secs?|seconds?",
+    "minutes": r"min|minutes",
+    "hours": r"h|hours",
+    "days": r"d|days?",
+    "years": r"yrs?|years?",
+}
+
+
+class Times(NamedTuple):
+    """Microseconds, which rows state no zone, and the columns that the times replace."""
+
+    time_us: Ints
+    local: Bools
+    used: list[int]
 
 
 def origin_times(table: Table, roles: Roles, options: Options) -> tuple[Ints, list[int]]:
-    """UTC microseconds, and the columns that they came from."""
+    """UTC microseconds, and the columns that they replace."""
+    remarks = table.remarks
     time_us, local, used = _clock_times(table, roles, options)
     zone = options.zone or _stated_zone(table, used)
     if not local.any():
-        if options.zone:
-            table.remarks.doubt("--timezone was not used: these times state their own zone.")
+        if options.zone and "timezone" not in remarks.used:
+            remarks.doubt("--timezone was not used: these times state their own zone.")
     elif zone is not None:
-        table.remarks.count(local, f"Times moved from {zone} to UTC")
-        time_us = calendar.to_utc(time_us, local, zone, table.remarks)
-    elif any("local" in qualifiers(table.names[at]) for at in used):
-        table.remarks.doubt("The times are local, but were taken as UTC. Give --timezone.")
+        remarks.count(local, f"Times moved from {zone} to UTC")
+        time_us = calendar.to_utc(time_us, local, zone, remarks)
+    elif (example := _likely_zone(table, used)) is not None:
+        remarks.doubt(f"The times seem local, but were taken as UTC. Give --timezone{example}.")
     else:
-        table.remarks.count(local, "No time zone stated, taken as UTC")
+        remarks.count(local, "No time zone stated, taken as UTC")
+    if any(note.startswith(f"{calendar.MIDNIGHT}:") for note in remarks.notes):
+        known = time_us[time_us != NO_TIME]
+        if len(np.unique(known % _DAY_US)) <= 2 and len(np.unique(known)) < len(known):
+            remarks.doubt(
+                "No event has a time of day, so the order of those on one day is not known. "
+                "If a column holds it, give --columns date=NAME,time=NAME."
+            )
+    if (options.time_unit or options.time_origin_us is not None) and "time" not in remarks.used:
+        remarks.doubt("--time-unit and --time-origin were not used: these times are dates.")
     return time_us, used
 
 
@@ -44,24 +76,77 @@ def _stated_zone(table: Table, used: list[int]) -> datetime.tzinfo | None:
     for word in (word for at in used for word in qualifiers(table.names[at])):
         if calendar.offset_minutes(word) is not None:
             return calendar.as_zone(word)
+    zone = table.zone or _known_header(table).get("zone")
+    return None if zone is None else calendar.as_zone(zone)
+
+
+def _known_header(table: Table) -> dict[str, str]:
     names = set(map(fold, table.names))
-    for known in HEADERS["local_times"]:
-        if names.issuperset(map(fold, known["names"])):
-            return calendar.as_zone(known["zone"])
-    return None
+    fitting = (known for known in HEADERS["local_times"] if names >= set(map(fold, known["names"])))
+    return next(fitting, {})
 
 
-def _clock_times(table: Table, roles: Roles, options: Options) -> tuple[Ints, Bools, list[int]]:
+def _likely_zone(table: Table, used: list[int]) -> str | None:
+    """The end of a sentence with an example, if the header suggests local time."""
+    words = [word for at in used for word in words_of(table.names[at])]
+    examples = [*map(calendar.AMBIGUOUS_ZONES.get, words), _known_header(table).get("likely")]
+    if example := next(filter(None, examples), None):
+        return f", as {example}"
+    return "" if "local" in words else None
+
+
+def _clock_times(table: Table, roles: Roles, options: Options) -> Times:
     """Names alone do not settle it: "time" may hold an instant, a time of day, or a count."""
+    first = _candidates(table, roles, options)
+    chosen = "date" in options.roles or "time" in options.roles
+    if "instant" in first or "date" in first:
+        if not chosen and all(field in roles for field in FIELDS[:3]):
+            return _reconciled(table, roles, options, first)
+        return _from_date(table, roles, options, first)
+    has_days = "day" in roles or "day_of_year" in roles
+    is_count = "number" in first and (chosen or not has_days)
+    is_decimal = "decimal_year" in (options.roles if has_days else roles)
+    if "year" in roles and not is_count and not is_decimal:
+        return _from_fields(table, roles, options, first.get("clock"))
+    if "decimal_year" in roles and not chosen:
+        at = roles["decimal_year"][0]
+        years = to_numbers(table.columns[at], "year", table.remarks)
+        return Times(calendar.from_decimal_years(years, table.remarks), ~np.isnan(years), [at])
+    if "number" in first:
+        return _from_count(table, roles, options, first)
+    if "clock" in first:
+        name = show(table.names[first["clock"]])
+        raise InputError(
+            f"has a time of day in {name} but no date. If a column holds it, give "
+            "--columns date=NAME."
+        )
+    at = first.get("words", first.get("blank", 0))
+    return Times(*parse_times(table.columns[at], options.day_first, table.remarks), [at])
+
+
+def _candidates(table: Table, roles: Roles, options: Options) -> dict[str, int]:
+    """The best column of each kind."""
     kinds: dict[str, list[int]] = {}
     order = ("date", "time") if "date" in options.roles else ("time", "date")
     for role in (*order, "hour"):
         for at in roles.get(role, []):
-            kind = _kind(table.columns[at])
+            kind = kind_of(table.columns[at], table.names[at])
+            if options.time_unit and matches(sample_of(table.columns[at]), r"[-\d.e+]+").all():
+                kind = "number" if role != "hour" else kind
+            if role == "hour" and "minute" not in roles and _is_packed(table.columns[at]):
+                kind = "clock"
             if role != "hour" or kind == "clock":
                 kinds.setdefault(kind, []).append(at)
+    # Beside a date, a number that is not a whole instant can only be a time of day.
+    has_days = "day" in roles or "day_of_year" in roles
+    has_date = "date" in kinds or any(at in roles.get("date", []) for at in kinds.get("number", []))
+    if (has_date or has_days) and "hour" not in roles and not options.time_unit:
+        for at in roles.get("time", []):
+            if at in kinds.get("number", []) and could_be_clock(table.columns[at]):
+                kinds["number"].remove(at)
+                kinds.setdefault("clock", []).append(at)
     chosen = [roles[role][0] for role in order if role in options.roles]
-    if chosen and not any(at in kinds.get("clock", []) for at in chosen):
+    if chosen and not all(at in kinds.get("clock", []) for at in chosen):
         for kind in ("instant", "date", "number"):
             kinds[kind] = [at for at in kinds.get(kind, []) if at in chosen]
     if not chosen and ("year" in options.roles or "decimal_year" in options.roles):
@@ -71,99 +156,179 @@ def _clock_times(table: Table, roles: Roles, options: Options) -> tuple[Ints, Bo
         zone = qualifiers(table.names[kinds["clock"][0]])
         kinds["date"].sort(key=lambda at: ("utc" in qualifiers(table.names[at])) != ("utc" in zone))
     first = {kind: places[0] for kind, places in kinds.items() if places}
+    if "instant" not in first and "clock" not in first and "hour" not in roles:
+        first |= _unnamed_clock(table, roles) if "date" in first or has_days else {}
+    return first
 
+
+def _is_packed(hours: pa.Array) -> bool:
+    sample = sample_of(hours)
+    return len(sample) > 0 and matches(sample, r"\d{3,9}(?:[.,]\d*)?").mean() > 0.5
+
+
+def _unnamed_clock(table: Table, roles: Roles) -> dict[str, int]:
+    taken = {at for places in roles.values() for at in places}
+    samples = {at: sample_of(cells) for at, cells in enumerate(table.columns) if at not in taken}
+    pattern = r"(?:[01]?\d|2[0-4]):[0-5]\d:[0-6]\d(?:[.,]\d+)?Z?"
+    found = [at for at, text in samples.items() if len(text) and matches(text, pattern).all()]
+    if len(found) != 1:
+        return {}
+    name = show(table.names[found[0]])
+    table.remarks.doubt(f"{name} was taken for the time of day. --columns time=NAME settles it.")
+    return {"clock": found[0]}
+
+
+def _reconciled(table: Table, roles: Roles, options: Options, first: dict[str, int]) -> Times:
+    """A date column beside year, month and day. Where they differ, those three win.
+
+    It is the date column that spreadsheets reorder and that exports move to another zone.
+    """
+    by_date, by_fields = (replace(table, remarks=table.remarks.draft()) for _ in range(2))
+    try:
+        fields = _from_fields(by_fields, roles, options, first.get("clock"))
+    except InputError:
+        return _from_date(table, roles, options, first)
+    try:
+        dated = _from_date(by_date, roles, options, first)
+    except InputError:
+        if "instant" in first and "hour" not in roles and "clock" not in first:
+            raise
+        table.remarks.adopt(by_fields.remarks)
+        return fields
+    both = (dated.time_us != NO_TIME) & (fields.time_us != NO_TIME)
+    days_apart = np.abs(dated.time_us // _DAY_US - fields.time_us // _DAY_US) * both
+    has_clock = "hour" in roles or "clock" in first
+    if "instant" in first:
+        # Within what time zones differ by, the fields are local or were cut from the instant.
+        limit_us = 15 * 3_600_000_000 if has_clock else 2 * _DAY_US
+        days_apart *= np.abs(dated.time_us - fields.time_us) > limit_us
+    fields_win = days_apart.any() and (has_clock or "instant" not in first)
+    table.remarks.adopt((by_fields if fields_win else by_date).remarks)
+    if days_apart.any():
+        name, year = table.names[dated.used[0]], table.names[roles["year"][0]]
+        option = f"{'time' if 'instant' in first else 'date'}={name}"
+        conflict = (
+            f"{show(name)} contradicts the year, month and day in "
+            f"{plural(int((days_apart > 0).sum()), 'row')}, first on "
+            f"{table.remarks.locate(int((days_apart > 0).argmax()))}."
+        )
+        if fields_win and np.nanmax(_numbers(by_fields, roles, ("day",))[0]["day"]) <= 7:
+            raise InputError(f"is in doubt: {conflict} Give --columns {option} or year={year}.")
+        table.remarks.doubt(
+            f"{conflict} They were used; for the other, give --columns {option}."
+            if fields_win
+            else f"{conflict} It was used; for the others, give --columns year={year}."
+        )
+    return fields if fields_win else dated
+
+
+def _from_date(table: Table, roles: Roles, options: Options, first: dict[str, int]) -> Times:
+    remarks = table.remarks
     if "instant" in first:
         at = first["instant"]
-        return *parse_times(table.columns[at], options.day_first, table.remarks), [at]
-    # Beside a date, a number that is not a whole instant can only be hhmmss.
-    is_dated = "date" in first or ("day" in roles and not chosen)
-    if is_dated and first.get("number") in roles.get("time", []) and "hour" not in roles:
-        first.setdefault("clock", first["number"])
-    if "date" in first:
-        return _from_date(table, roles, options, first)
-    has_days = "day" in roles or "day_of_year" in roles
-    is_count = "number" in first and (bool(chosen) or not has_days)
-    is_decimal = "decimal_year" in (options.roles if has_days else roles)
-    if "year" in roles and not is_count and not is_decimal:
-        return _from_fields(table, roles, first.get("clock"))
-    if "decimal_year" in roles and not chosen:
-        at = roles["decimal_year"][0]
-        years = to_numbers(table.columns[at], "year", table.remarks)
-        return calendar.from_decimal_years(years, table.remarks), ~np.isnan(years), [at]
-    if "clock" in first and "number" not in first:
-        name = show(table.names[first["clock"]])
-        raise InputError(f"has a time of day in {name} but no date. Give --columns date=NAME.")
-    at = first.get("number", first.get("words", first.get("blank", 0)))
-    return *parse_times(table.columns[at], options.day_first, table.remarks), [at]
-
-
-def _kind(cells: pa.Array) -> str:
-    """What most of a sample is: instant, date, clock, number, words or blank."""
-    sample = cells.drop_null()
-    sample = sample.take(np.arange(0, len(sample), len(sample) // 500 + 1))
-    text = without_blanks(sample.cast(pa.string())).drop_null()
-    if not len(text):
-        return "blank"
-    if matches(text, r"\PN*").all():
-        return "words"
-    if matches(text, _CLOCK).mean() > 0.5 and matches(text, r"\d+\.\d+\.\d{4}.*").mean() < 0.5:
-        is_dotted_date = all_match(text, r"(?:[0-2]?\d|3[01])\.(?:0?\d|1[0-2])\.\d\d(?: .*)?")
-        if not is_dotted_date:
-            return "clock"
-    if matches(text, r"[12]\d{3}[01]\d[0-3]\d").all():
-        return "date"
-    if matches(text, r"-?\d{9,19}(?:[.,]\d*)?").mean() > 0.5:
-        return "instant"
-    if matches(text, f"{NUMBER}|\\d+,\\d+").mean() > 0.5:
-        return "number"
-    timed = matches(pc.replace_substring_regex(text, _MIDNIGHT, ""), _HAS_CLOCK)
-    return "instant" if timed.mean() > 0.5 else "date"
-
-
-def _from_date(
-    table: Table, roles: Roles, options: Options, first: dict[str, int]
-) -> tuple[Ints, Bools, list[int]]:
-    at, remarks = first["date"], table.remarks
-    dates = table.columns[at]
-    clock = first.get("clock")
-    if clock is not None:
-        text = pc.replace_substring_regex(without_blanks(dates.cast(pa.string())), _MIDNIGHT, "")
-        joined = _with_clock(text, table, clock)
-        return *parse_times(joined, options.day_first, remarks), [at, clock]
+        times = parse_times(table.columns[at], options.day_first, remarks, options.zone)
+        return _with_seconds(Times(*times, [at]), table, roles)
+    at = first["date"]
+    dates = date_text(table.columns[at], table.names[at], remarks)
+    if "clock" in first:
+        clock = first["clock"]
+        joined = join_clock(dates, clock_text(table.columns[clock], table.names[clock], remarks))
+        times = parse_times(joined, options.day_first, remarks, options.zone)
+        return _with_seconds(Times(*times, [at, clock]), table, roles)
     if "hour" not in roles:
-        return *parse_times(dates, options.day_first, remarks), [at]
-    before = len(remarks.notes)
-    time_us, local = parse_times(dates, options.day_first, remarks)
-    remarks.notes[before:] = [note for note in remarks.notes[before:] if "midnight" not in note]
-    fields, used = _numbers(table, roles, FIELDS[3:])
-    start = {"year": np.full(len(dates), 1970.0), "month": np.ones(len(dates))}
-    into_day = calendar.from_fields(start | {"day": start["month"]} | fields, remarks)
-    time_us = np.where(time_us == NO_TIME, NO_TIME, time_us // _DAY_US * _DAY_US + into_day)
-    return time_us, local, [at, *used]
-
-
-def _with_clock(dates: pa.Array, table: Table, at: int) -> pa.Array:
-    clock = without_blanks(table.columns[at].cast(pa.string()))
-    if _kind(clock) == "number":
-        # hhmmss loses its leading zeros as a number; only six digits somewhere tell it from hhmm.
-        if not matches(clock, r"\d{5,6}(?:\.\d*)?").any() or not all_match(
-            clock, r"\d{1,6}(?:\.\d*)?"
+        cells = table.columns[at]
+        is_spelled_out = matches(cells.cast(pa.string()), ".*:.*").any()
+        time_us, local = parse_times(
+            cells if is_spelled_out else dates, options.day_first, remarks, options.zone
+        )
+        if (time_us[time_us != NO_TIME] % _DAY_US == 0).all() and not any(
+            note.startswith(calendar.MIDNIGHT) for note in remarks.notes
         ):
-            raise table.remarks.error(
-                flags(clock.is_valid()), "time", clock, "is not a time of day. Write 17:33:49."
-            )
-        padded = pc.binary_join_element_wise("00000", clock, "")
-        clock = pc.replace_substring_regex(padded, r"^0*(\d\d)(\d\d)(\d\d(?:\.\d*)?)$", r"\1:\2:\3")
-    joined = pc.binary_join_element_wise(dates, clock, " ")
-    # Some exports give a few rows the whole instant in both columns.
-    return pc.if_else(flags(clock.is_null()) | flags(pc.equal(dates, clock)), dates, joined)
+            remarks.count(time_us != NO_TIME, calendar.MIDNIGHT)
+        return Times(time_us, local, [at])
+    draft = remarks.draft()
+    time_us, local = parse_times(dates, options.day_first, draft, options.zone)
+    for sentences in (draft.notes, draft.caveats):
+        sentences[:] = [note for note in sentences if not note.startswith(calendar.MIDNIGHT)]
+    remarks.adopt(draft)
+    return _with_hours(Times(time_us, local, [at]), table, roles)
+
+
+def _with_hours(days: Times, table: Table, roles: Roles) -> Times:
+    fields, used = _numbers(table, roles, FIELDS[3:])
+    ones = np.ones(len(days.time_us))
+    into_day = calendar.from_fields(
+        {"year": 1970 * ones, "month": ones, "day": ones} | fields, table.remarks
+    )
+    time_us = np.where(
+        days.time_us == NO_TIME, NO_TIME, days.time_us // _DAY_US * _DAY_US + into_day
+    )
+    return Times(time_us, days.local, [*days.used, *used])
+
+
+def _with_seconds(times: Times, table: Table, roles: Roles) -> Times:
+    """Times that end at the minute take their seconds from a column of their own."""
+    known = times.time_us != NO_TIME
+    if "second" not in roles or (times.time_us[known] % 60_000_000).any():
+        return times
+    fields, used = _numbers(table, roles, ("second",))
+    seconds = np.nan_to_num(fields["second"])
+    table.remarks.refuse(np.abs(seconds) > 600, "second", seconds, "is not possible.")
+    time_us = times.time_us + np.round(seconds * 1e6).astype(np.int64) * known
+    return Times(time_us, times.local, [*times.used, *used])
+
+
+def _from_count(table: Table, roles: Roles, options: Options, first: dict[str, int]) -> Times:
+    """One number a row: elapsed time if its unit is known, and else what its size suggests."""
+    at, remarks = first["number"], table.remarks
+    values = to_numbers(table.columns[at], "time", remarks)
+    known = ~np.isnan(values)
+    words = words_of(table.names[at])
+    units = (u for u, word in _UNIT_WORDS.items() if any(re.fullmatch(word, w) for w in words))
+    unit = options.time_unit or next(units, None)
+    least, most = values[known].min(), values[known].max()
+    if options.time_unit is None and options.time_origin_us is None:
+        is_year = unit == "years" and least >= 1000 and most <= 2200
+        unit = None if is_year or (unit == "days" and least > 6e5 and most < 8e5) else unit
+    if unit is not None and unit != "spreadsheet":
+        remarks.used.add("time")
+        origin_us = options.time_origin_us or 0
+        remarks.caveat(
+            f"Times are {unit} since {np.datetime64(origin_us // 10**6, 's')}"
+            f"{', as no --time-origin was given' * (options.time_origin_us is None)}."
+        )
+        # The user's own numbers stay beside the times that were made of them.
+        return Times(from_counts(values, unit, origin_us, remarks), np.zeros_like(known), [])
+    if unit == "spreadsheet":
+        remarks.used.add("time")
+        times = Times(from_counts(values, unit, 0, remarks), known, [at])
+    else:
+        time_us, local = parse_times(table.columns[at], options.day_first, remarks)
+        times = Times(time_us, known if least >= 10_000 and most < 60_000 else local, [at])
+    if (times.time_us[known] % _DAY_US).any() or most < 10_000:
+        return times
+    if "clock" in first:
+        return _with_clock(times, table, roles, options, first["clock"])
+    if "hour" in roles:
+        return _with_hours(times, table, roles)
+    remarks.count(known, calendar.MIDNIGHT)
+    return times
+
+
+def _with_clock(days: Times, table: Table, roles: Roles, options: Options, at: int) -> Times:
+    known = days.time_us != NO_TIME
+    clock = clock_text(table.columns[at], table.names[at], table.remarks)
+    text = join_clock(pa.repeat("1970-01-01", len(known)), clock)
+    into_day, local = parse_times(text, None, table.remarks, options.zone)
+    time_us = np.where(known, days.time_us + into_day, NO_TIME)
+    return _with_seconds(Times(time_us, known & local, [*days.used, at]), table, roles)
 
 
 def _numbers(
     table: Table, roles: Roles, names: tuple[str, ...]
 ) -> tuple[dict[str, Floats], list[int]]:
     fields, used = {}, []
-    for name in (*names, "millisecond", "microsecond"):
+    for name in (*names, *("millisecond", "microsecond") * ("second" in names)):
         if name in roles:
             used.append(roles[name][0])
             cells = table.columns[used[-1]]
@@ -182,19 +347,23 @@ def _numbers(
     return fields, used
 
 
-def _from_fields(table: Table, roles: Roles, clock: int | None) -> tuple[Ints, Bools, list[int]]:
+def _from_fields(table: Table, roles: Roles, options: Options, clock: int | None) -> Times:
     remarks = table.remarks
     names = (*FIELDS[:3], "day_of_year") if "day" not in roles else FIELDS[:3]
     fields, used = _numbers(table, roles, names if clock is not None else names + FIELDS[3:])
     year = fields["year"]
     known, fraction = ~np.isnan(year), year % 1
-    # Two digits, or 1.994 with a thousands separator.
     if ((year[known] >= 0) & (year[known] < 100)).all():
-        remarks.refuse(known, "year", table.columns[used[0]], "does not have four plain digits.")
+        # 1.994 is a year with a thousands separator.
+        fault = "does not have four plain digits."
+        remarks.refuse(known & (fraction > 0).any(), "year", table.columns[used[0]], fault)
+        if known.any():
+            remarks.doubt("Years have two digits, and were taken within the last hundred years.")
+        fields["year"] = year = full_year(year)
     if (fraction > 0).any():
         if "month" not in fields or not (fields["month"] > 0).any():
             remarks.note("Times are decimal years.")
-            return calendar.from_decimal_years(year, remarks), known, used
+            return Times(calendar.from_decimal_years(year, remarks), known, used)
         # A rounded decimal year can lie just across New Year from the date beside it.
         fields["year"] = np.round(year - (np.nan_to_num(fields["month"], nan=6.5) - 0.5) / 12)
     days = fields.pop("day_of_year", None)
@@ -206,8 +375,5 @@ def _from_fields(table: Table, roles: Roles, clock: int | None) -> tuple[Ints, B
     time_us = calendar.from_fields(fields, remarks)
     if days is not None:
         time_us[known] += np.round((np.nan_to_num(days[known], nan=1) - 1) * _DAY_US).astype(int)
-    if clock is None:
-        return time_us, known, used
-    text = _with_clock(pa.repeat("1970-01-01", len(year)), table, clock)
-    into_day, local = parse_times(text, None, remarks)
-    return np.where(known, time_us + into_day, NO_TIME), known & local, [*used, clock]
+    times = Times(time_us, known, used)
+    return times if clock is None else _with_clock(times, table, roles, options, clock)

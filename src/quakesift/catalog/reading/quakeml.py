@@ -8,9 +8,11 @@ import pyarrow as pa
 
 from quakesift.catalog.cells import typed
 from quakesift.catalog.columns import STANDARD
+from quakesift.catalog.reading.markup import refuse_doctype
 from quakesift.catalog.reading.source import Blocks
 from quakesift.catalog.reading.table import MAX_COLUMNS, MAX_NESTING, TOO_DEEP, TOO_WIDE, Table
 from quakesift.catalog.remarks import Remarks, plural, show
+from quakesift.catalog.scales import best_scale, doubt_ranking
 from quakesift.errors import InputError, require
 
 _OURS = "urn:quakesift:columns:1"
@@ -21,7 +23,7 @@ _ORIGIN = {
     **{name: {"value": name} for name in ("time", "latitude", "longitude", "depth")},
     "evaluationStatus": "evaluation_status",
 }
-_MAGNITUDE = {"mag": {"value": "magnitude"}, "type": "magnitude_type"}
+_MAGNITUDE = {"mag": {"value": "magnitude"}, "type": "magnitude_type", "originID": "of_origin"}
 _EVENT = {
     "type": "event_type",
     "description": {"text": "place"},
@@ -60,7 +62,9 @@ class _Events:
         space, _, name = tag.rpartition(" ")
         node = parent.get(name, _IGNORED)
         if parent is _DOCUMENT and node is _IGNORED:
-            raise InputError(f"is XML, but not QuakeML: its root is {show(name)}.")
+            raise InputError(
+                f"is XML, but not QuakeML: its root is {show(name)}, which is not supported."
+            )
         if space == _OURS and parent is _EVENT:
             node = (attributes.get("name", name),)
             if attributes.get("type") == "text":
@@ -98,9 +102,17 @@ class _Events:
         for kind in ("origin", "magnitude"):
             key, parts = self.event.pop(kind, None), self.parts[kind]
             preferred = [part for part in parts if part["key"] == key]
-            self.unpreferred[kind] += len(parts) > 1 and not preferred
+            if kind == "magnitude" and not preferred:
+                parts = [part for part in parts if part.get("magnitude")]
+                of_origin = [part.get("of_origin") == chosen.get("key", "") for part in parts]
+                scales = [part.get("magnitude_type") for part in parts]
+                self.unpreferred[kind] += len(parts) > 1
+                preferred = [parts[best_scale(scales, of_origin)]] if parts else []
+            elif not preferred:
+                self.unpreferred[kind] += len(parts) > 1
             chosen |= (preferred or parts or [{}])[0]
         chosen.pop("key", None)
+        chosen.pop("of_origin", None)
         if self.event["id"] == f"smi:local/event/{len(self.lines)}":
             del self.event["id"]  # We numbered it ourselves.
         for name, value in (self.event | chosen | self.parts["ours"][0]).items():
@@ -111,15 +123,11 @@ class _Events:
             column.append(value or None)
 
 
-def _refuse_doctype(*_: Any) -> None:
-    raise InputError("declares a DOCTYPE or XML entities, which QuakeML does not use. Remove them.")
-
-
 def read_quakeml(blocks: Blocks, remarks: Remarks) -> Table:
     parser = expat.ParserCreate("utf-8", " ")
     events = _Events(parser)
     parser.buffer_text = True
-    parser.StartDoctypeDeclHandler = _refuse_doctype
+    parser.StartDoctypeDeclHandler = refuse_doctype
     parser.StartElementHandler, parser.EndElementHandler = events.start, events.end
     idle = 0
     try:
@@ -136,8 +144,9 @@ def read_quakeml(blocks: Blocks, remarks: Remarks) -> Table:
         raise InputError(f"is damaged or unfinished XML: {error}.") from None
 
     remarks.note("QuakeML: the preferred origin and magnitude of each event.")
-    for kind, count in (+events.unpreferred).items():
-        remarks.note(f"No preferred {kind} among several, first taken: {plural(count, 'event')}.")
+    if count := events.unpreferred["origin"]:
+        remarks.caveat(f"No preferred origin among several, first taken: {plural(count, 'event')}.")
+    doubt_ranking(events.unpreferred["magnitude"], remarks)
     lines = events.lines
     remarks.locate = lambda row: f"event {row + 1}, line {lines[row]}"
     columns = []

@@ -8,29 +8,27 @@ import pyarrow as pa
 
 from quakesift.catalog.cells import plain, to_cells
 from quakesift.catalog.columns import REQUIRED
+from quakesift.catalog.reading.json_events import find_events, is_geojson, load_json
 from quakesift.catalog.reading.roles import find_roles
-from quakesift.catalog.reading.table import MAX_COLUMNS, MAX_NESTING, TOO_DEEP, TOO_WIDE, Table
+from quakesift.catalog.reading.table import (
+    MAX_COLUMNS,
+    MAX_NESTING,
+    TOO_DEEP,
+    TOO_WIDE,
+    Options,
+    Table,
+)
 from quakesift.catalog.remarks import Remarks
+from quakesift.catalog.scales import best_scale, doubt_ranking
 from quakesift.errors import InputError, require
 
 
-def read_geojson(data: bytes, remarks: Remarks) -> Table:
-    try:
-        document = json.loads(data)
-    except RecursionError:
-        raise InputError(TOO_DEEP) from None
-    except ValueError as error:
-        raise InputError(f"is damaged or unfinished JSON: {error}.") from None
-    if isinstance(document, dict):
-        document = [document] if "geometry" in document else document.get("features")
-    require(
-        isinstance(document, list) and all(isinstance(item, dict) for item in document),
-        "is JSON, but neither GeoJSON features nor a list of events.",
-    )
+def read_json(data: bytes, options: Options, remarks: Remarks) -> Table:
+    document = find_events(load_json(data), options.roles, remarks)
     if not document:
         return _table({name: [] for name in REQUIRED}, remarks)
     remarks.locate = lambda row: f"feature {row + 1}"
-    if not any("geometry" in item for item in document):
+    if not is_geojson(document):
         remarks.note("A JSON list of events.")
         return _table(_columns(document), remarks)
 
@@ -94,10 +92,17 @@ def _encodable(text: str) -> str:
 
 
 def read_obspy(catalog: Any, remarks: Remarks) -> Table:
-    records = []
+    records, ranked = [], 0
     for event in catalog:
         origin = _preferred(event.origins, event.preferred_origin_id)
         magnitude = _preferred(event.magnitudes, event.preferred_magnitude_id)
+        sized = [size for size in event.magnitudes if size.mag is not None]
+        if sized and magnitude.resource_id != event.preferred_magnitude_id:
+            of_origin = [
+                origin is not None and size.origin_id == origin.resource_id for size in sized
+            ]
+            magnitude = sized[best_scale([size.magnitude_type for size in sized], of_origin)]
+            ranked += len(sized) > 1
         time = getattr(origin, "time", None)
         numbers = {name: getattr(origin, name, None) for name in ("latitude", "longitude", "depth")}
         numbers["magnitude"] = getattr(magnitude, "mag", None)
@@ -112,6 +117,7 @@ def read_obspy(catalog: Any, remarks: Remarks) -> Table:
         )
     require(records, "has no events.")
     remarks.note("An ObsPy catalog: the preferred origin and magnitude of each event.")
+    doubt_ranking(ranked, remarks)
     remarks.locate = lambda row: f"event {row}"
     table = _table(_columns(records), remarks)
     table.depth_unit = "m"

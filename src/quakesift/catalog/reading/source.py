@@ -18,7 +18,7 @@ from quakesift.errors import InputError, require
 
 Blocks = Iterator[bytes]
 
-_BLOCK_BYTES = 2**20
+BLOCK_BYTES = 2**20
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -29,6 +29,7 @@ _MARKS = (
 _CODE_PAGES = {
     "cp932": ["緯度"],
     "gbk": ["纬度"],
+    "cp950": ["緯度"],
     "cp949": ["위도"],
     "cp1251": ["Широта", "широта"],
     "cp1254": ["Enlem", "enlem", "ENLEM"],
@@ -40,7 +41,7 @@ class Stream(io.RawIOBase):
 
     def __init__(self, file: IO[Any]) -> None:
         self._file, self.size, self.digest = file, 0, hashlib.sha256()
-        self._head = self._take(_BLOCK_BYTES)
+        self._head = self._take(BLOCK_BYTES)
         self.is_gzip = self._head.startswith(b"\x1f\x8b")
 
     def _take(self, size: int) -> bytes:
@@ -49,7 +50,7 @@ class Stream(io.RawIOBase):
         self.digest.update(block)
         return block
 
-    def read(self, size: int = _BLOCK_BYTES) -> bytes:
+    def read(self, size: int = BLOCK_BYTES) -> bytes:
         block, self._head = self._head[:size], self._head[size:]
         block = block or self._take(size)
         self.size += len(block)
@@ -59,7 +60,7 @@ class Stream(io.RawIOBase):
         file: Any = gzip.GzipFile(fileobj=self) if self.is_gzip else self
         total = 0
         try:
-            while block := file.read(_BLOCK_BYTES):
+            while block := file.read(BLOCK_BYTES):
                 total += len(block)
                 check_size(total)
                 require(not table.expands_too_far(self.size, total), table.TOO_COMPRESSED)
