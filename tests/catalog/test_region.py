@@ -4,9 +4,9 @@ import numpy as np
 import pytest
 from builders import haversine_km
 
-from quakesift import InputError
+from quakesift import InputError, QuakesiftWarning, fit_etas, sample_path
 from quakesift.catalog.geometry import displace, distance_km, longitude_span, to_xyz
-from quakesift.catalog.region import as_region
+from quakesift.catalog.region import as_area, as_region
 
 CONCAVE = [(170, -10), (-170, -10), (-170, 10), (180, 0), (170, 10)]
 
@@ -38,6 +38,7 @@ def test_a_box_may_cross_180():
     assert inside.tolist() == [True, True, False, False]
 
 
+@pytest.mark.filterwarnings("ignore:The region was taken to cross")
 def test_a_concave_polygon_is_the_same_from_a_list_csv_and_geojson(tmp_path):
     (tmp_path / "a.csv").write_text("Lat,Lon\n" + "\n".join(f"{y},{x}" for x, y in CONCAVE))
     polygon = {"type": "Polygon", "coordinates": [[*CONCAVE, CONCAVE[0]]]}
@@ -60,3 +61,39 @@ def test_a_concave_polygon_is_the_same_from_a_list_csv_and_geojson(tmp_path):
 def test_bad_regions_are_named(region, cause):
     with pytest.raises(InputError, match=cause):
         as_region(region)
+
+
+def ring(west, east, south=-10, north=10):
+    return [[west, south], [east, south], [east, north], [west, north], [west, south]]
+
+
+def saved(tmp_path, *polygons):
+    path = tmp_path / "region.geojson"
+    path.write_text(json.dumps({"type": "MultiPolygon", "coordinates": polygons}))
+    return path
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize("winding", [1, -1])
+def test_a_geojson_edge_over_180_degrees_is_straight(tmp_path, winding):
+    region = as_region(saved(tmp_path, [ring(-100, 100)[::winding]]))
+    assert region.contains([0, 0], [0, 170]).tolist() == [True, False]
+
+
+def test_a_geojson_box_drawn_across_180_is_taken_so_with_a_warning(tmp_path):
+    with pytest.warns(QuakesiftWarning, match="taken to cross 180"):
+        assert as_region(saved(tmp_path, [ring(170, -170)])).bounds == (170, 190, -10, 10)
+
+
+def test_parts_cut_at_180_are_one_ring(tmp_path):
+    region = as_region(saved(tmp_path, [ring(165, 180)], [ring(-180, -175)]))
+    assert region.bounds == (165, 185, -10, 10)
+    assert region.contains([0] * 4, [170, -177, 0, -170]).tolist() == [True, True, False, False]
+
+
+def test_separate_parts_and_holes_select_events_but_bound_no_fit(tmp_path):
+    path = saved(tmp_path, [ring(0, 30), ring(10, 20, -5, 5)], [ring(-120, -110)])
+    inside = as_area(path).contains([0] * 4, [5, 15, -115, -50])
+    assert inside.tolist() == [True, False, True, False]
+    with pytest.raises(InputError, match="separate parts or holes"):
+        fit_etas(sample_path(), region=path)

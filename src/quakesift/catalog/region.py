@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
-from typing import Any, TypeAlias
+from typing import TypeAlias
 
 import numpy as np
 import shapely
@@ -15,6 +15,7 @@ from numpy.typing import ArrayLike
 
 from quakesift.arrays import Bools, Floats
 from quakesift.catalog.geometry import longitude_span, wrap_longitude
+from quakesift.catalog.polygons import geojson_shape
 from quakesift.errors import InputError, require
 
 
@@ -48,7 +49,10 @@ class Region:
         )
         if not np.any(np.abs(np.diff(lon)) == 360):
             lon = np.unwrap(lon, period=360)
-        shape = shapely.Polygon(np.column_stack([lon, lat]))
+        return cls.of_shape(shapely.Polygon(np.column_stack([lon, lat])))
+
+    @classmethod
+    def of_shape(cls, shape: shapely.Polygon) -> "Region":
         require(shape.is_valid, f"The polygon is not valid: {shapely.is_valid_reason(shape)}.")
         ring = shape.exterior if shape.exterior.is_ccw else shape.exterior.reverse()
         return cls(tuple(ring.coords))
@@ -80,6 +84,23 @@ class Region:
         return shapely.intersects_xy(self.shape, lon, lat)
 
 
+@dataclass(frozen=True)
+class Patches:
+    """Separate polygons, or one with holes. They can select events, but bound no model."""
+
+    shape: shapely.Polygon | shapely.MultiPolygon
+
+    @property
+    def bounds(self) -> tuple[float, float, float, float]:
+        west, south, east, north = self.shape.bounds
+        return west, east, south, north
+
+    def contains(self, latitude: ArrayLike, longitude: ArrayLike) -> Bools:
+        lon, lat = wrap_longitude(longitude), np.asarray(latitude, dtype=float)
+        turns = [shapely.intersects_xy(self.shape, lon + turn, lat) for turn in (0, 360, -360)]
+        return np.logical_or.reduce(turns)
+
+
 RegionLike: TypeAlias = (
     Region | str | os.PathLike[str] | Sequence[float] | Sequence[Sequence[float]]
 )
@@ -87,6 +108,17 @@ RegionLike: TypeAlias = (
 
 def as_region(value: RegionLike) -> Region:
     """From "W,E,S,N", four numbers, (longitude, latitude) pairs, or a CSV or GeoJSON file."""
+    area = as_area(value)
+    if isinstance(area, Patches):
+        raise InputError(
+            f"The region {value} has separate parts or holes. A model needs one polygon without "
+            "holes: give the outline of the whole, or one part at a time."
+        )
+    return area
+
+
+def as_area(value: RegionLike) -> Region | Patches:
+    """As `as_region`, but a GeoJSON file may have several parts and holes."""
     if isinstance(value, Region):
         return value
     if isinstance(value, str | os.PathLike):
@@ -108,28 +140,28 @@ def as_region(value: RegionLike) -> Region:
     return Region.polygon(numbers[:, 0], numbers[:, 1])
 
 
-def _read_polygon(path: Path) -> Region:
+def _read_polygon(path: Path) -> Region | Patches:
     try:
         text = path.read_text(encoding="utf-8-sig").strip()
-        ring = _geojson_ring(json.loads(text)) if text.startswith("{") else _table_ring(text)
+        if text.startswith("{"):
+            shape = geojson_shape(json.loads(text))
+            is_simple = shape.geom_type == "Polygon" and not shape.interiors
+            return Region.of_shape(shape) if is_simple else Patches(shape)
+        ring = _table_ring(text)
         return Region.polygon([point[0] for point in ring], [point[1] for point in ring])
     except InputError as error:
         raise InputError(f"{path}: {error}") from None
-    except (OSError, ValueError, LookupError, TypeError, RecursionError) as error:
+    except (
+        OSError,
+        ValueError,
+        LookupError,
+        TypeError,
+        RecursionError,
+        shapely.errors.ShapelyError,
+    ) as error:
         raise InputError(
             f"{path} is not a polygon ({error}). Give GeoJSON, or CSV with longitude and latitude."
         ) from None
-
-
-def _geojson_ring(node: Any) -> list[list[float]]:
-    if node["type"] == "FeatureCollection":
-        require(len(node["features"]) == 1, "the file must hold exactly one polygon.")
-        node = node["features"][0]
-    node = node.get("geometry", node)
-    require(node["type"] in ("Polygon", "MultiPolygon"), f"a {node['type']} is not a polygon.")
-    polygons = node["coordinates"] if node["type"] == "MultiPolygon" else [node["coordinates"]]
-    require(len(polygons) == len(polygons[0]) == 1, "give one polygon without holes.")
-    return list(polygons[0][0])
 
 
 def _table_ring(text: str) -> list[list[float]]:

@@ -67,12 +67,16 @@ class Selection:
             time_us = times.view(np.int64)
             yield "outside the time span", ~np.isnat(times) & (time_us >= start) & (time_us < end)
         if self.region is not None:
-            from quakesift.catalog.region import as_region  # Brings shapely.
+            from quakesift.catalog.region import as_area  # Brings shapely.
 
-            inside = as_region(self.region).contains(catalog["latitude"], catalog["longitude"])
+            inside = as_area(self.region).contains(catalog["latitude"], catalog["longitude"])
             yield "outside the region", np.asarray(inside)
         for name, low, high in self._ranges():
-            require(name in catalog, f"The catalog has no {name} column to select by.")
+            require(
+                name in catalog,
+                f"The catalog has no {name} column to select by. If it is under another name, "
+                f"give --columns {name}=NAME.",
+            )
             values = catalog[name].to_numpy(dtype=float)
             yield f"without a {name}", ~np.isnan(values)
             # Single-precision files hold 2.3 as 2.29999995.
