@@ -157,7 +157,7 @@ def test_obspy_reads_what_we_write(tmp_path, sample, name):
 
 def test_our_quakeml_is_valid_against_the_schema(tmp_path):
     quakeml = pytest.importorskip("obspy.io.quakeml.core")
-    write_catalog(RESULT[:3], tmp_path / "out.xml")
+    write_catalog(RESULT, tmp_path / "out.xml")
     assert quakeml._validate(str(tmp_path / "out.xml"), verbose=True)
 
 
@@ -168,3 +168,20 @@ def test_pycsep_reads_what_we_write(tmp_path, sample):
     assert theirs.get_magnitudes() == pytest.approx(sample["magnitude"])
     assert theirs.get_latitudes() == pytest.approx(sample["latitude"])
     assert theirs.get_epoch_times() == pytest.approx(sample["time"].array.asi8 / 1000, abs=1)
+
+
+def test_quakeml_gives_no_origin_to_a_row_without_time_or_place_and_loses_nothing(tmp_path, sample):
+    rows = sample[NUMBERS].head(3).copy()
+    rows.loc[0, "time"], rows.loc[1, "latitude"] = pd.NaT, np.nan
+    write_catalog(rows, tmp_path / "out.xml")
+    assert (tmp_path / "out.xml").read_text().count("<origin ") == 1
+    pd.testing.assert_frame_equal(read_catalog(tmp_path / "out.xml")[NUMBERS], rows)
+
+
+def test_hmtk_warns_that_labels_are_passed_over_and_renames_words_among_its_numbers(
+    tmp_path, sample
+):
+    rows = sample[NUMBERS].head(2).assign(is_mainshock=[True, False], flag="K", depthError=1.5)
+    with pytest.warns(QuakesiftWarning, match="OpenQuake passes over.*--only"):
+        write_catalog(rows, tmp_path / "out.hmtk")
+    assert list(pd.read_csv(tmp_path / "out.hmtk"))[-2:] == ["flag_input", "depthError"]

@@ -94,6 +94,7 @@ def write_quakeml(frame: pd.DataFrame, stream: IO[bytes]) -> None:
                 own_ids and name == "id"
             ):
                 elements.append(_extension(str(name), column))
+        elements += _stray_values(block)
         lines = pc.binary_join_element_wise(*elements, "</event>", "", null_handling="replace")
         write_lines(lines, stream)
     stream.write(b"</eventParameters>\n</q:quakeml>\n")
@@ -114,7 +115,7 @@ def _standard_elements(block: pd.DataFrame, row: pa.Array) -> list[pa.Array]:
     table = block.reindex(columns=[*REQUIRED, "depth", "magnitude_type", "event_type"])
     origin = preferred(
         "origin",
-        table[["time", "latitude", "longitude", "depth"]].notna().any(axis=1),
+        _has_origin(block),
         quantity("time", iso_times(table["time"], "us")),
         quantity("latitude", _xml(table["latitude"])),
         quantity("longitude", _xml(pd.Series(wrap_longitude(table["longitude"])))),
@@ -128,6 +129,28 @@ def _standard_elements(block: pd.DataFrame, row: pa.Array) -> list[pa.Array]:
     )
     kinds = table["event_type"].map({t: quakeml_type(t) for t in table["event_type"].unique()})
     return [element("type", _xml(kinds)), origin, magnitude]
+
+
+def _has_origin(block: pd.DataFrame) -> pd.Series:
+    return block[["time", "latitude", "longitude"]].notna().all(axis=1)
+
+
+def _stray_values(block: pd.DataFrame) -> list[pa.Array]:
+    """An origin needs a time and a place. What a row has of one goes into our namespace."""
+    table = block.reindex(columns=[*REQUIRED, "depth"])
+    lacking = ~_has_origin(block).to_numpy()
+    if not lacking.any():
+        return []
+    texts = {
+        "time": iso_times(table["time"], "us"),
+        "latitude": _xml(table["latitude"]),
+        "longitude": _xml(table["longitude"]),
+        "depth": _xml((table["depth"] * 1000).round(9)),
+    }
+    return [
+        join(f"<qs:{name}>", pc.if_else(lacking, text, NULL), f"</qs:{name}>")
+        for name, text in texts.items()
+    ]
 
 
 def _extension(name: str, column: pd.Series) -> pa.Array:

@@ -7,13 +7,19 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from quakesift.catalog.cells import guard_formulas
-from quakesift.catalog.columns import STANDARD
+from quakesift.catalog.cells import NUMBER, all_match, guard_formulas
+from quakesift.catalog.columns import REQUIRED, STANDARD
 from quakesift.catalog.event_types import is_earthquake
 from quakesift.catalog.geometry import wrap_longitude
 from quakesift.catalog.status import labels_where
 from quakesift.catalog.writing.text import as_text, blocks, iso_times, join, time_unit, write_lines
 from quakesift.errors import warn
+
+_HMTK_NUMBERS = {
+    "flag": r"[-+]?\d+",
+    **dict.fromkeys(("timeError", "depthError", "sigmaMagnitude", "ErrorStrike"), NUMBER),
+    **dict.fromkeys(("SemiMajor90", "SemiMinor90"), NUMBER),
+}
 
 
 def write_csv(frame: pd.DataFrame, stream: IO[bytes]) -> None:
@@ -48,7 +54,10 @@ def _quoted(cells: pa.Array) -> pa.Array:
 
 def write_hmtk(frame: pd.DataFrame, stream: IO[bytes]) -> None:
     """The toolkit's own columns first; it passes over the others."""
+    _warn_of_lost_labels(frame, "OpenQuake", "passes over")
     frame = frame.reset_index(drop=True)
+    if lacking := int(frame[list(REQUIRED)].isna().any(axis=1).sum()):
+        warn(f"{lacking:,} rows lack a time, place or magnitude, which OpenQuake's methods need.")
     columns: dict[Any, Any] = {
         "eventID": _ids(frame),
         **_calendar(frame["time"]),
@@ -61,7 +70,15 @@ def write_hmtk(frame: pd.DataFrame, stream: IO[bytes]) -> None:
         columns["magnitudeType"] = frame["magnitude_type"]
     for name, column in frame.items():
         if name == "event_type" or name not in STANDARD:
-            columns[f"{name}_input" if name in columns else name] = column
+            # The toolkit stops at a word in a column that it takes for numbers.
+            pattern = _HMTK_NUMBERS.get(str(name))
+            is_word = pattern is not None and not all_match(
+                as_text(column)[0], f" *(?:{pattern})? *"
+            )
+            free = f"{name}_input" if is_word else name
+            while free in columns or (free != name and free in frame):
+                free = f"{free}_input"
+            columns[free] = column
     write_csv(pd.DataFrame(columns), stream)
 
 
@@ -105,14 +122,14 @@ def _calendar(times: pd.Series) -> dict[str, pd.Series]:
     return parts | {"second": microseconds / 1e6}
 
 
-def _warn_of_lost_labels(frame: pd.DataFrame, format: str) -> None:
-    labels = [name for name in ("is_background", "is_mainshock") if name in frame]
+def _warn_of_lost_labels(frame: pd.DataFrame, format: str, lacks: str = "has no place for") -> None:
+    labels = [name for name in frame if str(name).startswith(("is_background", "is_mainshock"))]
     if labels and not any(frame[name].eq(True).fillna(False).all() for name in labels):
         warn(
-            f"{format} has no place for the declustering columns, so this file holds every event "
+            f"{format} {lacks} the declustering columns, so this file gives it every event "
             "without its label. Use --only background or --only mainshocks, or write CSV."
         )
     elif "event_type" in frame:
         others = labels_where(frame["event_type"], lambda label: not is_earthquake(label))
         if others.any():
-            warn(f"{format} has no event types: {others.sum():,} rows will pass for earthquakes.")
+            warn(f"{format} {lacks} event types: {others.sum():,} rows will pass for earthquakes.")
