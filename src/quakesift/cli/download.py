@@ -5,7 +5,7 @@ from typing import Any
 
 import click
 
-from quakesift.cli.catalog_options import Sink
+from quakesift.cli.catalog_options import Sink, say_caveats
 from quakesift.errors import warn
 
 
@@ -39,6 +39,12 @@ def command(service: str, output: Path, output_format: str | None, **bounds: Any
     sink.check([Path(selection.region)] if selection.region else [])
     pieces = pieces_folder(output if output.is_file() or not output.exists() else Path("-"))
     catalog = download(service, selection, pieces, lambda line: click.echo(line, err=True))
+    # What the widened request brought in is trimmed without a word.
+    lacking = [
+        f"{n:,} {why}" for why, n in catalog.attrs.get("selection", {}).items() if "without" in why
+    ]
+    caveats = [*catalog.attrs.pop("caveats", []), *(f"Not selected: {x}." for x in lacking)]
+    say_caveats(caveats, catalog)
     sink.write(catalog)
     discard_pieces(pieces)
     if catalog.empty:
