@@ -1,6 +1,6 @@
-"""Windows around the largest events (Gardner & Knopoff 1974), with OpenQuake's conventions."""
+"""Windows around the largest events (Gardner & Knopoff 1974)."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -12,18 +12,28 @@ from quakesift.declustering.outcome import Outcome
 from quakesift.errors import require, unknown
 from quakesift.jit import kernel
 
+VARIANTS = ("standard", "openquake")
+
 
 @dataclass(frozen=True)
 class Settings:
-    """The window reaches back by `foreshock_fraction` of its duration, which `max_days` caps."""
+    """The window reaches back by `foreshock_fraction` of its duration, which `max_days` caps.
+
+    In the `openquake` variant, an event whose window is empty can still be claimed by a smaller
+    one, which is then the mainshock. `whole_days` rounds times as OpenQuake does.
+    """
 
     window: str = "gardner-knopoff"
     foreshock_fraction: float = 1.0
     max_days: float | None = None
+    variant: str = "standard"
+    whole_days: bool = False
 
     def __post_init__(self) -> None:
         if self.window not in WINDOWS:
             raise unknown("window", self.window, WINDOWS)
+        if self.variant not in VARIANTS:
+            raise unknown("variant", self.variant, VARIANTS)
         require(0 <= self.foreshock_fraction <= 1, "foreshock_fraction must be from 0 to 1.")
         require(self.max_days is None or self.max_days > 0, "max_days must be positive.")
 
@@ -32,27 +42,50 @@ def run(events: Events, settings: Settings, seed: int) -> Outcome:
     radius_km, days = WINDOWS[settings.window](events.magnitude)
     span_us = np.minimum(days, settings.max_days or np.inf) * MICROSECONDS_PER_DAY
     time_us = (events.time_us - events.time_us[0]).astype(float)
-    return Outcome.from_clusters(
-        _claim(
-            np.argsort(-events.magnitude, kind="stable"),
-            np.searchsorted(time_us, time_us - settings.foreshock_fraction * span_us),
-            np.searchsorted(time_us, time_us + span_us, side="right"),
-            events.xyz,
-            chord_km(radius_km) ** 2,
-        )
+    if settings.whole_days:
+        time_us = _openquake_days(events.time_us) * MICROSECONDS_PER_DAY
+    owner = _claim(
+        np.argsort(-events.magnitude, kind="stable"),
+        np.searchsorted(time_us, time_us - settings.foreshock_fraction * span_us),
+        np.searchsorted(time_us, time_us + span_us, side="right"),
+        events.xyz,
+        chord_km(radius_km) ** 2,
+        settings.variant == "openquake",
     )
+    outcome = Outcome.from_clusters(owner)
+    if settings.variant == "openquake":
+        return replace(outcome, columns={"is_mainshock": owner == np.arange(len(owner))})
+    return outcome
+
+
+def _openquake_days(time_us: Ints) -> Floats:
+    """OpenQuake counts whole days in years without 29 February, and takes a year as 364.75 days."""
+    day = time_us.astype("datetime64[us]").astype("datetime64[D]")
+    month = day.astype("datetime64[M]")
+    year, month_of_year = np.divmod(month.view(np.int64), 12)
+    before = np.cumsum([0, 31, 28, 31, 30, 31, 30, 31, 31, 30, 31, 30])[month_of_year]
+    return (year + (before + (day - month).astype(np.int64)) / 365) * 364.75
 
 
 @kernel()
-def _claim(order: Ints, first: Ints, last: Ints, xyz: Floats, squared_km: Floats) -> Ints:
+def _claim(
+    order: Ints, first: Ints, last: Ints, xyz: Floats, squared_km: Floats, lone_stay_free: bool
+) -> Ints:
     """Largest first, each free event takes the free events in its window."""
-    cluster = np.full(len(order), -1)
+    owner = np.full(len(order), -1)
     for i in order:
-        if cluster[i] >= 0:
+        if owner[i] >= 0:
             continue
+        claimed = 0
         for j in range(first[i], last[i]):
-            if cluster[j] < 0:
+            if owner[j] < 0:
                 dx, dy, dz = xyz[j, 0] - xyz[i, 0], xyz[j, 1] - xyz[i, 1], xyz[j, 2] - xyz[i, 2]
                 if dx * dx + dy * dy + dz * dz <= squared_km[i]:
-                    cluster[j] = i
-    return cluster
+                    owner[j] = i
+                    claimed += 1
+        if lone_stay_free and claimed == 1:
+            owner[i] = -1
+    for i in range(len(owner)):
+        if owner[i] < 0:
+            owner[i] = i
+    return owner

@@ -1,15 +1,31 @@
 """Clusters linked by interaction zones in space and time (Reasenberg 1985)."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from quakesift.arrays import Floats, Ints
 from quakesift.catalog.events import Events
 from quakesift.catalog.geometry import chord_km
+from quakesift.declustering.methods.reasenberg_links import (
+    link_cluster2000x,
+    link_standard,
+    link_zmap,
+)
 from quakesift.declustering.outcome import Outcome
-from quakesift.errors import require
-from quakesift.jit import inline, kernel
+from quakesift.errors import require, unknown
+
+# Each variant's own settings, with their defaults.
+VARIANTS: dict[str, dict[str, float | None]] = {
+    "standard": {},
+    "cluster2000x": {
+        "horizontal_error_km": 0.0,
+        "depth_error_km": 0.0,
+        "max_radius_km": 30.0,
+        "tau0_days": None,
+    },
+    "zmap": {"horizontal_error_km": 1.5, "depth_error_km": 2.0},
+}
 
 
 @dataclass(frozen=True)
@@ -18,6 +34,7 @@ class Settings:
 
     During a cluster that is raised by `xk` times the largest magnitude. The look-ahead time is
     long enough to see the next event with probability `p`. `rfact` is in crack radii.
+    `variant` follows Reasenberg's own program or ZMAP, and the settings after it belong to those.
     """
 
     tau_min_days: float = 1.0
@@ -26,6 +43,11 @@ class Settings:
     xk: float = 0.5
     rfact: float = 10.0
     xmeff: float | None = None
+    variant: str = "standard"
+    horizontal_error_km: float | None = None
+    depth_error_km: float | None = None
+    max_radius_km: float | None = None
+    tau0_days: float | None = None
 
     def __post_init__(self) -> None:
         require(
@@ -35,75 +57,57 @@ class Settings:
         require(0 < self.p < 1, "p must lie between 0 and 1.")
         require(0 <= self.xk <= 1, "xk must be from 0 to 1.")
         require(self.rfact > 0, "rfact must be positive.")
+        if self.variant not in VARIANTS:
+            raise unknown("variant", self.variant, VARIANTS)
+        for name in VARIANTS["cluster2000x"]:
+            if (value := getattr(self, name)) is not None:
+                takers = " or ".join(variant for variant, own in VARIANTS.items() if name in own)
+                require(name in VARIANTS[self.variant], f"{name} needs variant={takers}.")
+                require(value >= 0, f"{name} must not be negative.")
+
+    def of_variant(self, name: str) -> float:
+        values = (getattr(self, name), VARIANTS[self.variant][name], self.tau_min_days)
+        return float(next(value for value in values if value is not None))
 
 
 def run(events: Events, settings: Settings, seed: int) -> Outcome:
     magnitude = events.magnitude
     cutoff = magnitude.min() if settings.xmeff is None else settings.xmeff
-    above_cutoff = np.maximum((1 - settings.xk) * magnitude - cutoff, 0)
+    above_cutoff = (1 - settings.xk) * magnitude - cutoff
+    if settings.variant != "cluster2000x":
+        above_cutoff = np.maximum(above_cutoff, 0)
     crack_km = 0.011 * 10 ** (0.4 * magnitude)
-    return Outcome.from_clusters(
-        _link(
-            events.days,
-            events.xyz,
-            magnitude,
-            chord_km(settings.rfact * crack_km) ** 2,
-            chord_km(crack_km) ** 2,
-            -np.log1p(-settings.p) / 10 ** (2 * (above_cutoff - 1) / 3),
-            settings.tau_min_days,
-            settings.tau_max_days,
-        )
+    own_km = settings.rfact * crack_km
+    wait_factor = -np.log1p(-settings.p) / 10 ** (2 * (above_cutoff - 1) / 3)
+    shared = (events.days, events.xyz, magnitude, wait_factor)
+    taus = (float(settings.tau_min_days), float(settings.tau_max_days))
+    if settings.variant == "standard":
+        zones = (chord_km(own_km) ** 2, chord_km(crack_km) ** 2)
+        cluster, parent = link_standard(*shared, *zones, *taus)
+    else:
+        link = link_zmap if settings.variant == "zmap" else link_cluster2000x
+        own = map(settings.of_variant, VARIANTS[settings.variant])
+        cluster, parent = link(*shared, own_km, crack_km, *taus, events.depth, *own)
+    parent = _with_strays(parent, cluster, magnitude)
+    # Where times are rounded, an event at the same time passes the link on to its own parent.
+    while (tied := (parent >= 0) & (events.time_us[parent] == events.time_us)).any():
+        parent[tied] = parent[parent[tied]]
+    outcome = Outcome.from_clusters(cluster)
+    # One at the time of its cluster's first is left without a parent, yet is no background.
+    first = outcome.p_background
+    return replace(
+        outcome, parent=parent, columns={"p_background": first, "is_background": first == 1}
     )
 
 
-@inline
-def _find(leader: Ints, i: int) -> int:
-    while leader[i] != i:
-        leader[i] = leader[leader[i]]
-        i = leader[i]
-    return i
-
-
-@inline
-def _squared_km(xyz: Floats, i: int, j: int) -> float:
-    dx, dy, dz = xyz[j, 0] - xyz[i, 0], xyz[j, 1] - xyz[i, 1], xyz[j, 2] - xyz[i, 2]
-    return dx * dx + dy * dy + dz * dz
-
-
-@kernel()
-def _link(
-    days: Floats,
-    xyz: Floats,
-    magnitude: Floats,
-    own_zone: Floats,
-    main_zone: Floats,
-    wait_factor: Floats,
-    tau_min: float,
-    tau_max: float,
-) -> Ints:
-    """Each event links the later ones in its own zone, or in that of its cluster's largest so far.
-
-    Zones are squared radii. A cluster's leader is its first event.
-    """
-    leader, largest = np.arange(len(days)), np.arange(len(days))
-    for i in range(len(days)):
-        head = _find(leader, i)
-        if magnitude[i] >= magnitude[largest[head]]:
-            largest[head] = i
-        main = largest[head]
-        tau = min(max(wait_factor[main] * (days[i] - days[main]), tau_min), tau_max)
-        for j in range(i + 1, len(days)):
-            if days[j] - days[i] > tau:
-                break
-            if leader[j] == head or (
-                _squared_km(xyz, i, j) > own_zone[i] and _squared_km(xyz, main, j) > main_zone[main]
-            ):
-                continue
-            other = _find(leader, j)
-            head, joined = min(head, other), max(head, other)
-            if joined <= i and magnitude[largest[joined]] > magnitude[largest[head]]:
-                largest[head] = largest[joined]
-            leader[joined] = head
-    for i in range(len(days)):
-        leader[i] = _find(leader, i)
-    return leader
+def _with_strays(parent: Ints, cluster: Ints, magnitude: Floats) -> Ints:
+    """An event that only a later one ties to its cluster gets the largest member before it."""
+    order = np.argsort(cluster, kind="stable")
+    is_first = np.diff(cluster[order], prepend=-1) != 0
+    # Whole ranks, raised cluster by cluster, so that one running maximum serves them all.
+    size = np.unique(magnitude, return_inverse=True)[1][order] + np.cumsum(is_first) * len(order)
+    is_record = np.diff(np.maximum.accumulate(size), prepend=-1) > 0
+    largest = order[np.maximum.accumulate(np.where(is_record, np.arange(len(order)), 0))]
+    before = np.empty(len(order), dtype=np.int64)
+    before[order] = np.where(is_first, -1, np.roll(largest, 1))
+    return np.where(parent < 0, before, parent)
