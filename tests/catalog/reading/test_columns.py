@@ -208,3 +208,10 @@ def test_gaps_to_the_right_of_the_values_that_matter_do_not_stop_an_aligned_tabl
     rows = ["2019-07-04  1.0  2.0  3.0  20  80 0.05", "2019-07-05  1.0  2.0  4.0  1234567 0.1"]
     catalog = read("date lat lon mag Nst Gap RMS\n" + "\n".join(rows))
     assert catalog[["magnitude", "rest"]].iloc[1].tolist() == [4, "1234567 0.1"]
+
+
+def test_thousands_separators_pass_neither_for_decimals_nor_in_silence(read):
+    with pytest.raises(InputError, match="'484,478' could have a decimal or a thousands"):
+        read('time,x (m),y (m),mag\n2019-07-04,"484,478","23,572",1.5')
+    with pytest.warns(QuakesiftWarning, match="year, month and day were not.*'2,016'"):
+        read(table("date,year,month,day", '2016-01-14,"2,016",1,13'))

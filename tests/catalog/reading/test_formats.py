@@ -91,6 +91,10 @@ def test_an_archive_joins_its_catalogs_and_says_what_it_passed_over(read):
     assert "'stations.csv'" in str(said[1].message)
 
 
+def test_records_copied_with_no_break_spaces_read_the_same(read):
+    assert values(read(JMA.replace(" ", "\xa0"))) == [EVENT]
+
+
 def test_json_lines_are_events(read):
     assert values(read(f"{json.dumps(RECORD)}\n" * 2)) == [EVENT] * 2
 

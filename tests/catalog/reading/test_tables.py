@@ -52,6 +52,7 @@ COPIES = {
     "title": "Time, latitude and size of 3 events\nLatitude,32,37,,,,\n\n" + CLEAN,
     "sep_line": "sep=;\n" + CLEAN.replace(",", ";"),
     "units": HEADER + "UTC,deg,deg,km,,,\n" + "".join(ROWS),
+    "dashes": HEADER + ",,,-,-,,\n" + "".join(ROWS),
     "empty_rows": HEADER + "\n  \n,,,,,,\n".join(ROWS) + ",,,,,,\n\n",
     "comments": HEADER + "# 2019-01-01,1,2,3,4,a,b\n".join(ROWS),
     "footer": CLEAN + "Total,35.5,,17.7,13,,\n(3 rows)\nSource: USGS,,,,,,\n",

@@ -238,7 +238,7 @@ def _junk_rows(columns: list, roles: Roles, skipped: list[str]) -> Bools:
     suspects = np.flatnonzero(~dated | ~flags(columns[place[0]].is_valid()))
     digit = r"(?s)\W*(?:[NSEW] ?)?\p{Nd}.*"
     taken = [column.take(suspects) for column in columns]
-    blank = np.logical_and.reduce([~matches(column, r"(?s).*\S.*") for column in taken])
+    blank = np.logical_and.reduce([~matches(column, r"(?s).*[^\s-].*") for column in taken])
     located = np.logical_or.reduce([matches(taken[at], digit) for at in place])
     timed = np.logical_or.reduce([matches(taken[at], digit) for at in times])
     worded = [matches(taken[at], r"(?s).*\S.*") for at in (*times, *place)]

@@ -48,6 +48,7 @@ _FOREIGN = {
     rb"SQLite format": "SQLite or a GeoPackage, which is not supported. Export it as CSV",
     rb"\0\0\x27\x0a": "a shapefile, which is not supported. Export it as CSV or GeoJSON",
     rb"%PDF": "a PDF, which is not supported. Export it as CSV",
+    rb'\s*(?:```|//).*\s+[\[{]\s*["{]': "JSON after a line of other text. Remove that line",
     rb"version https://git-lfs": "a Git LFS pointer. Fetch the file with git lfs pull",
 }
 

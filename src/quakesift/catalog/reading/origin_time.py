@@ -12,8 +12,9 @@ import pyarrow.compute as pc
 from quakesift.arrays import Bools, Floats, Ints
 from quakesift.catalog import calendar
 from quakesift.catalog.calendar import FIELDS, NO_TIME
-from quakesift.catalog.cells import is_text, matches, sample_of
+from quakesift.catalog.cells import NUMBER, is_text, matches, sample_of
 from quakesift.catalog.quantities import to_numbers
+from quakesift.catalog.reading.choosing import mostly
 from quakesift.catalog.reading.clocks import (
     clock_text,
     could_be_clock,
@@ -131,8 +132,8 @@ def _candidates(table: Table, roles: Roles, options: Options) -> dict[str, int]:
     for role in (*order, "hour"):
         for at in roles.get(role, []):
             kind = kind_of(table.columns[at], table.names[at])
-            if options.time_unit and matches(sample_of(table.columns[at]), r"[-\d.e+]+").all():
-                kind = "number" if role != "hour" else kind
+            if options.time_unit and role != "hour" and mostly(table.columns[at], NUMBER):
+                kind = "number"
             if role == "hour" and "minute" not in roles and _is_packed(table.columns[at]):
                 kind = "clock"
             if role != "hour" or kind == "clock":
@@ -186,8 +187,17 @@ def _reconciled(table: Table, roles: Roles, options: Options, first: dict[str, i
     by_date, by_fields = (replace(table, remarks=table.remarks.draft()) for _ in range(2))
     try:
         fields = _from_fields(by_fields, roles, options, first.get("clock"))
-    except InputError:
-        return _from_date(table, roles, options, first)
+    except InputError as error:
+        dated = _from_date(table, roles, options, first)
+        fault = str(error).partition(". ")[0].rstrip(".")
+        say = (
+            table.remarks.caveat
+            if "not a number" in fault and "day" in fault
+            else table.remarks.doubt
+        )
+        name = show(table.names[dated.used[0]])
+        say(f"{name} was used, and the year, month and day were not: {fault}.")
+        return dated
     try:
         dated = _from_date(by_date, roles, options, first)
     except InputError:

@@ -12,7 +12,7 @@ from quakesift.catalog.cells import NULL, all_match, is_text, matches
 from quakesift.catalog.geometry import KM_PER_DEGREE, displace, to_latlon, to_xyz
 from quakesift.catalog.quantities import METRES
 from quakesift.catalog.reading.choosing import mostly
-from quakesift.catalog.reading.roles import Roles, fold, length_unit, qualifiers
+from quakesift.catalog.reading.roles import Roles, fold, is_planar, length_unit, qualifiers
 from quakesift.catalog.reading.table import Options, Table
 from quakesift.catalog.remarks import Remarks, RowError, plural, show
 from quakesift.errors import InputError, require
@@ -90,6 +90,8 @@ def _with_neighbours(table: Table, at: int, name: str, degrees: Floats) -> Float
 
 def from_plane(table: Table, roles: Roles, options: Options) -> Placed:
     remarks, places = table.remarks, (roles["x"][0], roles["y"][0])
+    for at in places:
+        _refuse_grouping(table, roles, at, table.names[at])
     x, y = (quantities.to_numbers(table.columns[at], table.names[at], remarks) for at in places)
     names = [table.names[at] for at in places]
     unit = options.xy_unit or length_unit(names[0]) or length_unit(names[1])
@@ -173,10 +175,7 @@ def depths(
         return None
     at, remarks = roles[role][0], table.remarks
     cells = table.columns[at]
-    grouped = rf"\s*-?[1-9]\d{{0,2}}[{'.' if has_decimal_commas(table, roles) else ','}]\d{{3}}\s*"
-    if is_text(cells) and matches(cells[:1000], grouped).any():
-        fault = "could have a decimal or a thousands separator. Write depths without the latter."
-        raise remarks.error(matches(cells, grouped), "depth", cells, fault)
+    _refuse_grouping(table, roles, at, "depth")
     try:
         values = quantities.to_numbers(cells, "depth", remarks)
     except RowError as error:
@@ -210,6 +209,16 @@ def depths(
     return km, at
 
 
+def _refuse_grouping(table: Table, roles: Roles, at: int, name: str) -> None:
+    cells = table.columns[at]
+    grouped = rf"\s*-?[1-9]\d{{0,2}}[{'.' if has_decimal_commas(table, roles) else ','}]\d{{3}}\s*"
+    if is_text(cells) and matches(cells[:1000], grouped).any():
+        fault = "could have a decimal or a thousands separator. Write it without the latter."
+        raise table.remarks.error(matches(cells, grouped), name, cells, fault)
+
+
 def has_decimal_commas(table: Table, roles: Roles) -> bool:
-    cells = table.columns[(roles.get("latitude") or roles["y"])[0]]
+    """By a column whose values are too small for a thousands separator."""
+    small = roles.get("magnitude") or roles["scale"] if is_planar(roles) else roles["latitude"]
+    cells = table.columns[small[0]]
     return is_text(cells) and bool(matches(cells[:1000], r".*\d,\d.*").any())

@@ -19,6 +19,7 @@ from quakesift.errors import InputError, require
 Blocks = Iterator[bytes]
 
 BLOCK_BYTES = 2**20
+_NO_BREAK_SPACE = "\xa0".encode()
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -124,7 +125,11 @@ def read_lines(blocks: Blocks, remarks: Remarks) -> bytes:
         # Padding ends a field. Anywhere else, NULs stand where data was lost.
         text = re.sub(rb'(?<!\0)\0{1,255}(?=[,;|"\s]|\Z)', b"", text)
         require(b"\0" not in text, "holds binary data, so it is damaged or is not a catalog.")
-    return as_utf8(text, remarks).replace(codecs.BOM_UTF8, b"").rstrip(b"\x1a")
+    text = as_utf8(text, remarks).replace(codecs.BOM_UTF8, b"").rstrip(b"\x1a")
+    # Aligned text that was copied from a web page has no-break spaces for all of its spaces.
+    if _NO_BREAK_SPACE in text[:4096] and not re.search(rb"[ ,;|\t]", text[:4096]):
+        text = text.replace(_NO_BREAK_SPACE, b" ")
+    return text
 
 
 def as_utf8(data: bytes, remarks: Remarks) -> bytes:
