@@ -6,6 +6,7 @@ import json
 import subprocess
 import sys
 import zipfile
+from pathlib import Path
 
 import numpy as np
 import openpyxl
@@ -158,13 +159,41 @@ def test_so_does_one_that_is_read_in_a_process_of_its_own(sound_files, format, e
     check_damaged(sound_files[format], edits)
 
 
-def check_damaged(sound, edits):
+@settings(max_examples=40)
+@given(edits=st.lists(EDITS, min_size=1, max_size=3))
+def test_so_does_one_that_is_split_by_widths(edits):
+    columns = "date,hour,minute,second,latitude,longitude,magnitude"
+    records = b"201907241733495035500 2725042\n" * 3
+    check_damaged(records, edits, widths="8,2,2,4.2,5.3,6.3,2.1", columns=columns)
+
+
+@pytest.mark.slow
+@pytest.mark.filterwarnings("ignore")
+@pytest.mark.parametrize(
+    "file",
+    [
+        "seiscomp/tests/data/iris_events.sc3ml",
+        "gse2/tests/data/bulletin/gse_2.0_standard.txt",
+        "pde/tests/data/mchedr.dat",
+        "cmtsolution/tests/data/CMTSOLUTION",
+    ],
+)
+@settings(max_examples=25)
+@given(edits=st.lists(EDITS, min_size=1, max_size=3))
+def test_so_does_one_that_obspy_reads(file, edits):
+    path = Path(pytest.importorskip("obspy").__file__).parent / "io" / file
+    if not path.exists():
+        pytest.skip("this ObsPy came without its test files")
+    check_damaged(path.read_bytes(), edits)
+
+
+def check_damaged(sound, edits, **options):
     data = bytearray(sound)
     for place, length, piece in edits:
         start = place % (len(data) + 1)
         data[start : start + length] = piece
     try:
-        catalog = read_catalog(io.BytesIO(data))
+        catalog = read_catalog(io.BytesIO(data), **options)
     except InputError as error:
         assert "The file" in str(error)
     else:
