@@ -19,7 +19,7 @@ _OTHER = (
 _NOT_EARTHQUAKES = frozenset(_OTHER.split(", "))
 
 # The two-letter codes are the SCEDC's, the NCEDC's and the ISC's (KOERI's too); x is HORUS's.
-# The ISC calls felt and damaging earthquakes "other"; QuakeML's "other event" is no earthquake.
+# The ISC gives some earthquakes the type "other"; QuakeML's "other event" is no earthquake.
 _ALIASES = {
     "earthquake": "eq, le, re, ts, ke, se, fe, de, local, regional, teleseism, deprem, terremoto, "
     "天然地震",

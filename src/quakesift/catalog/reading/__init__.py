@@ -18,8 +18,8 @@ from quakesift.arrays import Ints
 from quakesift.catalog.cells import to_cells, to_series, typed
 from quakesift.catalog.columns import is_obspy
 from quakesift.catalog.merging import merge_twins, rank_sources, twins_warning
-from quakesift.catalog.reading.bad_rows import standardize_sound_rows
 from quakesift.catalog.reading.formats import read_tables
+from quakesift.catalog.reading.meaning.bad_rows import standardize_sound_rows
 from quakesift.catalog.reading.options import reading_options
 from quakesift.catalog.reading.records import read_frame, read_obspy
 from quakesift.catalog.reading.source import Stream, check_size

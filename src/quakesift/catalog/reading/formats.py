@@ -4,9 +4,9 @@ import codecs
 import re
 from collections.abc import Iterator
 
-from quakesift.catalog.reading import archive, fixed, source, workbooks
-from quakesift.catalog.reading.bulletins import BULLETINS
-from quakesift.catalog.reading.cards import read_widths
+from quakesift.catalog.reading import archive, source, workbooks
+from quakesift.catalog.reading.bulletins import BULLETINS, fixed
+from quakesift.catalog.reading.bulletins.cards import read_widths
 from quakesift.catalog.reading.delimited import read_delimited
 from quakesift.catalog.reading.header import LAYOUTS
 from quakesift.catalog.reading.parquet import read_parquet

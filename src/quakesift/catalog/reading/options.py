@@ -5,7 +5,7 @@ from typing import Any
 
 from quakesift.catalog.calendar import as_zone
 from quakesift.catalog.quantities import METRES
-from quakesift.catalog.reading.cards import parse_widths
+from quakesift.catalog.reading.bulletins.cards import parse_widths
 from quakesift.catalog.reading.formats import FORMATS
 from quakesift.catalog.reading.roles import SETTABLE, role_of
 from quakesift.catalog.reading.table import Options

@@ -1,4 +1,4 @@
-"""Text formats that are no plain table. Each module has `recognise(head)` and `read`."""
+"""Text formats that are no plain table. Those listed here have `recognise(head)` and `read`."""
 
 from quakesift.catalog.reading.bulletins import (
     centennial,

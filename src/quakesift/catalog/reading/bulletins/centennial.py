@@ -2,7 +2,7 @@
 
 import re
 
-from quakesift.catalog.reading.cards import PROSE, Cards
+from quakesift.catalog.reading.bulletins.cards import PROSE, Cards
 from quakesift.catalog.reading.table import Options, Table
 from quakesift.catalog.remarks import Remarks
 

@@ -5,7 +5,7 @@ import re
 import numpy as np
 import pyarrow as pa
 
-from quakesift.catalog.reading.cards import PROSE, Cards
+from quakesift.catalog.reading.bulletins.cards import PROSE, Cards
 from quakesift.catalog.reading.table import Options, Table
 from quakesift.catalog.remarks import Remarks
 

@@ -8,7 +8,7 @@ import pyarrow.compute as pc
 
 from quakesift.catalog.cells import matches
 from quakesift.catalog.quantities import to_numbers
-from quakesift.catalog.reading.cards import PROSE, Cards
+from quakesift.catalog.reading.bulletins.cards import PROSE, Cards
 from quakesift.catalog.reading.table import Options, Table
 from quakesift.catalog.remarks import Remarks
 

@@ -13,9 +13,9 @@ from quakesift.catalog.calendar import NO_TIME
 from quakesift.catalog.cells import NULL, all_match, is_text, matches, sample_of, to_series
 from quakesift.catalog.columns import STANDARD, utc_times
 from quakesift.catalog.event_types import plain_words, quakeml_type
-from quakesift.catalog.reading import positions
-from quakesift.catalog.reading.choosing import choose_roles
-from quakesift.catalog.reading.origin_time import origin_times
+from quakesift.catalog.reading.meaning import positions
+from quakesift.catalog.reading.meaning.choosing import choose_roles
+from quakesift.catalog.reading.meaning.origin_time import origin_times
 from quakesift.catalog.reading.roles import Roles, is_planar
 from quakesift.catalog.reading.table import Options, Table
 from quakesift.catalog.remarks import show

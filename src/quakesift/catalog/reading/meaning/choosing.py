@@ -5,7 +5,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from quakesift.catalog.cells import NUMBER, matches, sample_of, without_blanks
-from quakesift.catalog.reading.clocks import DATE_NUMBER, kind_of
+from quakesift.catalog.reading.meaning.clocks import DATE_NUMBER, kind_of
 from quakesift.catalog.reading.roles import (
     Roles,
     find,

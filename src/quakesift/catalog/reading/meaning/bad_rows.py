@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from quakesift.catalog.reading.standardize import standardize
+from quakesift.catalog.reading.meaning.standardize import standardize
 from quakesift.catalog.reading.table import Options, Table
 from quakesift.catalog.remarks import Remarks, RowError, plural
 from quakesift.errors import InputError

@@ -11,7 +11,7 @@ from quakesift.catalog import quantities
 from quakesift.catalog.cells import NULL, all_match, is_text, matches
 from quakesift.catalog.geometry import KM_PER_DEGREE, displace, to_latlon, to_xyz
 from quakesift.catalog.quantities import METRES
-from quakesift.catalog.reading.choosing import mostly
+from quakesift.catalog.reading.meaning.choosing import mostly
 from quakesift.catalog.reading.roles import Roles, fold, is_planar, length_unit, qualifiers
 from quakesift.catalog.reading.table import Options, Table
 from quakesift.catalog.remarks import Remarks, RowError, plural, show
