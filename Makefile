@@ -3,7 +3,7 @@ VENV ?= .venv
 BIN := $(VENV)/bin
 PYTEST = $(BIN)/python -m pytest -n auto --dist loadfile
 
-.PHONY: install quickstart test test-slow lint peers requirements
+.PHONY: install quickstart test test-slow test-oldest lint peers requirements
 
 install: $(VENV)/.installed
 
@@ -22,6 +22,12 @@ test: install
 # Whole installations, services, the manual's examples and the largest catalogs.
 test-slow: install
 	$(PYTEST) -m slow
+
+# The oldest version of each dependency that pyproject.toml allows.
+test-oldest:
+	uv venv --clear --python $(PYTHON) .venv-oldest
+	uv pip install --python .venv-oldest --resolution lowest-direct --all-extras -r pyproject.toml -e .
+	.venv-oldest/bin/python -m pytest -n auto --dist loadfile
 
 lint: install
 	$(BIN)/ruff check .
