@@ -1,8 +1,8 @@
 stages:
   simulate:
     cmd: quakesift run --from params.yaml stage=simulate
-    deps: [src/quakesift/etas]
-    params: [seed, etas, catalogs.train, catalogs.test]
+    deps: [data, src/quakesift/etas/model, src/quakesift/etas/simulation]
+    params: [seed, etas, catalogs.train, catalogs.validation, catalogs.test]
     outs: [experiments/pipeline/catalogs]
   features:
     cmd: quakesift run --from params.yaml stage=features

@@ -18,7 +18,7 @@ etas:
   gamma: 2.3026
   q: [1.25, 1.75]
   background: diffuse
-catalogs: {train: 10, test: 5, events_per_catalog: 3000}
+catalogs: {train: 10, validation: 5, test: 5, events_per_catalog: 3000}
 features: {name: forest}
 model: {name: random_forest, max_samples: 0.3, n_estimators: 100, min_samples_leaf: 20}
 search:

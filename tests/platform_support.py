@@ -3,16 +3,18 @@
 import os
 import signal
 import socket
+import sqlite3
 import subprocess
 import sys
 import time
-from contextlib import contextmanager, suppress
+from contextlib import closing, contextmanager, suppress
 from pathlib import Path
 
 import requests
 
 # Catalogs of a few hundred events, and an estimator that fits in milliseconds.
 SMALL = ["etas.duration_days=120", "catalogs.train=3", "catalogs.test=2", "execution=serial"]
+SMALL += ["catalogs.validation=1"]
 TINY = ["experiment=train", "model=svc", *SMALL]
 QUAKESIFT = [sys.executable, "-m", "quakesift"]
 # DVC's stages and MLflow's servers look for their commands on the path.
@@ -60,3 +62,24 @@ def server(command, env=None):
 
         wait_until(answers)
         yield address
+
+
+def only(pattern):
+    (path,) = Path("experiments").glob(pattern)
+    return path
+
+
+def versions(store, name="train"):
+    found = store.client.search_model_versions(f"name = '{name}'")
+    return sorted(found, key=lambda version: int(version.version))
+
+
+@contextmanager
+def failing(store):
+    """A SQLite store fails every request about a run, and afterwards is as it was."""
+    with closing(sqlite3.connect(store.file)) as database:
+        database.execute("ALTER TABLE runs RENAME TO away")
+        try:
+            yield
+        finally:
+            database.execute("ALTER TABLE away RENAME TO runs")

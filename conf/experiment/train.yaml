@@ -8,4 +8,4 @@ defaults:
   - _self_
 workflow: train
 register: ${name}
-catalogs: {train: 10, test: 5, events_per_catalog: 3000}
+catalogs: {train: 10, validation: 5, test: 5, events_per_catalog: 3000}

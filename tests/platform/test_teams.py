@@ -6,13 +6,24 @@ import sys
 import tempfile
 from pathlib import Path
 
+import cloudpickle
+import numpy as np
 import pandas as pd
 import pytest
 import sqlalchemy
 from platform_support import TINY, free_port, server
 
 import quakesift
+from quakesift.errors import InputError
+from quakesift.learn.examples import LABEL
+from quakesift.platform.config.schema import Execution, RunConfig, Tracking
 from quakesift.platform.launching.launch import launch
+from quakesift.platform.tracking.run import tracked
+from quakesift.platform.tracking.store import Store
+from quakesift.platform.training.estimator import ModelConfig
+from quakesift.platform.tuning.space import Dimension, Tuning
+from quakesift.platform.tuning.storage import check_storage
+from quakesift.platform.tuning.trials import tune
 
 pytestmark = pytest.mark.slow
 
@@ -78,7 +89,13 @@ def test_two_users_share_a_server_and_a_study_on_postgresql(
         assert again.metrics == pytest.approx(anas["metrics"])
     engine = sqlalchemy.create_engine(postgres)
     assert "trials" in sqlalchemy.inspect(engine).get_table_names("optuna")
+    with engine.begin() as connection:
+        connection.exec_driver_sql("CREATE ROLE guest LOGIN")
     engine.dispose()
+    monkeypatch.delenv("MLFLOW_TRACKING_URI")
+    guest = Tracking(optuna_uri=postgres.replace("team@", "guest:a,b]c@"))
+    with pytest.raises(InputError, match=r"guest:\*\*\*@.* USAGE on the schema optuna"):
+        check_storage(Store(address), guest)
 
 
 def test_a_sweep_and_a_study_on_dask_give_the_local_metrics(store):
@@ -87,10 +104,10 @@ def test_a_sweep_and_a_study_on_dask_give_the_local_metrics(store):
     study = [*TINY, "tuning.folds=3", "tuning.trials=5"]
 
     def results(execution):
-        assert not launch([*sweep, execution], multirun=True).failures
+        assert not launch([*sweep, execution], multirun=True, again=True).failures
         (file,) = Path("experiments/runs").glob("*/*/sweep.csv")
         table, metrics = (
-            pd.read_csv(file).drop(columns="run_id"),
+            pd.read_csv(file).drop(columns=["run_id", "model"]),
             launch([*study, execution]).metrics,
         )
         for folder in ("cache", "runs"):
@@ -113,3 +130,36 @@ def test_a_sweep_and_a_study_on_dask_give_the_local_metrics(store):
     assert metrics == local_metrics
     assert sum(done.values()) >= 4 + 5
     assert all(done.values())
+
+
+def test_a_study_uses_workers_that_join_later_and_sends_its_table_once(store):
+    distributed = pytest.importorskip("distributed", reason="the dask extra is not installed")
+    x = np.random.default_rng(0).normal(size=20_000)
+    table = pd.DataFrame({"x": x, LABEL: x > 0, "catalog": np.arange(len(x)) % 2})
+    sizes = {}
+
+    class Scales(distributed.SchedulerPlugin):
+        def update_graph(self, scheduler, *, tasks, **_):
+            for key in tasks:
+                sizes[key] = len(cloudpickle.dumps(scheduler.tasks[key].run_spec))
+
+    loopback = dict.fromkeys(["dashboard_address", "worker_dashboard_address"], "127.0.0.1:0")
+    with distributed.LocalCluster(
+        n_workers=1,
+        threads_per_worker=1,
+        processes=False,
+        protocol="tcp://",
+        host="127.0.0.1",
+        **loopback,
+    ) as cluster:
+        cluster.scheduler.add_plugin(Scales())
+        execution = Execution(scheduler=cluster.scheduler_address)
+        with tracked(RunConfig(workflow="test", name="test", execution=execution), store) as run:
+            assert run.workers.count == 1
+            cluster.scale(2)
+            cluster.wait_for_workers(2)
+            assert run.workers.count == 2
+            space = {"C": Dimension(0.1, 1.0)}
+            tune(run, table, ["x"], ModelConfig("svc"), space, Tuning(trials=4, folds=2))
+    assert sum(size > x.nbytes for size in sizes.values()) == 1
+    assert len(sizes) >= 4

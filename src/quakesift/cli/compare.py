@@ -25,7 +25,16 @@ _EXTENSIONS = {".json": "json", ".csv": "csv", ".md": "markdown"}
     help="Runs that read this dataset; the start of a digest or DVC hash will do. Repeatable.",
 )
 @click.option("--trials", is_flag=True, help="Rank the trials of studies instead.")
-@click.option("--metric", metavar="NAME", help="What to rank by.  [default: accuracy]")
+@click.option(
+    "--metric",
+    metavar="NAME",
+    help="What to rank by.  [default: accuracy; for a sweep, validation_accuracy]",
+)
+@click.option(
+    "--kind",
+    metavar="NAME",
+    help="Which runs to rank if there are several kinds, such as declustering and forecast.",
+)
 @click.option("--top", type=click.IntRange(1), metavar="N", help="Show only the best N.")
 @click.option("--json", "format", flag_value="json", help="Print JSON.")
 @click.option("--csv", "format", flag_value="csv", help="Print CSV.")
@@ -34,7 +43,12 @@ _EXTENSIONS = {".json": "json", ".csv": "csv", ".md": "markdown"}
     "-o", "--output", type=click.Path(path_type=Path), help="Write a .json, .csv or .md file."
 )
 def command(
-    metric: str | None, top: int | None, format: str | None, output: Path | None, **filters: Any
+    metric: str | None,
+    kind: str | None,
+    top: int | None,
+    format: str | None,
+    output: Path | None,
+    **filters: Any,
 ) -> None:
     """Rank finished runs, and show the settings that differ.
 
@@ -47,7 +61,7 @@ def command(
         check_output(output, [])
         format = format or _EXTENSIONS.get(output.suffix.lower())
         require(format, f"End {output} with .json, .csv or .md, or name the format.")
-    comparison = compare(Filters(**filters), metric, top)
+    comparison = compare(Filters(**filters), metric, top, kind)
     if not comparison.runs:
         click.echo("No finished run matches.", err=True)
     if format == "json":
@@ -57,7 +71,11 @@ def command(
     elif format == "csv":
         text = tables.csv_table(comparison.table())
     elif format == "markdown":
-        parts = tables.markdown_table(comparison.table(brief=True)), comparison.warning
+        parts = (
+            tables.markdown_table(comparison.table(brief=True)),
+            comparison.note,
+            comparison.warning,
+        )
         text = "\n\n".join(filter(None, parts))
     else:
         text = tables.text_table(comparison.table(brief=True))
@@ -65,5 +83,7 @@ def command(
         write_text(output, f"{text}\n")
     elif text:
         click.echo(text)
+    if comparison.note:
+        click.echo(comparison.note, err=True)
     if comparison.warning:
         warn(comparison.warning)

@@ -1,10 +1,12 @@
 """The `quakesift` command: the table of subcommands, and how errors and warnings are shown."""
 
 import os
+import re
 import sys
 import warnings
 from importlib import import_module
 from importlib.util import find_spec
+from pathlib import Path
 from typing import Any
 
 import click
@@ -24,8 +26,13 @@ COMMANDS = (
     "run",
     "compare",
     "models",
+    "push",
     "data",
     "ui",
+)
+_FULL = re.compile(
+    "No space left on device|Disk quota exceeded|database or disk is full"
+    "|No usable temporary directory"
 )
 
 
@@ -54,6 +61,25 @@ class _Commands(click.Group):
                 # The reader, such as `head`, has all that it wants.
                 os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
                 ctx.exit(0)
+            except Exception as error:
+                if not (message := _full_disk(error)):
+                    raise
+                click.echo(f"Error: {message}", err=True)
+                ctx.exit(2)
+
+
+def _full_disk(error: BaseException | None) -> str | None:
+    """Any library may be the one that finds the disk full, and wrap that in an error of its own."""
+    while error is not None:
+        if found := _FULL.search(str(error)):
+            file = getattr(error, "filename", None)
+            cache = Path("experiments/cache")
+            return (
+                f"Cannot write{f' {file}' if file else ''}: {found[0]}. Free some space and run "
+                f"the command again.{f' {cache} is safe to delete.' if cache.is_dir() else ''}"
+            )
+        error = error.__cause__ or error.__context__
+    return None
 
 
 def _module_name(command: str) -> str:

@@ -58,8 +58,13 @@ def show(model: str, as_json: bool) -> None:
 @click.argument("name")
 @click.argument("version")
 @click.argument("alias")
-def promote(name: str, version: str, alias: str) -> None:
+@click.option(
+    "--to",
+    metavar="MODEL",
+    help="Copy the version to this model first, such as one that only some users may change.",
+)
+def promote(name: str, version: str, alias: str, to: str | None) -> None:
     """Point ALIAS, such as champion, at a version."""
     from quakesift.platform.models.registry import promote
 
-    click.echo(promote(name, version, alias))
+    click.echo(promote(name, version, alias, to))

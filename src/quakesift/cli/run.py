@@ -3,8 +3,16 @@
 import signal
 import threading
 from pathlib import Path
+from typing import Any
 
 import click
+
+from quakesift.errors import require
+
+
+def _only_once(_: click.Context, option: click.Parameter, values: tuple[Any, ...]) -> Any:
+    require(len(values) < 2, f"Give {option.opts[0]} once.")
+    return values[0] if values else None
 
 
 @click.command("run")
@@ -13,15 +21,20 @@ import click
 @click.option(
     "--config-dir",
     type=click.Path(path_type=Path),
+    multiple=True,
+    callback=_only_once,
     metavar="FOLDER",
     help="YAML files that win over those in ./conf and in the package.",
 )
 @click.option(
     "--from",
     "base",
+    multiple=True,
+    callback=_only_once,
     metavar="RUN|FILE",
-    help="Start from an earlier run's configuration, or from a whole one in a file.",
+    help="Start from an earlier run or sweep, or from a whole configuration in a file.",
 )
+@click.option("--again", is_flag=True, help="Redo the points of a sweep that the store holds.")
 @click.option("--show", is_flag=True, help="Print the checked configuration, and run nothing.")
 @click.option("--list", "listing", is_flag=True, help="List the experiments and other groups.")
 def command(
@@ -29,6 +42,7 @@ def command(
     multirun: bool,
     config_dir: Path | None,
     base: str | None,
+    again: bool,
     show: bool,
     listing: bool,
 ) -> None:
@@ -39,7 +53,8 @@ def command(
     quakesift run experiment=tune model=xgboost tuning.trials=50
     quakesift run experiment=train etas.p=1.05,1.2 etas.b=0.8,1.0 --multirun
 
-    A sweep exits with 1 if a point failed; the other points are kept.
+    The same command resumes a sweep. It exits with 1 if a point failed, or if the store went away
+    and a run waits for `quakesift push`; all else is kept.
     """
     from quakesift.platform.config import compose
 
@@ -49,13 +64,13 @@ def command(
     from quakesift.platform.launching import launch
 
     if show:
-        click.echo(launch.show_config(launch.configure(overrides, multirun, config_dir, base)))
+        click.echo(launch.show_config(overrides, multirun, config_dir, base))
         return
     if threading.current_thread() is threading.main_thread():
         # A batch system ends a job with SIGTERM, and the run should then end as after Ctrl-C.
         before = signal.signal(signal.SIGTERM, signal.default_int_handler)
         click.get_current_context().call_on_close(lambda: signal.signal(signal.SIGTERM, before))
-    outcome = launch.launch(overrides, multirun, config_dir, base)
+    outcome = launch.launch(overrides, multirun, config_dir, base, again)
     click.echo(outcome.summary)
-    if outcome.failures:
+    if outcome.failures or outcome.unsent:
         raise SystemExit(1)

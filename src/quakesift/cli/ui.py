@@ -16,10 +16,11 @@ def command(port: int) -> None:
 
     with store_errors():
         store = Store.open()
+        page = ui.opening_page(store)
         if store.is_server:
-            click.echo(f"The tracking server has its own interface: {store}")
+            click.echo(f"The tracking server has its own interface: {str(store).rstrip('/')}{page}")
             return
         reap(store)
     ui.check_port(port)
-    click.echo(f"Serving {store} at http://{ui.HOST}:{port}")
+    click.echo(f"Serving {store} at http://{ui.HOST}:{port}{page}")
     ui.serve(store, port)

@@ -74,6 +74,7 @@ def run(config: Config, run: Run) -> None:
             tested.append(_test(name, count, model.predict, tests))
             run.log_metrics(tested[-1].scores, prefix=f"{label}/")
         tuned[name], models[name] = best, model
+        run.log_tuned(f"models.{name}", best.settings)
         validation[name] = run.metrics.get(f"{label}/cv_{config.tuning.metric}", 0.0)
         if shares is not None:
             importances[name] = shares

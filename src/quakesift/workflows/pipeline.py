@@ -12,15 +12,23 @@ from quakesift.declustering.run import run_method
 from quakesift.errors import require, unknown
 from quakesift.learn.model import Model
 from quakesift.platform.config.schema import check_file
-from quakesift.platform.datasets.simulated import fill_cache, labelled, log_catalogs, recipes
+from quakesift.platform.datasets.draws import log_draws
+from quakesift.platform.datasets.simulated import (
+    SPLITS,
+    fill_cache,
+    labelled,
+    log_catalogs,
+    map_files,
+    recipes,
+)
 from quakesift.platform.models.registry import log_model
 from quakesift.platform.tracking.declustering import log_declustering
 from quakesift.platform.tracking.run import Run
 from quakesift.platform.tracking.store import EXPERIMENTS, make_folder
 from quakesift.platform.training.estimator import describe_scores
+from quakesift.platform.training.results import log_test, log_validation
+from quakesift.platform.versioning.stages import declare_dependencies
 from quakesift.workflows import train
-
-_SPLITS = ("train", "test")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -47,20 +55,26 @@ def run(config: Config, run: Run) -> None:
 
 
 def _simulate(config: Config, run: Run) -> None:
+    maps = map_files(config.etas)
+    for path in maps:
+        run.log_file(path, "background")
+    for path in declare_dependencies(each for each in maps if each != sample_path()):
+        run.note(f"Added {path} to this stage's deps in dvc.yaml, so that DVC sees it change.")
     wanted = {
         split: recipes(config.etas, getattr(config.catalogs, split), config.seed, split)
-        for split in _SPLITS
+        for split in _splits(config)
     }
-    fill_cache(run, [*wanted["train"], *wanted["test"]], None)
-    folder = _emptied(config.folder / "catalogs")
-    for split in _SPLITS:
-        for number, recipe in enumerate(wanted[split]):
+    fill_cache(run, [recipe for each in wanted.values() for recipe in each], None)
+    folder, facts = _emptied(config.folder / "catalogs"), []
+    for split, each in wanted.items():
+        for number, recipe in enumerate(each):
             recipe.catalog().to_parquet(folder / f"{split}-{number:06}.parquet")
-        log_catalogs(run, "etas", split, (recipe.catalog() for recipe in wanted[split]))
+        facts.append(log_catalogs(run, "etas", split, (recipe.catalog() for recipe in each)))
+    log_draws(run, "etas", config.etas, pd.concat(facts))
 
 
 def _features(config: Config, run: Run) -> None:
-    sources = [file for split in _SPLITS for file in _files(config.folder / "catalogs", split)]
+    sources = [file for s in _splits(config) for file in _files(config.folder / "catalogs", s)]
     folder = _emptied(config.folder / "features")
     for file in sources:
         labelled(pd.read_parquet(file), config.features.name).to_parquet(folder / file.name)
@@ -73,9 +87,11 @@ def _train(config: Config, run: Run) -> None:
 
 def _evaluate(config: Config, run: Run) -> None:
     model = _model(config, run)
-    for split in _SPLITS:
+    for split in _splits(config):
         log_catalogs(run, "etas", split, _examples(config, split))
-    run.say(describe_scores(train.log_test(run, model, _examples(config, "test"))).capitalize())
+    if config.catalogs.validation:
+        log_validation(run, model, _examples(config, "validation"))
+    run.say(describe_scores(log_test(run, model, _examples(config, "test"))).capitalize())
     run.say(f"Model: {log_model(run, model, config.register)}")
 
 
@@ -97,7 +113,12 @@ _STAGES = {
 def _model(config: Config, run: Run) -> Model:
     model = Model.load(file := config.folder / "model.npz")
     run.log_file(file, "model")
+    run.log_tuned("model", model.metadata.get("estimator", {}))
     return model
+
+
+def _splits(config: Config) -> list[str]:
+    return [split for split in SPLITS if getattr(config.catalogs, split)]
 
 
 def _examples(config: Config, split: str) -> Iterator[pd.DataFrame]:
@@ -111,7 +132,7 @@ def _files(folder: Path, split: str) -> list[Path]:
 
 
 def _emptied(folder: Path) -> Path:
-    for split in _SPLITS:
+    for split in SPLITS:
         for file in folder.glob(f"{split}-*.parquet"):
             file.unlink()
     return make_folder(folder)

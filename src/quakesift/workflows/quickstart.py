@@ -18,7 +18,7 @@ from quakesift.platform.training.estimator import (
     mean_and_spread,
     score_catalogs,
 )
-from quakesift.workflows.train import log_importances, log_test
+from quakesift.platform.training.results import log_importances, log_test, log_validation
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -50,6 +50,7 @@ def run(config: Config, run: Run) -> None:
     best = max(validation, key=validation.__getitem__)
     model, importances = fitted[best]
     run.log_params({"chosen": best})
+    log_validation(run, model, splits["validation"])
     log_test(run, model, splits["test"])
     log_importances(run, importances)
     address = log_model(run, model, config.register)

@@ -24,10 +24,10 @@ from quakesift.platform.training.estimator import (
     mean_and_spread,
     score_catalogs,
 )
+from quakesift.platform.training.results import log_test
 from quakesift.platform.versioning.provenance import digest, source_digest, table_digest
 from quakesift.report.plots.experiments import plot_neighbors
 from quakesift.report.tables import text_table
-from quakesift.workflows.train import log_test
 
 _EVENT_COLUMNS = ("time_us", "latitude", "longitude", "magnitude")
 

@@ -1,4 +1,4 @@
-"""Simulate, tune if asked, train one estimator, test it on unseen catalogs and register it."""
+"""Simulate, tune if asked, train one estimator, score it on unseen catalogs and register it."""
 
 from collections.abc import Iterable
 from dataclasses import dataclass, field
@@ -14,13 +14,11 @@ from quakesift.platform.tracking.run import Run
 from quakesift.platform.training.estimator import (
     ModelConfig,
     describe_scores,
-    evaluate,
     fit_model,
-    mean_and_spread,
 )
+from quakesift.platform.training.results import log_importances, log_test, log_validation
 from quakesift.platform.tuning.space import Dimension, Tuning
 from quakesift.platform.tuning.trials import tune
-from quakesift.report.plots.experiments import plot_confusion, plot_importances
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -38,6 +36,9 @@ class Config(SimulatedConfig):
 def run(config: Config, run: Run) -> None:
     splits = simulate(run, config.etas, config.catalogs, config.features.name)
     model = train_model(config, run, splits["train"])
+    if validation := splits["validation"]:
+        scores = log_validation(run, model, validation)
+        run.say(f"On {len(validation)} validation catalogs: {describe_scores(scores)}")
     scores = log_test(run, model, splits["test"])
     run.say(f"On {len(splits['test'])} unseen catalogs: {describe_scores(scores)}")
     run.say(f"Model: {log_model(run, model, config.register)}")
@@ -52,20 +53,3 @@ def train_model(config: Config, run: Run, tables: Iterable[pd.DataFrame]) -> Mod
     model, importances = fit_model(best, config.features, table, config.seed)
     log_importances(run, importances)
     return model
-
-
-def log_test(run: Run, model: Model, tables: Iterable[pd.DataFrame]) -> dict[str, float]:
-    """Score whole catalogs, and make their mean and spread the run's headline metrics."""
-    scores, counts = evaluate(model.predict, tables)
-    run.log_table("test_scores", scores.rename_axis("catalog").reset_index())
-    with run.figure("confusion") as axes:
-        plot_confusion(axes, counts)
-    run.log_metrics(summary := mean_and_spread(scores))
-    return summary
-
-
-def log_importances(run: Run, importances: pd.Series | None) -> None:
-    if importances is not None:
-        run.log_table("importances", importances.rename_axis("feature").reset_index(name="share"))
-        with run.figure("importances") as axes:
-            plot_importances(axes, importances.to_frame())

@@ -1,3 +1,4 @@
+import re
 from pathlib import Path
 
 import pytest
@@ -132,3 +133,34 @@ def test_show_prints_every_default_and_no_password(invoke):
     assert yaml.safe_load(shown)["model"]["n_estimators"] == 100
     assert "secret" not in shown
     assert "quickstart" in invoke("run", "--list").stdout
+
+
+@pytest.mark.parametrize("text", ["1.10", "007", "1e3", "1_000", "true", "null", "-0.50", "inf"])
+def test_text_that_looks_like_a_number_stays_as_typed(text):
+    assert load_config([f"tracking.tags.version={text}"]).tracking.tags == {"version": text}
+
+
+def test_names_swept_tags_and_dictionaries_stay_as_typed_and_numbers_stay_numbers():
+    config = load_config(["name=1.10", "tracking.tags={a:1.10,b:x}", "etas.p=1.10"])
+    assert (config.name, config.register, config.etas.p) == ("1.10", "1.10", 1.1)
+    assert config.tracking.tags == {"a": "1.10", "b": "x"}
+    points = load_points(["tracking.tags.v=1.1,1.10", "register=null"], multirun=True)
+    assert [(p.swept["tracking.tags.v"], p.config.tracking.tags["v"]) for p in points] == [
+        ("1.1", "1.1"),
+        ("1.10", "1.10"),
+    ]
+    assert points[0].config.register is None
+
+
+@pytest.mark.parametrize("password", ["sec,ret", "sec]ret", "sec ret", "sec${ret}", "sec'r@et"])
+@pytest.mark.parametrize(
+    "address", ["postgresql://a:{}@127.0.0.1/x", "postgresql:///x?password={}"]
+)
+def test_a_password_is_taken_whole_and_never_shown(password, address, invoke):
+    uri = address.format(password)
+    (point,) = load_points([f"tracking.uri={uri}"], multirun=True)
+    assert (point.config.tracking.uri, point.swept) == (uri, {})
+    shown = invoke("run", f"tracking.uri={uri}", "--show").output
+    mistyped = invoke("run", f"tracking.uri:{uri}" if " " not in uri else "x", "--show").output
+    assert "postgresql://" in shown
+    assert not re.search(r"sec\W|\Wret\b|r@et", shown + mistyped)

@@ -22,7 +22,7 @@ def test_a_model_sweep_simulates_once(store, monkeypatch):
 
     monkeypatch.setattr(simulated, "simulate_world", counted)
     assert not launch([*TINY, "model.C=0.1,1", "register=null"], multirun=True).failures
-    assert len(seeds) == len(set(seeds)) == 5
+    assert len(seeds) == len(set(seeds)) == 3 + 1 + 2
 
 
 def test_splits_worlds_and_seeds_have_streams_of_their_own():

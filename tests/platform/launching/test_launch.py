@@ -3,22 +3,21 @@ import json
 import subprocess
 from pathlib import Path
 
+import mlflow
 import pandas as pd
 import pytest
-from platform_support import SMALL, TINY
+import yaml
+from platform_support import SMALL, TINY, only, versions
 
 import quakesift
+from quakesift.declustering.result import COLUMNS
+from quakesift.errors import InputError
 from quakesift.learn.examples import score_model
 from quakesift.learn.model import Model
 from quakesift.platform.config.compose import load_config
 from quakesift.platform.datasets.simulated import recipes
-from quakesift.platform.launching.launch import launch
+from quakesift.platform.launching.launch import launch, show_config
 from quakesift.platform.models.registry import fetch_model
-
-
-def only(pattern):
-    (path,) = Path("experiments").glob(pattern)
-    return path
 
 
 def test_a_run_leads_back_to_its_settings_code_and_data(store):
@@ -32,7 +31,11 @@ def test_a_run_leads_back_to_its_settings_code_and_data(store):
     assert run.data.tags["mlflow.source.git.commit"] == commit
     assert (run.data.tags["mlflow.user"], run.data.tags["topic"]) == ("ana", "omori")
     assert (run.data.params["seed"], run.data.params["model.C"]) == ("3", "0.1")
-    assert {each.dataset.name for each in run.inputs.dataset_inputs} == {"etas-train", "etas-test"}
+    assert {each.dataset.name for each in run.inputs.dataset_inputs} == {
+        "etas-train",
+        "etas-validation",
+        "etas-test",
+    }
     stored = {each.path for each in store.client.list_artifacts(outcome.run_id)}
     assert {"config.yaml", "versions.json", "confusion.png", "model"} <= stored
     assert json.loads(only("runs/*/*/versions.json").read_text())["pandas"] == pd.__version__
@@ -108,6 +111,8 @@ def test_the_forest_comparison_scores_each_method_with_one_to_five_features(stor
         "xgboost": [1, 2, 3, 4, 5],
     }
     assert table["ceiling"].nunique() == 1
+    params = store.runs("tags.`quakesift.role` = 'run'")[0].data.params
+    assert params["models.xgboost.subsample"] == params["tuned.xgboost_5.subsample"]
     durations = pd.read_csv(folder / "durations.csv").set_index(["method", "trained", "tested"])
     assert len(durations) == 8
     assert durations["accuracy"]["xgboost", "long", "long"] == table["accuracy"].iloc[-1]
@@ -135,3 +140,74 @@ def test_decluster_track_records_the_input_the_settings_and_the_result(store, in
         hashlib.sha256(content).hexdigest().startswith(run.inputs.dataset_inputs[0].dataset.digest)
     )
     assert run.data.tags["dvc_md5.catalog.csv"] == hashlib.md5(content).hexdigest()
+
+
+def test_a_run_is_named_scored_on_validation_and_its_version_described(store):
+    outcome = launch([*TINY, "tracking.user=ana"])
+    run, (version,) = store.client.get_run(outcome.run_id), versions(store)
+    model = Model.load(fetch_model("models:/train/1"))
+    (recipe,) = recipes(load_config(TINY).etas, 1, 0, "validation")
+    expected = score_model(model, recipe.examples("forest"))["accuracy"]
+
+    assert run.data.metrics["validation_accuracy"] == pytest.approx(expected)
+    assert load_config([]).catalogs.validation > 0
+    errors = pd.read_csv(only("runs/*/*/test_scores.csv"))["count_error"]
+    assert run.data.metrics["count_error_size"] == pytest.approx(errors.abs().mean(), rel=1e-4)
+    assert run.info.run_name.startswith("train model=svc etas.duration_days=120")
+    assert (version.tags["estimator"], version.tags["user"]) == ("svc", "ana")
+    assert f"accuracy {run.data.metrics['accuracy']:.4g}" in version.description
+    signature = mlflow.models.Model.load(only("store/**/MLmodel")).signature
+    assert tuple(signature.outputs.input_names()) == COLUMNS
+
+
+def test_a_tuned_run_shows_the_settings_of_its_model(store, invoke):
+    result = invoke("run", *TINY, "tuning.trials=2", "tuning.folds=2", "model.C=7")
+    assert "The study chooses model.C" in result.stderr
+    chosen = Model.load(fetch_model("models:/train/1")).metadata["estimator"]["C"]
+    (run,) = store.runs("tags.`quakesift.role` = 'run'")
+    assert float(run.data.params["model.C"]) == chosen != 7
+    untuned = launch(["tuning.trials=0", "execution=serial"], base=run.info.run_id)
+    assert untuned.metrics["brier"] == run.data.metrics["brier"]
+    launch(["execution=serial"], base=run.info.run_id)
+    assert len(store.runs("tags.`quakesift.role` = 'trial'")) == 2
+
+
+def test_from_registers_under_a_new_name_unless_the_model_had_its_own(store, invoke):
+    first = launch(TINY)
+    assert (
+        "models:/other/1" in launch(["name=other", "execution=serial"], base=first.run_id).summary
+    )
+    config = yaml.safe_load(only("runs/train/*/config.yaml").read_text()) | {"register": "mine"}
+    Path("own.yaml").write_text(yaml.safe_dump(config))
+    assert "register: mine" in invoke("run", "--from", "own.yaml", "name=other", "--show").stdout
+    assert "once" in invoke("run", "--from", "own.yaml", "--from", first.run_id).stderr
+
+
+def test_from_notices_a_changed_file(store, catalog_file):
+    lines = catalog_file.read_text().splitlines(keepends=True)
+    Path("map.csv").write_text("".join(lines))
+    run_id = launch([*TINY, "etas.background=map.csv"]).run_id
+    Path("map.csv").write_text("".join(lines[:400]))
+    for base in (run_id, str(only("runs/*/*/config.yaml"))):
+        with pytest.raises(InputError, match=r"map\.csv has changed.*etas\.background"):
+            show_config([], False, None, base)
+        assert "map.csv" in show_config(["etas.background=map.csv"], False, None, base)
+    # A configuration without digests is checked against the datasets of its run.
+    stored = only("store/artifacts/*/*/artifacts/config.yaml")
+    stored.write_text(stored.read_text().partition("input_files")[0])
+    with pytest.raises(InputError, match="has changed"):
+        show_config([], False, None, run_id)
+    Path("map.csv").write_text("".join(lines))
+    assert "map.csv" in show_config([], False, None, run_id)
+
+
+def test_a_full_disk_is_one_message(store, invoke, monkeypatch):
+    if not Path("/dev/full").exists():
+        pytest.skip("this system has no device that is always full")
+    monkeypatch.setattr(
+        mlflow.pyfunc, "save_model", lambda *_, **__: Path("/dev/full").write_text("model")
+    )
+    result = invoke("run", *TINY)
+    assert result.exit_code == 2
+    assert result.stderr.splitlines()[-1].startswith("Error: Cannot write: No space left on device")
+    assert [run.info.status for run in store.runs()] == ["FAILED"]

@@ -4,9 +4,11 @@ from pathlib import Path
 
 import pandas as pd
 import pytest
+from mlflow import MlflowClient
 
 from quakesift.platform.config.schema import RunConfig, Tracking
 from quakesift.platform.tracking.run import tracked
+from quakesift.platform.training.estimator import mean_and_spread
 
 FIRST, SECOND = "a" * 32, "b" * 32
 
@@ -65,3 +67,57 @@ def test_users_text_stays_text_in_csv_and_markdown(ranked, invoke):
     invoke("compare", "-o", "runs.md")
     assert r"| =ben\|\<b\> |" in Path("runs.md").read_text()
     assert "different test data" in Path("runs.md").read_text()
+
+
+def record(store, metrics, workflow="train"):
+    with tracked(RunConfig(workflow=workflow, name=workflow), store) as run:
+        run.log_metrics(metrics)
+    return run
+
+
+def test_top_keeps_the_warning_of_different_test_data(ranked, invoke):
+    result = invoke("compare", "--top", 1, "--json")
+    assert "different test data" in result.stderr
+    assert not json.loads(result.stdout)["same_test_data"]
+
+
+def test_count_errors_of_opposite_signs_do_not_cancel(store, invoke):
+    def scored(*errors):
+        return mean_and_spread(pd.DataFrame({"count_error": errors}))
+
+    wild, steady = record(store, scored(-0.4, 0.4)), record(store, scored(0.05, 0.06))
+    with tracked(RunConfig(workflow="train", name="train"), store) as signed_only:
+        signed_only.log_metrics({"count_error": 0.0, "count_error_std": 0.28})
+        signed_only.log_table("test_scores", pd.DataFrame({"count_error": [-0.2, 0.2]}))
+    runs = json.loads(invoke("compare", "--metric", "count_error", "--json").stdout)["runs"]
+    assert [run["run_id"] for run in runs] == [steady.id, signed_only.id, wild.id]
+    assert [run["metrics"]["count_error_size"] for run in runs] == pytest.approx([0.055, 0.2, 0.4])
+
+
+def test_only_runs_of_one_kind_that_have_the_metric_are_ranked(store, invoke):
+    trained = record(store, {"accuracy": 0.8, "sampled_accuracy": 0.7})
+    forecast = record(store, {"accuracy": 0.99}, "nestore")
+    applied = record(store, {"events": 5}, "decluster")
+    shown = invoke("compare")
+    assert [run.id[:8] in shown.stdout for run in (trained, forecast, applied)] == [1, 0, 0]
+    assert "1 without accuracy" in shown.stderr
+    assert "--kind forecast" in shown.stderr
+    runs = json.loads(invoke("compare", "--json").stdout)["runs"]
+    assert [run["rank"] for run in runs] == [1, None, None]
+    assert f"1     {forecast.id[:8]}" in invoke("compare", "--kind", "forecast").stdout
+    assert applied.id[:8] in invoke("compare", "--experiment", "decluster").stdout
+    assert invoke("compare", "--kind", "other").exit_code == 2
+
+
+def test_a_run_is_listed_once_while_a_teammate_writes(store, invoke, monkeypatch):
+    before = {record(store, {"accuracy": 0.1 * n}).id for n in range(3)}
+    search = MlflowClient.search_runs
+
+    def in_small_pages(client, *arguments, page_token=None):
+        if page_token:
+            record(store, {"accuracy": 0.9})
+        return search(client, *arguments, max_results=2, page_token=page_token)
+
+    monkeypatch.setattr(MlflowClient, "search_runs", in_small_pages)
+    listed = [run["run_id"] for run in json.loads(invoke("compare", "--json").stdout)["runs"]]
+    assert sorted(listed) == sorted(before)

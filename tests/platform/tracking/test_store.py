@@ -5,14 +5,11 @@ from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 import pytest
-import requests
-from platform_support import QUAKESIFT, TINY, server
 
+from quakesift.platform.config.passwords import redact
 from quakesift.platform.config.schema import RunConfig
-from quakesift.platform.launching.launch import launch
 from quakesift.platform.tracking.liveness import HEARTBEAT, PARENT, PROCESS, process_tag, reap
 from quakesift.platform.tracking.run import tracked
-from quakesift.platform.tracking.store import redact
 
 
 @pytest.mark.parametrize(
@@ -102,17 +99,3 @@ def test_only_runs_without_a_process_or_a_heartbeat_are_reaped(store):
     dead.add(start({PROCESS: f"{machine} {process_tag().split()[-2]} 0"}))
     assert reap(store) == alive
     assert {run.info.run_id for run in store.runs("attributes.status = 'KILLED'")} == dead
-
-
-def test_ui_names_a_port_that_is_taken(store, invoke):
-    with socket.create_server(("127.0.0.1", 0)) as taken:
-        result = invoke("ui", "--port", taken.getsockname()[1])
-    assert (result.exit_code, "--port" in result.stderr) == (2, True)
-
-
-@pytest.mark.slow
-def test_ui_serves_the_runs_and_files_of_the_store(store):
-    run_id = launch(TINY).run_id
-    with server([*QUAKESIFT, "ui"]) as address:
-        query = {"run_id": run_id, "path": "config.yaml"}
-        assert "workflow: train" in requests.get(f"{address}/get-artifact", query, timeout=60).text

@@ -17,7 +17,8 @@ from quakesift.platform.tracking.run import tracked
 from quakesift.platform.tracking.store import Store
 from quakesift.platform.training.estimator import ModelConfig
 from quakesift.platform.tuning.space import Dimension, Tuning, cross_validate
-from quakesift.platform.tuning.study import open_study, study_uri
+from quakesift.platform.tuning.storage import study_uri
+from quakesift.platform.tuning.study import open_study
 from quakesift.platform.tuning.trials import make_problem, tune
 
 SPACE = {"C": Dimension(1e-6, 10.0, log=True)}
@@ -110,11 +111,23 @@ def test_proposals_depend_on_neither_the_order_of_finishing_nor_on_who_asks(stor
     assert len(set(alone)) == 14
 
 
+def test_an_easy_first_fold_does_not_save_a_poor_trial(store):
+    with open_study(store, Tracking(), "study", SPACE, Tuning(trials=9, parallel=1), 0) as study:
+        for mean in (0.78, 0.80, 0.82):
+            study.finish(study.claim("a", set), [0.9, mean, mean], pruned=False)
+        trial = study.claim("a", set).trial
+    trial.report(0.91, 0)
+    assert not trial.should_prune()
+    trial.report(0.79, 1)
+    assert trial.should_prune()
+
+
 def test_the_trial_of_a_dead_run_is_tried_again_and_that_of_a_living_one_is_not(store):
     tuning = Tuning(trials=1)
     with open_study(store, Tracking(), "study", SPACE, tuning, 0) as study:
         lost = study.claim("first", set)
         assert study.claim("second", lambda: {"first"}) is None
+        assert study.claim("second", lambda: None) is None
         assert not study.is_done
         assert study.claim("second", set).trial.params == lost.trial.params
 

@@ -6,12 +6,17 @@ from pathlib import Path
 
 import pytest
 import yaml
-from platform_support import PATH
+from platform_support import PATH, SMALL, TINY, versions
 
 from quakesift.catalog.sample import sample_path
+from quakesift.learn.model import Model
 from quakesift.platform.config.compose import load_points
 from quakesift.platform.config.schema import RunConfig
+from quakesift.platform.launching.launch import launch
+from quakesift.platform.models.registry import fetch_model
 from quakesift.platform.tracking.run import tracked
+from quakesift.platform.tracking.store import Store
+from quakesift.platform.versioning.stages import declare_dependencies
 from quakesift.platform.versioning.workspace import STAGES
 
 REPOSITORY = Path(__file__).parents[3]
@@ -25,7 +30,9 @@ AUTHOR = {
 
 def shell(command):
     environment = {**os.environ, **AUTHOR, "PATH": PATH}
-    done = subprocess.run(command.split(), env=environment, capture_output=True, text=True)
+    done = subprocess.run(
+        command.split(), env=environment, capture_output=True, text=True, timeout=900
+    )
     assert done.returncode == 0, done.stdout + done.stderr
     return done.stdout
 
@@ -138,3 +145,55 @@ def test_a_fresh_clone_reproduces_reruns_only_what_changed_and_shares(
     shell("dvc pull data.dvc train")
     assert model.read_bytes() == content
     assert Path("data/california.csv").read_bytes() == sample_path().read_bytes()
+
+
+@pytest.mark.slow
+def test_dvc_sees_a_background_file_change_and_a_queued_run_stays_in_the_store(
+    store, invoke, catalog_file, tmp_path, monkeypatch
+):
+    # DVC's queue cannot work in a folder whose path is not ASCII.
+    monkeypatch.chdir(shutil.copytree(".", tmp_path / "plain"))
+    store = Store.open()
+    assert invoke("data", "init").exit_code == 0
+    lines = catalog_file.read_text().splitlines(keepends=True)
+    Path("map.csv").write_text("".join(lines))
+    params = yaml.safe_load(Path("params.yaml").read_text())
+    params["etas"] |= {"duration_days": 120, "background": "map.csv"}
+    params["catalogs"] |= {"train": 2, "validation": 0, "test": 1}
+    Path("params.yaml").write_text(yaml.safe_dump(params))
+    shell("dvc repro simulate")
+    Path("map.csv").write_text("".join(lines[:400]))
+    assert "map.csv" in shell("dvc status simulate")
+
+    # One stage that registers a model keeps the test short.
+    command = f"quakesift run {' '.join(TINY)} seed=${{seed}}"
+    Path("dvc.yaml").write_text(yaml.safe_dump({"stages": {"short": {"cmd": command}}}))
+    Path("dvc.lock").unlink()
+    shell("git add -A")
+    shell("git commit -qm start")
+    shell("dvc exp run --queue --name later -S seed=4")
+    assert "models:/train/1" in shell("dvc exp run --run-all")
+    (run,) = store.runs("tags.dvc_experiment = 'later'")
+    assert run.data.params["seed"] == "4"
+    assert [version.run_id for version in versions(store)] == [run.info.run_id]
+    assert Model.load(fetch_model("models:/train/1")).metadata["seed"] == 4
+
+
+def test_a_stage_declares_only_the_files_that_its_deps_lack(workspace, monkeypatch):
+    before = yaml.safe_load(Path("dvc.yaml").read_text())
+    files = [Path("data/california.csv"), Path("maps/chile.csv")]
+    assert declare_dependencies(files) == []
+    monkeypatch.setenv("DVC_STAGE", "simulate")
+    assert declare_dependencies(files) == files[1:]
+    assert declare_dependencies(files) == []
+    before["stages"]["simulate"]["deps"] = ["data", "maps/chile.csv"]
+    assert yaml.safe_load(Path("dvc.yaml").read_text()) == before
+
+
+def test_the_evaluate_stage_shows_the_settings_that_the_train_stage_chose(store):
+    small = ["experiment=pipeline", *SMALL, "model.n_estimators=3", "tuning={trials:1,folds:2}"]
+    for stage in ("simulate", "features", "train", "evaluate"):
+        run = store.client.get_run(launch([*small, f"stage={stage}"]).run_id)
+    chosen = Model.load(fetch_model("models:/pipeline/1")).metadata["estimator"]
+    assert float(run.data.params["model.max_features"]) == chosen["max_features"]
+    assert "validation_accuracy" in run.data.metrics

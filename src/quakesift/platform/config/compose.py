@@ -5,27 +5,37 @@ Hydra is therefore told to accept any key, and `schema.build` refuses the unknow
 """
 
 import itertools
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any, NamedTuple
 
 from hydra import compose, initialize_config_dir
 from hydra.core.config_store import ConfigStore
-from hydra.core.override_parser.overrides_parser import OverridesParser
-from hydra.core.override_parser.types import Override, OverrideType, Quote, QuotedString
+from hydra.core.override_parser.types import Override
 from hydra.errors import HydraException
 from omegaconf import OmegaConf
 from omegaconf.errors import OmegaConfBaseException
 from yaml.error import YAMLError
 
 from quakesift.errors import InputError, require, unknown
-from quakesift.platform.config.schema import RunConfig, build
+from quakesift.platform.config.effective import CIRCUMSTANCES
+from quakesift.platform.config.overrides import (
+    MOST_POINTS,
+    as_text_where_wanted,
+    choices,
+    full_key,
+    parse,
+)
+from quakesift.platform.config.passwords import redact
+from quakesift.platform.config.schema import INPUT_FILES, RunConfig, build
 from quakesift.platform.config.workflows import workflow_module
 
 _PACKAGE = Path(__file__).resolve().parents[2]
 # A wheel holds conf/ inside the package; a checkout has it at the top.
 PACKAGED_CONF = _PACKAGE / "conf" if (_PACKAGE / "conf").is_dir() else _PACKAGE.parents[1] / "conf"
-_MOST_POINTS = 10_000
+
+# A whole configuration to start from, or its file.
+Base = Path | Mapping[str, Any] | None
 
 
 class Point(NamedTuple):
@@ -44,20 +54,18 @@ def load_points(
     overrides: Sequence[str],
     multirun: bool = False,
     config_dir: Path | None = None,
-    base: Path | None = None,
+    base: Base = None,
 ) -> list[Point]:
-    """Every point, checked before any runs. `base` is a whole configuration to start from."""
+    """Every point, checked before any runs."""
     folders = config_folders(config_dir)
-    parsed = [_parse(text) for text in overrides]
-    choices = [_choices(each, multirun) for each in parsed]
-    points = []
-    for values in itertools.islice(itertools.product(*choices), _MOST_POINTS + 1):
-        pairs = list(zip(parsed, values, strict=True))
-        lines = [_line(each, value, folders, base) for each, value in pairs]
-        swept = {each.key_or_group: value for each, value in pairs if each.is_sweep_override()}
-        points.append((lines, swept))
-    require(0 < len(points) <= _MOST_POINTS, f"A sweep needs from 1 to {_MOST_POINTS:,} points.")
-    return [Point(_check(compose_values(lines, folders, base)), swept) for lines, swept in points]
+    try:
+        parsed = [parse(text) for text in overrides]
+        product = itertools.product(*(choices(each, multirun) for each in parsed))
+        grid = list(itertools.islice(product, MOST_POINTS + 1))
+        require(0 < len(grid) <= MOST_POINTS, f"A sweep needs from 1 to {MOST_POINTS:,} points.")
+        return [_point(list(zip(parsed, values, strict=True)), folders, base) for values in grid]
+    except InputError as error:
+        raise InputError(redact(str(error))) from None
 
 
 def config_folders(config_dir: Path | None = None) -> list[Path]:
@@ -77,10 +85,10 @@ def describe_groups(config_dir: Path | None) -> str:
     return "\n".join(f"{group}: {', '.join(options(group, folders))}" for group in groups)
 
 
-def compose_values(lines: list[str], folders: Sequence[Path], base: Path | None = None) -> Any:
+def compose_values(lines: list[str], folders: Sequence[Path], base: Base = None) -> Any:
     """What the YAML files and the overrides say, as plain values, before defaults and checks."""
     try:
-        root = {"defaults": ["config", "_self_"]} if base is None else _read(base)
+        root: dict[str, Any] = {"defaults": ["config", "_self_"]} if base is None else _root(base)
         # A root of our own lets the user's folder come first without holding a config.yaml.
         root["hydra"] = {"searchpath": [f"file://{folder}" for folder in folders[1:]]}
         ConfigStore.instance().store("quakesift_root", root)
@@ -90,6 +98,8 @@ def compose_values(lines: list[str], folders: Sequence[Path], base: Path | None 
         experiment = config.pop("hydra").runtime.choices.get("experiment")
         config.setdefault("name", experiment or config.get("workflow"))
         return OmegaConf.to_container(config, resolve=True, throw_on_missing=True)
+    except InputError:
+        raise
     except (HydraException, OmegaConfBaseException, YAMLError, ValueError, OSError) as error:
         cause = str(error).split("\nConfig search path")[0].split("\n    full_key")[0].strip()
         if "No match in the defaults list" in cause:
@@ -97,47 +107,41 @@ def compose_values(lines: list[str], folders: Sequence[Path], base: Path | None 
         raise InputError(f"Cannot compose the configuration. {cause}") from None
 
 
-def _read(path: Path) -> dict[Any, Any]:
-    values = OmegaConf.to_container(OmegaConf.load(path))
+def read_whole(path: Path) -> dict[Any, Any]:
+    try:
+        values = OmegaConf.to_container(OmegaConf.load(path))
+    except (OmegaConfBaseException, YAMLError, ValueError, OSError) as error:
+        raise InputError(f"Cannot compose the configuration. {redact(str(error))}") from None
     if not isinstance(values, dict) or "workflow" not in values:
         raise InputError(f"{path} is not a whole configuration, such as a run's config.yaml.")
     return values
 
 
-def _check(values: dict[str, Any]) -> RunConfig:
-    return build(workflow_module(values.get("workflow")).Config, values)
+def _root(base: Path | Mapping[str, Any]) -> dict[str, Any]:
+    values = read_whole(base) if isinstance(base, Path) else dict(base)
+    values.pop(INPUT_FILES, None)
+    if "name" in values and values.get("register") == values["name"]:
+        # A stored configuration is resolved, and has lost the tie between the two.
+        values["register"] = "${name}"
+    return {"defaults": ["_self_"], **values}
 
 
-def _parse(text: str) -> Override:
-    key, equals, value = text.partition("=")
-    attempts = [text]
-    if equals and not set(value) & set("[]{}'\",") and not value.endswith(")"):
-        # Hydra's grammar wants quotes round file names with accents or parentheses.
-        attempts.append(f"{key}={QuotedString(value, Quote.single).with_quotes()}")
-    for attempt in attempts:
-        try:
-            return OverridesParser.create().parse_overrides([attempt])[0]
-        except HydraException:
-            continue
-    raise InputError(
-        f"Cannot read the override {text!r}. Write KEY=VALUE, as in etas.p=1.1 or "
-        "'etas.p=[1.0,1.3]', and put quotes round text that holds commas or brackets."
-    )
+def _point(pairs: list[tuple[Override, str]], folders: Sequence[Path], base: Base) -> Point:
+    lines = [_line(each, value, folders, base) for each, value in pairs]
+    values = compose_values(lines, folders, base)
+    # Only now is the schema known, and with it which values are text.
+    schema = workflow_module(values.get("workflow")).Config
+    as_text = [
+        _line(each, as_text_where_wanted(schema, each.key_or_group, value), folders, base)
+        for each, value in pairs
+    ]
+    if as_text != lines:
+        values = compose_values(as_text, folders, base)
+    swept = {full_key(each): redact(value) for each, value in pairs if each.is_sweep_override()}
+    return Point(build(schema, values), swept)
 
 
-def _choices(override: Override, multirun: bool) -> list[str]:
-    line = override.input_line
-    if not override.is_sweep_override():
-        return [override.get_value_element_as_str()]
-    require(multirun, f"{line} gives several values. Add --multirun, or write a range as [a,b].")
-    require(
-        override.is_choice_sweep() or override.is_range_sweep(),
-        f"{line} cannot be swept. List the values, or use range(start,stop,step).",
-    )
-    return [str(v) for v in itertools.islice(override.sweep_string_iterator(), _MOST_POINTS + 1)]
-
-
-def _line(override: Override, value: str, folders: Sequence[Path], base: Path | None) -> str:
+def _line(override: Override, value: str, folders: Sequence[Path], base: Base) -> str:
     key = override.key_or_group
     require(
         key.split(".")[0].split("/")[0] != "hydra",
@@ -146,9 +150,11 @@ def _line(override: Override, value: str, folders: Sequence[Path], base: Path | 
     if override.is_delete():
         return str(override.input_line)
     if known := options(key, folders):
-        require(base is None, f"With --from, change single values, not the group {key}.")
+        require(
+            base is None or key in CIRCUMSTANCES,
+            f"With --from, change single values, not the group {key}.",
+        )
         if value not in known:
             raise unknown(key, value, known)
-        element = override.get_key_element()
-        return f"{element if override.type is OverrideType.CHANGE else element.lstrip('+')}={value}"
+        return f"{'' if base is None else '+'}{full_key(override)}={value}"
     return f"++{key}={value}"

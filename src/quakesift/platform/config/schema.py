@@ -12,6 +12,8 @@ from quakesift.settings import build_settings, check_seed
 
 # Of a stored configuration, and so of the run that records it as a parameter.
 FORMAT_VERSION = 1
+# In a stored configuration, the SHA-256 of each file that it names. It is no setting.
+INPUT_FILES = "input_files"
 
 
 @dataclass(frozen=True)
@@ -19,7 +21,8 @@ class Tracking:
     """`uri` of None is MLFLOW_TRACKING_URI or else the local store.
 
     `optuna_uri` of None is QUAKESIFT_OPTUNA_URI, or else the tracking database, or else a local
-    file. `user` of None is MLFLOW_TRACKING_USERNAME or else the login name.
+    file. `user` of None is MLFLOW_TRACKING_USERNAME or else the login name. `patience_s` is
+    how long work that has begun waits for a server that has gone away.
     """
 
     uri: str | None = None
@@ -27,8 +30,10 @@ class Tracking:
     user: str | None = None
     run_name: str | None = None
     tags: dict[str, str] = field(default_factory=dict)
+    patience_s: float = 60.0
 
     def __post_init__(self) -> None:
+        require(self.patience_s >= 0, "patience_s cannot be negative.")
         for name in self.tags:
             check_name("tag", name)
 

@@ -19,6 +19,7 @@ from quakesift.etas.simulation.world import World
 from quakesift.files import atomic_path
 from quakesift.learn.examples import LABEL, examples
 from quakesift.platform.config.schema import RunConfig, check_name, plain
+from quakesift.platform.datasets.draws import log_draws
 from quakesift.platform.tracking.run import Run
 from quakesift.platform.tracking.store import EXPERIMENTS, make_folder
 from quakesift.platform.versioning.provenance import (
@@ -96,7 +97,7 @@ class Recipe:
     posterior: bool = True
 
     def key(self, feature_set: str | None = None) -> str:
-        maps = [file_digest(path) for path in _map_files(self.world)]
+        maps = [file_digest(path) for path in map_files(self.world)]
         # A range typed as 1 or as 1.0 is one range; NumPy may change its random streams.
         world = {name: _as_floats(value) for name, value in plain(self.world).items()}
         parts = [world, maps, self.seed, np.__version__, source_digest(*SIMULATOR_SOURCES)]
@@ -172,7 +173,7 @@ def simulate(
         quicker = [replace(each, posterior=False) for each in splits["train"].recipes]
         splits["train"] = Split(quicker, feature_set)
     fill_cache(run, [each for split in splits.values() for each in split.recipes], feature_set)
-    for path in _map_files(world):
+    for path in map_files(world):
         run.log_file(path, "background")
     contexts = {label: label if scored else f"other-{label}" for label in SPLITS}
     described = [
@@ -180,7 +181,7 @@ def simulate(
     ]
     table = pd.concat(described)
     run.log_table(f"catalogs/{name}", table, publish=False)
-    run.log_metrics({"refused_draws": table["refused"].sum()}, prefix=f"{name}/")
+    log_draws(run, name, world, table)
     return splits
 
 
@@ -243,7 +244,7 @@ def cached(path: Path, make: Callable[[], pd.DataFrame]) -> pd.DataFrame:
         return table
 
 
-def _map_files(world: World) -> list[Path]:
+def map_files(world: World) -> list[Path]:
     names = [name for name in world.backgrounds if name not in SYNTHETIC_MAPS]
     return [sample_path() if name == "sample" else Path(name) for name in names]
 

@@ -2,8 +2,10 @@
 
 import multiprocessing
 import os
+import pickle
 import signal
 import threading
+import warnings
 from collections.abc import Callable, Sequence
 from concurrent.futures import Future, ProcessPoolExecutor, ThreadPoolExecutor, as_completed
 from concurrent.futures.process import BrokenProcessPool
@@ -32,10 +34,8 @@ class Workers:
     def __init__(self, settings: Execution) -> None:
         self._client = settings.scheduler and _connect(settings.scheduler)
         self._cores = thread_count()
-        self.count = settings.workers or self._cores
-        if self._client:
-            self.count = sum(self._client.nthreads().values())
-        self._feeders = ThreadPoolExecutor(self.count)
+        self._processes = settings.workers or self._cores
+        self._feeders = ThreadPoolExecutor(self._processes)
         self._own = threading.local()
         self._pools: list[tuple[ProcessPoolExecutor, int]] = []
         self._closed = False
@@ -53,6 +53,20 @@ class Workers:
             pool.shutdown()
         if self._client:
             self._client.close()
+
+    @property
+    def count(self) -> int:
+        """How many tasks can run at once just now: a cluster's workers come and go."""
+        return max(1, sum(self._client.nthreads().values())) if self._client else self._processes
+
+    def share(self, value: Any) -> Any:
+        """A stand-in for a large argument of many tasks, so that a cluster is sent it once."""
+        if not self._client:
+            return value
+        # Scattered data dies with its worker, where the scheduler can run a task again.
+        with warnings.catch_warnings():
+            warnings.filterwarnings("ignore", "Sending large graph")
+            return self._client.submit(pickle.loads, pickle.dumps(value), pure=False)
 
     def submit(self, function: Callable[..., Any], *arguments: Any, among: int) -> Future:
         """Start one of `among` tasks that share the cores. A task on its own runs right here."""

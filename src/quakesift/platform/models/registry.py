@@ -4,6 +4,7 @@ import atexit
 import re
 import shutil
 import tempfile
+import uuid
 import warnings
 from datetime import UTC, datetime
 from pathlib import Path
@@ -11,27 +12,30 @@ from typing import TYPE_CHECKING, Any
 
 import mlflow
 import yaml
-from mlflow.entities.model_registry import ModelVersion
+from mlflow.entities.model_registry import ModelVersion, RegisteredModel
 from mlflow.exceptions import MlflowException
 from yaml.error import YAMLError
 
 from quakesift import __version__
 from quakesift.errors import InputError, require, unknown
 from quakesift.learn.model import Model
+from quakesift.platform.config.schema import check_name
+from quakesift.platform.tracking.delivery.copying import copy_run, model_folder
+from quakesift.platform.tracking.delivery.record import MODEL_FOLDER, Record, Version
+from quakesift.platform.tracking.liveness import PARENT
+from quakesift.platform.tracking.permissions import check_permissions, needs
 from quakesift.platform.tracking.store import (
+    ROLE,
     NoStoreError,
     Store,
     datasets,
     find_run,
     pages,
     store_errors,
-    unless_it_exists,
 )
 
 if TYPE_CHECKING:
     from quakesift.platform.tracking.run import Run
-
-_ARTIFACT = "model"
 
 
 def log_model(run: "Run", model: Model, name: str | None) -> str:
@@ -47,27 +51,17 @@ def log_model_file(
     run: "Run", file: Path, name: str | None, loader_module: str, signature: Any = None
 ) -> str:
     """The same for any model file. Plain MLflow calls `loader_module._load_pyfunc(path)`."""
+    shutil.rmtree(folder := run.folder / MODEL_FOLDER, ignore_errors=True)
     # MLflow insists on warning of a missing input example, which a raw catalog does not need.
-    with tempfile.TemporaryDirectory() as scratch, warnings.catch_warnings(record=True):
-        folder = str(Path(scratch) / _ARTIFACT)
+    with warnings.catch_warnings(record=True):
         mlflow.pyfunc.save_model(
-            folder,
+            str(folder),
             loader_module=loader_module,
             data_path=str(file),
             signature=signature,
             pip_requirements=[f"quakesift=={__version__}"],
         )
-        run.client.log_artifacts(run.id, folder, _ARTIFACT)
-    if name is None:
-        return f"runs:/{run.id}/{_ARTIFACT}"
-    source = f"{run.client.get_run(run.id).info.artifact_uri}/{_ARTIFACT}"
-    with run.store.lock():
-        with unless_it_exists():
-            run.client.create_registered_model(name)
-        version = run.client.create_model_version(name, source, run.id).version
-    address = f"models:/{name}/{version}"
-    run.client.set_tag(run.id, "quakesift.model", address)
-    return address
+    return run.register(name)
 
 
 @store_errors()
@@ -79,7 +73,7 @@ def fetch_model(uri: str) -> Path:
         source = store.client.get_model_version_download_uri(version.name, version.version)
     else:
         run_id, _, path = uri.removeprefix("runs:/").strip("/").partition("/")
-        source = f"{find_run(store, run_id).info.artifact_uri}/{path or _ARTIFACT}"
+        source = f"{find_run(store, run_id).info.artifact_uri}/{path or MODEL_FOLDER}"
     folder = Path(tempfile.mkdtemp(prefix="quakesift-")).resolve()
     atexit.register(shutil.rmtree, folder, ignore_errors=True)
     try:
@@ -134,7 +128,7 @@ def list_models() -> list[dict[str, Any]]:
             "versions": sorted(int(each.version) for each in _versions(store, model.name)),
             "aliases": {alias: int(version) for alias, version in sorted(model.aliases.items())},
         }
-        for model in pages(store.client.search_registered_models)
+        for model in _models(store).values()
     ]
 
 
@@ -151,6 +145,8 @@ def describe_version(reference: str) -> dict[str, Any]:
         "uri": f"models:/{version.name}/{version.version}",
         "created": datetime.fromtimestamp(version.creation_timestamp // 1000, UTC).isoformat(),
         "run_id": version.run_id,
+        "description": version.description or None,
+        "tags": dict(sorted(version.tags.items())),
     }
     if not version.run_id:
         return facts
@@ -165,8 +161,8 @@ def describe_version(reference: str) -> dict[str, Any]:
 
 
 @store_errors()
-def promote(name: str, version: str, alias: str) -> str:
-    """Point an alias at a version, and say what changed."""
+def promote(name: str, version: str, alias: str, to: str | None = None) -> str:
+    """Point an alias at a version, or at its copy under the name `to`, and say what changed."""
     require(
         re.fullmatch(r"[\w-]{1,255}", alias, re.ASCII)
         and not re.fullmatch(r"latest|v\d+", alias, re.IGNORECASE),
@@ -174,16 +170,41 @@ def promote(name: str, version: str, alias: str) -> str:
         "MLflow reserves latest, v1, v2 and so on.",
     )
     store = Store.open()
+    chosen = find_version(store, f"{name}/{version}")
+    number = str(chosen.version)
+    if to is not None and to != name:
+        name, number = to, _copy_version(store, chosen, to)
     before = _aliases(store, name).get(alias)
-    number = str(find_version(store, f"{name}/{version}").version)
-    store.client.set_registered_model_alias(name, alias, number)
+    with needs("EDIT", f"the registered model {name}"):
+        store.client.set_registered_model_alias(name, alias, number)
     moved = f" (it was version {before})" if before not in (None, number) else ""
     return f"models:/{name}@{alias} is version {number}{moved}."
 
 
+def _copy_version(store: Store, version: ModelVersion, name: str) -> str:
+    """With its run and files, in the experiment `name`, out of reach of whoever trained it."""
+    check_name("model", name)
+    address = f"models:/{version.name}/{version.version}"
+    run = store.client.get_run(version.run_id) if version.run_id else None
+    if run is None or (folder := model_folder(run, version)) is None:
+        raise InputError(f"{address} is not among the files of a run, so it cannot be copied.")
+    if store.is_server:
+        check_permissions(store.client, [name], [name])
+    for earlier in _versions(store, name):
+        if earlier.tags.get("promoted_run") == version.run_id:
+            return str(earlier.version)
+    record = Record.read(store, run, name)
+    record.identity = uuid.uuid4().hex
+    record.tags = {**record.tags, ROLE: "copy"}
+    record.tags.pop(PARENT, None)
+    origin = {"promoted_from": address, "promoted_run": run.info.run_id}
+    record.versions = [Version(name, folder, version.description, version.tags | origin)]
+    return copy_run(store, run, store, record).addresses[0].rpartition("/")[2]
+
+
 def _aliases(store: Store, name: str) -> dict[str, str]:
     """Version numbers are integers from a database, and text from a server."""
-    models = {model.name: model for model in pages(store.client.search_registered_models)}
+    models = _models(store)
     if name not in models:
         raise unknown("model", name, models)
     return {alias: str(version) for alias, version in models[name].aliases.items()}
@@ -191,4 +212,9 @@ def _aliases(store: Store, name: str) -> dict[str, str]:
 
 def _versions(store: Store, name: str) -> list[ModelVersion]:
     quoted = f'"{name}"' if "'" in name else f"'{name}'"
-    return pages(store.client.search_model_versions, f"name = {quoted}")
+    found = pages(store.client.search_model_versions, f"name = {quoted}")
+    return list({each.version: each for each in found}.values())
+
+
+def _models(store: Store) -> dict[str, RegisteredModel]:
+    return {model.name: model for model in pages(store.client.search_registered_models)}

@@ -5,7 +5,7 @@ from typing import Any
 import pandas as pd
 from mlflow.exceptions import MlflowException
 from mlflow.models import ModelSignature
-from mlflow.types import ParamSchema, ParamSpec
+from mlflow.types import ColSpec, ParamSchema, ParamSpec, Schema
 
 from quakesift.catalog.frame import REQUIRED
 from quakesift.catalog.reading import read_catalog
@@ -17,13 +17,23 @@ from quakesift.learn.model import Model
 LOADER = "quakesift.workflows.serving"
 # No input schema: MLflow would drop the user's own columns, and refuse other names.
 SIGNATURE = ModelSignature(
+    outputs=Schema(
+        [
+            ColSpec("string", "status"),
+            ColSpec("double", "p_background", required=False),
+            ColSpec("boolean", "is_background", required=False),
+            ColSpec("long", "cluster_id", required=False),
+            ColSpec("long", "parent", required=False),
+            ColSpec("boolean", "is_mainshock", required=False),
+        ]
+    ),
     params=ParamSchema(
         [
             ParamSpec("mc", "string", "auto"),
             ParamSpec("select", "string", "threshold"),
             ParamSpec("seed", "long", 0),
         ]
-    )
+    ),
 )
 
 

@@ -1,9 +1,10 @@
-"""Ranking finished runs, with the settings that differ and whether their test data do."""
+"""Finding finished runs, and setting them side by side with the settings that differ."""
 
 import math
 import re
+from collections import Counter
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import UTC, datetime
 from typing import Any
 
@@ -11,20 +12,31 @@ import pandas as pd
 from mlflow.entities import Run as StoredRun
 
 from quakesift.errors import require, unknown
+from quakesift.platform.review.ranking import add_count_error_size, kind_of, rank
 from quakesift.platform.tracking.liveness import PARENT, reap
 from quakesift.platform.tracking.store import (
     FOLDS,
+    PUSHED_FROM,
+    REUSED_BY,
     ROLE,
     NoStoreError,
     Store,
+    dataset_digests,
     datasets,
     find_run,
     store_errors,
 )
 from quakesift.platform.versioning.provenance import DIGEST_LENGTH, digest
 
-_SHOWN = ("accuracy", "accuracy_std", "ceiling_gap", "brier", "count_error")
-_SMALLER_IS_BETTER = re.compile(r"brier(?!_skill)|gap|error|loss|false|_std$")
+_SHOWN = (
+    "validation_accuracy",
+    "accuracy",
+    "accuracy_std",
+    "ceiling_gap",
+    "brier",
+    "count_error",
+    "count_error_size",
+)
 _NOT_SETTINGS = re.compile(r"name|register|stage|tuned\..*\.study")
 
 
@@ -54,20 +66,31 @@ class Filters:
 
 @dataclass(frozen=True)
 class Comparison:
-    """`runs` is best first. Those without the metric come last, with a `rank` of None."""
+    """`runs` is best first. The rest follow, with a `rank` of None and the reason in `not_ranked`.
+
+    `test_sets` and `left_out` describe all that matched, however few of them `runs` shows.
+    """
 
     metric: str
     runs: list[dict[str, Any]]
+    test_sets: set[str | None] = field(default_factory=set)
+    left_out: Counter[str] = field(default_factory=Counter)
+
+    @property
+    def ranked(self) -> list[dict[str, Any]]:
+        """If there is nothing to rank, there is still something to list."""
+        return [run for run in self.runs if run["rank"]] or self.runs
+
+    @property
+    def note(self) -> str | None:
+        reasons = "; ".join(f"{count} {reason}" for reason, count in self.left_out.items())
+        return f"Not ranked: {reasons}." if reasons else None
 
     @property
     def differing(self) -> list[str]:
         """The settings that have two values or more among the runs which have them."""
-        values = pd.DataFrame([run["params"] for run in self.runs]).nunique()
+        values = pd.DataFrame([run["params"] for run in self.ranked]).nunique()
         return sorted(key for key in values.index[values > 1] if not _NOT_SETTINGS.fullmatch(key))
-
-    @property
-    def test_sets(self) -> set[str | None]:
-        return {run["test_data"] for run in self.runs if run["rank"]}
 
     @property
     def warning(self) -> str | None:
@@ -88,10 +111,11 @@ class Comparison:
         }
 
     def table(self, brief: bool = False) -> pd.DataFrame:
-        """`brief` shortens ids, and joins the settings into one column if they are many."""
-        metrics = [m for m in (self.metric, *_SHOWN) if any(m in r["metrics"] for r in self.runs)]
+        """`brief` is for reading: only the ranking, short ids, and many settings as one column."""
+        runs = self.ranked if brief else self.runs
+        metrics = [m for m in (self.metric, *_SHOWN) if any(m in r["metrics"] for r in runs)]
         differing, rows = self.differing, []
-        for run in self.runs:
+        for run in runs:
             settings = {key: run["params"][key] for key in differing if key in run["params"]}
             if brief and len(differing) > 4:
                 settings = {"settings": " ".join(f"{k}={v}" for k, v in settings.items())}
@@ -104,13 +128,18 @@ class Comparison:
                     **{name: run["metrics"].get(name) for name in metrics},
                     "test_data": (run["test_data"] or "")[: 8 if brief else None],
                     **settings,
+                    **(
+                        {"not_ranked": run["not_ranked"]} if run["not_ranked"] and not brief else {}
+                    ),
                 }
             )
         return pd.DataFrame(rows)
 
 
 @store_errors()
-def compare(filters: Filters, metric: str | None = None, top: int | None = None) -> Comparison:
+def compare(
+    filters: Filters, metric: str | None = None, top: int | None = None, kind: str | None = None
+) -> Comparison:
     name = metric or ("cv_accuracy" if filters.trials else "accuracy")
     try:
         store = Store.open()
@@ -120,30 +149,41 @@ def compare(filters: Filters, metric: str | None = None, top: int | None = None)
         return Comparison(name, [])
     reap(store)
     experiments = store.experiments()
-    found = [
-        _record(run, experiments)
-        for run in _find(store, filters, experiments)
-        if filters.accept(run)
-    ]
+    named = [find_run(store, start) for start in filters.runs]
+    stored = list(filter(filters.accept, _find(store, filters, experiments, named)))
+    found = [_record(run, experiments) for run in stored]
     known = sorted({each for run in found for each in run["metrics"]})
     if metric and found and metric not in known:
         raise unknown("metric", metric, known)
-    ranked = [run for run in found if name in run["metrics"]]
-    smaller = _SMALLER_IS_BETTER.search(name.rpartition("/")[2])
-    # An error in the count is as bad below zero as above.
-    size = abs if name.endswith("count_error") else float
-    ranked.sort(key=lambda run: size(run["metrics"][name]), reverse=not smaller)
-    for rank, run in enumerate(ranked, 1):
-        run["rank"] = rank
-    return Comparison(name, [*ranked, *(run for run in found if not run["rank"])][:top])
+    of_sweeps = named and all(run.data.tags.get(ROLE) == "sweep" for run in named)
+    if of_sweeps and not metric and all("validation_accuracy" in r["metrics"] for r in found):
+        # A choice among a sweep's points would use up the test catalogs.
+        name = "validation_accuracy" if found and not filters.trials else name
+    if name in ("count_error", "count_error_size"):
+        for run in found:
+            add_count_error_size(store, run)
+    if name.endswith("count_error") and any(f"{name}_size" in run["metrics"] for run in found):
+        name = f"{name}_size"
+    ranked, others = rank(found, name, kind)
+    return Comparison(
+        name,
+        [*ranked, *others][:top],
+        {run["test_data"] for run in ranked},
+        Counter(run["not_ranked"] for run in others),
+    )
 
 
-def _find(store: Store, filters: Filters, experiments: dict[str, str]) -> list[StoredRun]:
+def _find(
+    store: Store, filters: Filters, experiments: dict[str, str], named: list[StoredRun]
+) -> list[StoredRun]:
     for name in filters.experiments:
         if name not in experiments.values():
             raise unknown("experiment", name, sorted(experiments.values()))
     ids = [key for key, name in experiments.items() if name in (filters.experiments or [name])]
-    named = {find_run(store, start).info.run_id for start in filters.runs}
+    wanted = {run.info.run_id for run in named}
+    reusers = {
+        f"{REUSED_BY}{i}" for r in named for i in (r.info.run_id, r.data.tags.get(PUSHED_FROM))
+    }
     role = "trial" if filters.trials else "run"
     runs = store.runs(f"attributes.status = 'FINISHED' AND tags.`{ROLE}` = '{role}'", ids)
     return [
@@ -151,7 +191,11 @@ def _find(store: Store, filters: Filters, experiments: dict[str, str]) -> list[S
         for run in runs
         # A pruned trial's mean is over fewer folds than the others'.
         if run.data.tags.get("optuna.state") != "PRUNED"
-        and (not named or named & {run.info.run_id, run.data.tags.get(PARENT)})
+        and (
+            not named
+            or wanted & {run.info.run_id, run.data.tags.get(PARENT)}
+            or reusers & run.data.tags.keys()
+        )
     ]
 
 
@@ -159,6 +203,8 @@ def _record(run: StoredRun, experiments: dict[str, str]) -> dict[str, Any]:
     tags = run.data.tags
     return {
         "rank": None,
+        "not_ranked": None,
+        "kind": kind_of(run),
         "run_id": run.info.run_id,
         "name": run.info.run_name,
         "experiment": experiments[run.info.experiment_id],
@@ -175,11 +221,7 @@ def _record(run: StoredRun, experiments: dict[str, str]) -> dict[str, Any]:
 
 def _test_data(run: StoredRun) -> str | None:
     """One digest for all that the run was scored on."""
-    tests = sorted(
-        each.dataset.digest
-        for each in datasets(run)
-        if any(tag.value == "test" for tag in each.tags)
-    )
+    tests = dataset_digests(run, "test")
     if len(tests) > 1:
         return digest(tests)
     return tests[0] if tests else run.data.tags.get(FOLDS)

@@ -6,7 +6,7 @@ import sys
 from typing import NoReturn
 
 from quakesift.errors import InputError
-from quakesift.platform.tracking.store import Store
+from quakesift.platform.tracking.store import MACHINE_LEARNING_VIEW, Store
 
 HOST = "127.0.0.1"
 
@@ -20,6 +20,14 @@ def check_port(port: int) -> None:
             raise InputError(
                 f"Cannot listen on port {port}: {error.strerror}. Choose another with --port."
             ) from None
+
+
+def opening_page(store: Store) -> str:
+    """What follows the server's address: the runs of the experiment that was last worked in."""
+    ids = list(store.experiments())
+    newest = store.client.search_runs(ids, max_results=1) if ids else []
+    runs = f"/{newest[0].info.experiment_id}/runs" if newest else ""
+    return f"/#/experiments{runs}?{MACHINE_LEARNING_VIEW}"
 
 
 def serve(store: Store, port: int) -> NoReturn:

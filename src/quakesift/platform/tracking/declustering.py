@@ -31,7 +31,8 @@ def track_declustering(result: pd.DataFrame, inputs: Sequence[Mapping[str, str]]
     summary = result.attrs["declustering"]
     chosen = {name: summary[name] for name in ("method", "mc", "select", "settings", "seed")}
     config = _Declustering(workflow="decluster", name="decluster", **chosen)
-    with tracked(config, Store.open(create=True)) as run:
+    name = " ".join(["decluster", *(Path(each["name"]).name for each in inputs), config.method])
+    with tracked(config, Store.open(create=True), name=name) as run:
         for source in inputs:
             path, sha256 = Path(source["name"]), source.get("sha256")
             if path.is_file() and file_digest(path) == sha256:

@@ -94,7 +94,9 @@ def score_catalogs(model: Model, tables: Iterable[pd.DataFrame]) -> pd.DataFrame
 
 
 def mean_and_spread(scores: pd.DataFrame) -> dict[str, float]:
-    return summarize(scores.to_dict("records"))
+    """`count_error` keeps its sign and shows a bias, so its errors cancel; its size's do not."""
+    sizes = {"count_error_size": scores["count_error"].abs()} if "count_error" in scores else {}
+    return summarize(scores.assign(**sizes).to_dict("records"))
 
 
 def describe_scores(scores: Mapping[str, float]) -> str:

@@ -4,37 +4,26 @@ The budget is a row of slots. A trial fills one, and a trial whose run has died 
 back. What goes in a slot follows from the seed and the slots before it alone.
 """
 
-import os
 from collections.abc import Callable, Iterator, Mapping
-from contextlib import AbstractContextManager, contextmanager
+from contextlib import contextmanager
 from typing import Any, NamedTuple
 
 import numpy as np
 import optuna
-import sqlalchemy
-from filelock import FileLock
-from optuna.pruners import MedianPruner, NopPruner
+from optuna.pruners import NopPruner
 from optuna.samplers import RandomSampler, TPESampler
 from optuna.storages import RDBStorage
 from optuna.study import StudyDirection
 from optuna.trial import FrozenTrial, TrialState
 
-from quakesift.errors import require
 from quakesift.platform.config.schema import Tracking
 from quakesift.platform.tracking.store import (
-    EXPERIMENTS,
     Store,
-    make_folder,
-    reach_database,
-    redact,
-    sqlite_file,
-    sqlite_uri,
 )
+from quakesift.platform.tuning.pruning import RunningMeanPruner
 from quakesift.platform.tuning.space import Dimension, Tuning
+from quakesift.platform.tuning.storage import Lock, open_storage
 
-Lock = Callable[[], AbstractContextManager[Any]]
-
-_ADVISORY_LOCK = 0x5175616B
 _RANDOM_TRIALS = 8
 _GUIDED_ATTEMPTS, _ATTEMPTS = 3, 60
 
@@ -70,15 +59,21 @@ class Study:
         self._id = storage.get_study_id_from_name(name)
 
     def finished(self) -> list[FrozenTrial]:
-        return [trial for _, trial in sorted(self._slots().items()) if trial.state.is_finished()]
+        with self._lock():
+            slots = self._slots()
+        return [trial for _, trial in sorted(slots.items()) if trial.state.is_finished()]
 
-    def claim(self, run_id: str, living_runs: Callable[[], set[str]]) -> Claim | None:
-        """The next trial; None if it must wait for others, or if none is left (`is_done`)."""
+    def claim(self, run_id: str, living_runs: Callable[[], set[str] | None]) -> Claim | None:
+        """The next trial; None if it must wait for others, or if none is left (`is_done`).
+
+        `living_runs` gives None when it cannot tell, and then nobody is taken for dead.
+        """
         with self._lock():
             slots = self._slots()
             running = {slot: t for slot, t in slots.items() if not t.state.is_finished()}
             if others := {trial.user_attrs["run"] for trial in running.values()} - {run_id}:
-                dead = others - living_runs()
+                living = living_runs()
+                dead = set() if living is None else others - living
                 for slot in [s for s, trial in running.items() if trial.user_attrs["run"] in dead]:
                     self._study.tell(running.pop(slot).number, state=TrialState.FAIL)
                     del slots[slot]
@@ -130,7 +125,7 @@ class Study:
             copy = optuna.create_study(
                 direction=self._direction,
                 sampler=guided if attempt < _GUIDED_ATTEMPTS else RandomSampler(seed),
-                pruner=MedianPruner(n_startup_trials=3) if self.tuning.prune else NopPruner(),
+                pruner=RunningMeanPruner() if self.tuning.prune else NopPruner(),
             )
             copy.add_trials(history)
             trial = copy.ask(self._space)
@@ -148,54 +143,7 @@ def open_study(
     tuning: Tuning,
     seed: int,
 ) -> Iterator[Study]:
-    uri = study_uri(store, tracking)
-    storage: RDBStorage
-    if file := sqlite_file(uri):
-        require(file != store.file, "Optuna cannot share MLflow's SQLite file. Name another.")
-        make_folder(file.parent)
-        options: dict[str, Any] = {"connect_args": {"timeout": 60}}
-
-        def lock() -> AbstractContextManager[Any]:
-            return FileLock(f"{file}.lock")
-    else:
-        require(
-            uri.startswith("postgresql"),
-            f"The Optuna address {redact(uri)!r} must start with sqlite:/// or postgresql://.",
-        )
-        engine = reach_database(uri)
-        # MLflow and Optuna each keep a table alembic_version, so Optuna gets a schema of its own.
-        options = {"connect_args": {"options": "-csearch_path=optuna"}, "pool_pre_ping": True}
-
-        def lock() -> AbstractContextManager[Any]:
-            return _database_lock(engine)
-
-        with lock() as connection:
-            if not sqlalchemy.inspect(connection).has_schema("optuna"):
-                connection.execute(sqlalchemy.schema.CreateSchema("optuna"))
-    with lock():
-        storage = RDBStorage(uri, options)
-        study = Study(storage, lock, name, space, tuning, seed)
-    try:
+    with open_storage(store, tracking) as (storage, lock):
+        with lock():
+            study = Study(storage, lock, name, space, tuning, seed)
         yield study
-    finally:
-        storage.remove_session()
-        storage.engine.dispose()
-
-
-def study_uri(store: Store, tracking: Tracking) -> str:
-    if chosen := tracking.optuna_uri or os.environ.get("QUAKESIFT_OPTUNA_URI"):
-        return chosen
-    if store.uri.startswith("postgresql"):
-        return store.uri
-    return sqlite_uri((store.file.parent if store.file else EXPERIMENTS / "store") / "optuna.db")
-
-
-@contextmanager
-def _database_lock(engine: sqlalchemy.Engine) -> Iterator[sqlalchemy.Connection]:
-    """PostgreSQL releases it with the transaction, also if this process is killed."""
-    try:
-        with engine.begin() as connection:
-            connection.execute(sqlalchemy.func.pg_advisory_xact_lock(_ADVISORY_LOCK).select())
-            yield connection
-    finally:
-        engine.dispose()

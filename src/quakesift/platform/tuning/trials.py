@@ -3,11 +3,11 @@
 import time
 from collections.abc import Mapping
 from concurrent.futures import FIRST_COMPLETED, Future, wait
+from contextlib import suppress
 from dataclasses import replace
 
 import numpy as np
 import pandas as pd
-from mlflow.entities import RunTag
 from optuna.trial import FrozenTrial, TrialState
 from sklearn.model_selection import StratifiedGroupKFold, StratifiedKFold
 
@@ -16,7 +16,7 @@ from quakesift.learn.examples import LABEL
 from quakesift.platform.config.schema import plain
 from quakesift.platform.tracking.liveness import reap
 from quakesift.platform.tracking.run import Run, metric_entities
-from quakesift.platform.tracking.store import FOLDS
+from quakesift.platform.tracking.store import FOLDS, STORE_FAILURES
 from quakesift.platform.training.estimator import ModelConfig
 from quakesift.platform.tuning.space import Dimension, Problem, Tuning, cross_validate
 from quakesift.platform.tuning.study import Claim, Study, open_study
@@ -43,12 +43,20 @@ def tune(
     """
     if not tuning.trials:
         return model
+    is_the_runs = label is None and model is getattr(run.config, "model", None)
     label = label or model.name
+    # The values that the search overrides are no part of the study.
+    fixed = {key: value for key, value in model.to_config().items() if key not in space}
     problem = make_problem(table, columns, model, tuning, run.config.seed, target)
     identity = [
         table_digest(problem.table.assign(fold=problem.fold)),
-        *plain([model, space, replace(tuning, trials=0), target, problem.seed]),
-        source_digest("learn/estimators.py", "learn/metrics.py", "platform/tuning/space.py"),
+        *plain([fixed, space, replace(tuning, trials=0), target, problem.seed]),
+        source_digest(
+            "learn/estimators.py",
+            "learn/metrics.py",
+            "platform/tuning/space.py",
+            "platform/tuning/pruning.py",
+        ),
     ]
     name = f"{run.config.name}-{label}-{digest(identity)[:12]}"
     with open_study(run.store, run.config.tracking, name, space, tuning, problem.seed) as study:
@@ -61,6 +69,8 @@ def tune(
     complete = [trial for trial in trials if trial.state == TrialState.COMPLETE]
     best = (max if tuning.maximize else min)(complete, key=lambda trial: trial.values[0])
     run.log_params({"tuned": {label: {**best.params, "study": name}}})
+    if is_the_runs:
+        run.log_tuned("model", best.params)
     run.log_metrics({f"cv_{tuning.metric}": best.values[0]}, prefix=f"{label}/")
     return model.updated(best.params)
 
@@ -94,45 +104,50 @@ def make_problem(
 
 def _work(run: Run, study: Study, problem: Problem, label: str) -> None:
     """Only this process talks to the stores, so workers need no access to them."""
-    at_once = min(study.tuning.parallel, study.tuning.trials, run.workers.count)
+    shared = run.workers.share(problem)
     folds = table_digest(problem.table[[LABEL]].assign(fold=problem.fold))
     pending: dict[Future, tuple[Claim, str]] = {}
     unfinished: set[str] = set()
     try:
         while True:
-            while len(pending) < at_once and (
-                claim := study.claim(run.id, lambda: reap(run.store))
-            ):
+            at_once = min(study.tuning.parallel, study.tuning.trials, run.workers.count)
+            while len(pending) < at_once and (claim := study.claim(run.id, lambda: _living(run))):
                 tags = {"optuna.study": study.name, "optuna.trial": str(claim.number), FOLDS: folds}
                 settings = {"model": problem.model.updated(claim.trial.params).to_config()}
                 child = run.start_trial(f"{label}-{claim.slot}", settings, tags)
                 unfinished.add(child)
-                future = run.workers.submit(cross_validate, problem, claim.trial, among=at_once)
+                future = run.workers.submit(cross_validate, shared, claim.trial, among=at_once)
                 pending[future] = claim, child
             if not pending:
                 if study.is_done:
                     return
                 time.sleep(_POLL_S)  # Another command holds the trials that come first.
-            for future in wait(pending, return_when=FIRST_COMPLETED).done:
+            # The time limit lets workers that have joined meanwhile get a trial.
+            for future in wait(pending, _POLL_S, FIRST_COMPLETED).done:
                 claim, child = pending.pop(future)
                 _finish(run, study, claim, child, future.result())
                 unfinished.remove(child)
     except BaseException as error:
         for child in unfinished:
-            run.client.set_terminated(child, "FAILED" if isinstance(error, Exception) else "KILLED")
+            run.end_trial(child, "FAILED" if isinstance(error, Exception) else "KILLED")
         raise
 
 
 def _finish(run: Run, study: Study, claim: Claim, child: str, folds: pd.DataFrame) -> None:
     means = folds.expanding().mean()
     pruned = len(folds) < study.tuning.folds
-    metrics = metric_entities(means.iloc[-1].add_prefix("cv_").to_dict() | {"folds": len(folds)})
+    scores = {**means.iloc[-1], "count_error_size": folds["count_error"].abs().mean()}
+    metrics = metric_entities({f"cv_{n}": v for n, v in scores.items()} | {"folds": len(folds)})
     for step, value in enumerate(folds[study.tuning.metric]):
         metrics += metric_entities({f"fold_{study.tuning.metric}": value}, step)
-    state = RunTag("optuna.state", "PRUNED" if pruned else "COMPLETE")
-    run.client.log_batch(child, metrics, tags=[state])
     study.finish(claim, means[study.tuning.metric].tolist(), pruned)
-    run.client.set_terminated(child)
+    run.end_trial(child, "FINISHED", metrics, {"optuna.state": "PRUNED" if pruned else "COMPLETE"})
+
+
+def _living(run: Run) -> set[str] | None:
+    with suppress(*STORE_FAILURES):
+        return reap(run.store) if run.is_in_touch else None
+    return None
 
 
 def _trial_table(trials: list[FrozenTrial], metric: str) -> pd.DataFrame:

@@ -1,7 +1,8 @@
 stages:
   simulate:
     cmd: quakesift run --from params.yaml stage=simulate
-    params: [seed, etas, catalogs.train, catalogs.test]
+    deps: [data]
+    params: [seed, etas, catalogs.train, catalogs.validation, catalogs.test]
     outs: [experiments/pipeline/catalogs]
   features:
     cmd: quakesift run --from params.yaml stage=features

@@ -38,7 +38,8 @@ def figure_file(path: Path, columns: int = 1, rows: int = 1) -> Iterator[Any]:
 def plot_sweep(ax: Axes, table: pd.DataFrame, key: str, metric: str, keys: Sequence[str]) -> Axes:
     """`metric` against the swept `key`, with a line for each setting of the other `keys`.
 
-    Bars are the standard deviation over test catalogs, where the table has `<metric>_std`.
+    Bars are the standard deviation over test catalogs, where the table has `<metric>_std`. Where
+    the points' `refused_share` differs, each is labelled with it.
     """
     numbers = pd.to_numeric(table[key], errors="coerce")
     if numbers.isna().any():
@@ -48,6 +49,7 @@ def plot_sweep(ax: Axes, table: pd.DataFrame, key: str, metric: str, keys: Seque
     others = [name for name in keys if name != key]
     groups = table.groupby(others, sort=False) if others else [((), table)]
     scale = 100 if metric == "accuracy" else 1
+    notes = {}
     for (values, rows), color in zip(groups, cycle(PALETTE)):
         rows = rows.loc[numbers[rows.index].sort_values().index]
         label = literal(", ".join(f"{n}={value}" for n, value in zip(others, values, strict=True)))
@@ -56,7 +58,15 @@ def plot_sweep(ax: Axes, table: pd.DataFrame, key: str, metric: str, keys: Seque
         ax.errorbar(x, scale * rows[metric], spread, fmt="o-", color=color, capsize=3, label=label)
         if metric == "accuracy" and "ceiling" in rows:
             ax.plot(x, scale * rows["ceiling"], "_:", color=color, markersize=12)
-            ax.set_title("Dotted: the ceiling")
+            notes["ceiling"] = "Dotted: the ceiling"
+        if "refused_share" in table and table["refused_share"].nunique() > 1:
+            notes["refused"] = "Labels: draws refused"
+            for at, y, share in zip(x, scale * rows[metric], rows["refused_share"], strict=True):
+                ax.annotate(
+                    f"{share:.0%}", (at, y), (5, 4), textcoords="offset points", color=color, size=8
+                )
+    ax.margins(x=0.12)
+    ax.set_title(". ".join(notes.values()))
     ax.set(xlabel=literal(key), ylabel=_LABELS.get(metric, literal(metric)))
     if others and len(ax.containers) <= len(PALETTE):
         ax.legend()

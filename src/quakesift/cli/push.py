@@ -1,0 +1,26 @@
+"""`quakesift push`: sending runs and models to a server."""
+
+import click
+
+
+@click.command("push")
+@click.argument("runs", nargs=-1, metavar="[RUN]...")
+@click.option("--to", metavar="URI", help="The store to send to.  [default: MLFLOW_TRACKING_URI]")
+@click.option("--experiment", "experiments", multiple=True, metavar="NAME", help="Repeatable.")
+@click.option("--dry-run", is_flag=True, help="Say what would be sent, and send nothing.")
+def command(
+    runs: tuple[str, ...], to: str | None, experiments: tuple[str, ...], dry_run: bool
+) -> None:
+    """Send runs and their models to a team's server.
+
+    That is every run that an outage left unsent and every run of the local store, unless RUN or
+    --experiment chooses some. Nothing is sent twice, and the local store is kept.
+    """
+    from quakesift.platform.tracking.delivery.push import push
+    from quakesift.report.tables import printable
+
+    line = None
+    for line in push(runs, experiments, to, dry_run):
+        click.echo(printable(line))
+    if line is None:
+        click.echo("There is nothing to send.", err=True)

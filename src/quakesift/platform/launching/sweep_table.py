@@ -1,0 +1,114 @@
+"""A sweep's table, figure and summary."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+
+import numpy as np
+import pandas as pd
+
+from quakesift.errors import warn
+from quakesift.platform.config.compose import Point
+from quakesift.platform.datasets.draws import SELECTED, span
+from quakesift.platform.launching.origins import point_name
+from quakesift.platform.tracking.run import Run
+from quakesift.report.plots.experiments import plot_sweep
+from quakesift.report.tables import text_table
+
+_CHOOSE_BY = "validation_accuracy"
+_SHOWN = (_CHOOSE_BY, "accuracy", "accuracy_std", "ceiling", "ceiling_gap")
+_DRAWN = ("accuracy", "ceiling_gap")
+# Points whose refused shares are further apart than this do not share their unswept parameters.
+_UNEVEN_REFUSALS = 0.1
+
+
+@dataclass(frozen=True)
+class Result:
+    """What became of a point. `validation` holds the digests of its validation data."""
+
+    status: str
+    run_id: str | None = None
+    metrics: dict[str, float] = field(default_factory=dict)
+    model: str | None = None
+    validation: list[str] = field(default_factory=list)
+    error: str | None = None
+    warnings: list[str] = field(default_factory=list)
+    is_sent: bool = True
+
+
+def log_progress(run: Run, points: Sequence[Point], results: Mapping[int, Result]) -> pd.DataFrame:
+    """Store the table as it stands, so that a killed sweep leaves one."""
+    rows = [
+        point.swept | _row(results.get(number, Result("PENDING")))
+        for number, point in enumerate(points)
+    ]
+    run.log_table("sweep", table := pd.DataFrame(rows))
+    run.store_files()
+    return table
+
+
+def report(run: Run, points: Sequence[Point], results: Mapping[int, Result]) -> int:
+    """Describe a sweep that has ended, and return how many of its points failed."""
+    table, keys = log_progress(run, points, results), list(points[0].swept)
+    failed = table["status"] == "FAILED"
+    run.log_metrics({"points": len(table), "failed_points": failed.sum()})
+    metrics = [name for name in _SHOWN if name in table] or list(table.select_dtypes("number"))[:4]
+    # The draws of points that share a world differ by chance alone.
+    worlds = {repr(getattr(point.config, "etas", None)) for point in points}
+    draws = _draws(table) if len(worlds) > 1 else table[[]]
+    run.say(text_table(table[[*keys, "status", *metrics]].join(draws)))
+    if "refused" in draws and np.ptp(table["refused_share"].dropna()) > _UNEVEN_REFUSALS:
+        shares = table["refused_share"]
+        warn(
+            f"From {shares.min():.0%} to {shares.max():.0%} of the points' draws were explosive "
+            "and drawn again, so the points also differ in parameters that were not swept. The "
+            "table has the realised ranges. To hold them still, set etas.A=null and "
+            "etas.branching_ratio."
+        )
+    drawn = [name for name in _DRAWN if name in table]
+    drawn = drawn or [name for name in metrics if not name.endswith("_std")][:2]
+    if keys and drawn:
+        with run.figure("sweep", len(keys), len(drawn)) as axes:
+            panels = iter(np.ravel(axes))
+            for metric in drawn:
+                for key in keys:
+                    plot_sweep(next(panels), table[~failed], key, metric, keys)
+    _name_the_best(run, points, results)
+    for number in table.index[failed]:
+        run.say(f"Failed: {point_name(points[number].swept)}: {results[number].error}")
+    return int(failed.sum())
+
+
+def _row(result: Result) -> dict[str, object]:
+    facts = {name: getattr(result, name) for name in ("status", "run_id", "model", "error")}
+    metrics = sorted(result.metrics.items())
+    return (
+        {name: value for name, value in facts.items() if value}
+        | {name: value for name, value in metrics if "/" not in name}
+        | {name.removeprefix("etas/"): n for name, n in metrics if name.startswith("etas/")}
+    )
+
+
+def _draws(table: pd.DataFrame) -> pd.DataFrame:
+    """If the points' draws differ: the refused share, and the two ranges that vary the most."""
+    if "refused_share" not in table or table["refused_share"].nunique() < 2:
+        return table[[]]
+    shown = {"refused": table["refused_share"].map("{:.0%}".format, na_action="ignore")}
+    variation = {}
+    for name in (each for each in SELECTED if f"{each}_low" in table):
+        low, high = table[f"{name}_low"], table[f"{name}_high"]
+        variation[name] = max(low.max() - low.min(), high.max() - high.min()) / (
+            high.max() - low.min() or 1
+        )
+    for name in sorted(variation, key=variation.__getitem__, reverse=True)[:2]:
+        shown[name] = table[f"{name}_low"].combine(table[f"{name}_high"], span)
+    return pd.DataFrame(shown)
+
+
+def _name_the_best(run: Run, points: Sequence[Point], results: Mapping[int, Result]) -> None:
+    """Only among points that met the same validation catalogs: the others' are easier or harder."""
+    scored = {n: each for n, each in sorted(results.items()) if _CHOOSE_BY in each.metrics}
+    if len(scored) > 1 and len({tuple(each.validation) for each in scored.values()}) == 1:
+        number = max(scored, key=lambda n: scored[n].metrics[_CHOOSE_BY])
+        label, best = point_name(points[number].swept), scored[number]
+        run.log_tag("quakesift.best", label)
+        run.say(f"Best on the validation catalogs: {label} ({best.model or best.run_id})")

@@ -1,0 +1,66 @@
+"""Which runs can be ranked together, and which way each metric points."""
+
+import re
+import tempfile
+from collections import Counter
+from typing import Any
+
+import pandas as pd
+from mlflow.entities import Run as StoredRun
+
+from quakesift.errors import unknown
+from quakesift.platform.tracking.store import Store
+
+_DECLUSTERING = "declustering"
+_FORECASTS = ("nestore", "forecast")
+_SMALLER_IS_BETTER = re.compile(
+    r"brier(?!_skill)|gap|error|loss|false|fpr|bias|seconds|abstentions|refused|_std$"
+)
+# As bad below zero as above.
+_SIGNED = ("count_error", "bias")
+
+Entry = dict[str, Any]
+
+
+def kind_of(run: StoredRun) -> str:
+    """What a run's scores are of. An accuracy of forecasts is not one of declustering."""
+    if any(name.endswith("sampled_accuracy") for name in run.data.metrics):
+        return _DECLUSTERING
+    workflow = run.data.params.get("workflow", "other")
+    return "forecast" if workflow in _FORECASTS else str(workflow)
+
+
+def rank(runs: list[Entry], metric: str, kind: str | None) -> tuple[list[Entry], list[Entry]]:
+    """The runs of one kind that have the metric, best first, and the others."""
+    kinds = Counter(run["kind"] for run in runs if metric in run["metrics"])
+    if kind is None and kinds:
+        kind = _DECLUSTERING if _DECLUSTERING in kinds else kinds.most_common(1)[0][0]
+    elif kinds and kind not in kinds:
+        raise unknown(f"kind of run with {metric}:", kind, sorted(kinds))
+    for run in runs:
+        if metric not in run["metrics"]:
+            run["not_ranked"] = f"without {metric}"
+        elif run["kind"] != kind:
+            run["not_ranked"] = f"of another kind (--kind {run['kind']})"
+    size = abs if metric.endswith(_SIGNED) else float
+    ranked = sorted(
+        (run for run in runs if not run["not_ranked"]),
+        key=lambda run: size(run["metrics"][metric]),
+        reverse=not _SMALLER_IS_BETTER.search(metric.rpartition("/")[2]),
+    )
+    for place, run in enumerate(ranked, 1):
+        run["rank"] = place
+    return ranked, [run for run in runs if run["not_ranked"]]
+
+
+def add_count_error_size(store: Store, run: Entry) -> None:
+    """For a run that logged only the signed mean, take the sizes from its table of catalogs."""
+    metrics, table = run["metrics"], "test_scores.csv"
+    if "count_error" not in metrics or "count_error_size" in metrics:
+        return
+    if not metrics.get("count_error_std"):
+        metrics["count_error_size"] = abs(metrics["count_error"])
+    elif table in (each.path for each in store.client.list_artifacts(run["run_id"])):
+        with tempfile.TemporaryDirectory() as scratch:
+            scores = pd.read_csv(store.client.download_artifacts(run["run_id"], table, scratch))
+        metrics["count_error_size"] = float(scores["count_error"].abs().mean())

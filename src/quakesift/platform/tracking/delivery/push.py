@@ -1,0 +1,75 @@
+"""`quakesift push`: sending the runs that wait, and copying the local store to a team's."""
+
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
+
+from quakesift.errors import InputError, require, warn
+from quakesift.platform.tracking.addresses import local_store_folder, sqlite_uri
+from quakesift.platform.tracking.delivery import outbox
+from quakesift.platform.tracking.delivery.copying import StoreCopy
+from quakesift.platform.tracking.store import (
+    STORE_FAILURES,
+    NoStoreError,
+    Store,
+    store_errors,
+)
+
+
+def push(
+    runs: Sequence[str] = (),
+    experiments: Sequence[str] = (),
+    to: str | None = None,
+    dry_run: bool = False,
+) -> Iterator[str]:
+    """Yield a line for each thing that is sent, or with `dry_run` that would be."""
+    with store_errors():
+        target = Store.open(to, create=bool(to) and not dry_run)
+        waiting = outbox.waiting_ids()
+        local = _local_store(target)
+        others = [start for start in runs if not any(i.startswith(start) for i in waiting)]
+        require(
+            local or (waiting and not others),
+            f"There is no unsent run {others[0]!r}."
+            if others
+            else f"No run waits to be sent, and there is no other store to copy to {target}. "
+            "To copy the local one, give --to URI or set MLFLOW_TRACKING_URI.",
+        )
+        copy = (
+            StoreCopy(local, target, others, experiments)
+            if local and (others or not runs)
+            else None
+        )
+        named = [i for i in waiting if not runs or i.startswith(tuple(runs))]
+        for parcel in outbox.parcels(named):
+            record = parcel.records[0]
+            if experiments and record.experiment not in experiments:
+                continue
+            if not to and parcel.store != target.identity:
+                warn(f"The run {parcel.run_id} is meant for {parcel.store}. Name that with --to.")
+            elif dry_run:
+                yield f"Would send {parcel.run_id} ({record.name})"
+            else:
+                sent = parcel.send(target)
+                yield f"Sent {sent.run_id} ({record.name})"
+                yield from (f"Model: {address}" for address in sent.addresses)
+        if copy:
+            yield from copy.lines(dry_run)
+
+
+def send_waiting(store: Store) -> list[str]:
+    """Send what was meant for this store, as far as it takes it, and say what went."""
+    lines = []
+    for run_id in outbox.waiting_ids():
+        with suppress(*STORE_FAILURES, InputError):
+            for parcel in outbox.parcels([run_id]):
+                if parcel.store == store.identity:
+                    models = "".join(f", with {each}" for each in parcel.send(store).addresses)
+                    lines.append(f"Sent the waiting run {run_id}{models}.")
+    return lines
+
+
+def _local_store(target: Store) -> Store | None:
+    with suppress(NoStoreError):
+        local = Store.open(sqlite_uri(local_store_folder() / "mlflow.db"))
+        return None if local == target else local
+    return None

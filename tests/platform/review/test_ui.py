@@ -1,0 +1,54 @@
+import re
+import socket
+import subprocess
+from contextlib import suppress
+
+import browser
+import pytest
+import requests
+from platform_support import QUAKESIFT, TINY, background, free_port, wait_until
+
+from quakesift.platform.launching.launch import launch
+
+# MLflow's page may ask for nothing but this machine's server.
+LOOPBACK_ONLY = "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1"
+
+
+def test_ui_names_a_port_that_is_taken(store, invoke):
+    with socket.create_server(("127.0.0.1", 0)) as taken:
+        result = invoke("ui", "--port", taken.getsockname()[1])
+    assert (result.exit_code, "--port" in result.stderr) == (2, True)
+
+
+@pytest.mark.slow
+def test_the_printed_address_opens_on_a_sweep_with_a_readable_name(store, monkeypatch):
+    run_id = launch([*TINY, "model.C=0.1,1"], multirun=True).run_id
+    monkeypatch.setattr(browser, "FLAGS", [*browser.FLAGS, LOOPBACK_ONLY, "--no-proxy-server"])
+    command = [*QUAKESIFT, "ui", "--port", str(free_port())]
+    with background(command, stdout=subprocess.PIPE, text=True) as process:
+        address = re.search(r"http://\S+", process.stdout.readline())[0]
+        root = address.partition("/#")[0]
+
+        def answers():
+            with suppress(requests.RequestException):
+                return requests.get(f"{root}/health", timeout=5).ok
+
+        wait_until(answers)
+        query = {"run_id": run_id, "path": "config.yaml"}
+        assert "workflow: sweep" in requests.get(f"{root}/get-artifact", query, timeout=60).text
+        with browser.chromium() as chromium:
+
+            def shows(page, *words):
+                target = chromium.call("Target.createTarget", url=page)["targetId"]
+                tab = chromium.call("Target.attachToTarget", targetId=target, flatten=True)
+                read = {"expression": "document.body?.innerText ?? ''"}
+
+                def found():
+                    reply = chromium.call("Runtime.evaluate", tab["sessionId"], **read)
+                    return all(word in reply["result"]["value"] for word in words)
+
+                wait_until(found, 120)
+                chromium.call("Target.closeTarget", targetId=target)
+
+            shows(address, "train sweep of model.C")
+            shows(f"{root}/#/models/train/versions/1", "trained by", "estimator", "Outputs (6)")
