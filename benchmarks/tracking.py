@@ -18,8 +18,7 @@ from quakesift.platform.config.compose import load_config
 from quakesift.platform.datasets.simulated import recipes
 from quakesift.platform.tracking.run import tracked
 from quakesift.platform.tracking.store import Store
-from quakesift.platform.tuning import space as search
-from quakesift.platform.tuning import trials as tuning
+from quakesift.platform.tuning import space, trials
 
 
 def main() -> None:
@@ -31,16 +30,16 @@ def main() -> None:
     store.experiment_id(config.name)
     fitting_s = []
 
-    def timed(problem: search.Problem, trial: optuna.Trial) -> pd.DataFrame:
+    def timed(problem: space.Problem, trial: optuna.Trial) -> pd.DataFrame:
         start = time.perf_counter()
-        scores = search.cross_validate(problem, trial)
+        scores = space.cross_validate(problem, trial)
         fitting_s.append(time.perf_counter() - start)
         return scores
 
-    tuning.cross_validate = timed
+    trials.cross_validate = timed
     start = time.perf_counter()
     with tracked(config, store) as run:
-        tuning.tune(run, table, config.features.names, config.model, config.search, config.tuning)
+        trials.tune(run, table, config.features.names, config.model, config.search, config.tuning)
     whole_s, bare_s = time.perf_counter() - start, sum(fitting_s)
 
     print("| Trials | Events | Cross-validation alone (s) | Tracked study (s) | Added |")

@@ -17,7 +17,9 @@ def test_every_dependency_is_pinned_within_its_bounds():
         assert str(pin.specifier).removeprefix("==") in DECLARED[pin.name], pin
 
 
-@pytest.mark.parametrize(("name", "version"), [("sqlalchemy", "2.0.44"), ("scmrepo", "3.5.2")])
+@pytest.mark.parametrize(
+    ("name", "version"), [("sqlalchemy", "2.0.44"), ("scmrepo", "3.5.2"), ("shapely", "2.0.0")]
+)
 def test_versions_that_are_known_to_fail_are_excluded(name, version):
     assert version not in DECLARED[name]
 

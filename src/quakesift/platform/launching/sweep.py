@@ -118,7 +118,8 @@ def _finished_points(
     """The newest run of each."""
     names, wanted = {point.config.name for point in points}, set(keys)
     ids = [key for key, name in store.experiments().items() if name in names]
-    runs = store.runs(f"attributes.status = 'FINISHED' AND tags.`{_POINT}` LIKE '%'", ids)
+    query = f"attributes.status = 'FINISHED' AND tags.`{ROLE}` = 'run' AND tags.`{_POINT}` LIKE '%'"
+    runs = store.runs(query, ids)
     return {key: run for run in reversed(runs) if (key := run.data.tags[_POINT]) in wanted}
 
 

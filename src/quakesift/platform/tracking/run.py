@@ -114,7 +114,7 @@ class Run:
 
     def path(self, name: str, publish: bool = False) -> Path:
         """Where to write a file. With `publish` it is one of the experiment's small results."""
-        if publish:
+        if publish and name not in self._published:
             self._published.append(name)
         return make_folder((self.folder / name).parent) / Path(name).name
 
@@ -188,9 +188,9 @@ class Run:
             self._record.tags["dvc_data_version"] = version
         self.log_dataset(path.name, source["sha256"], context, source)
 
-    def store_files(self) -> None:
-        """Store what is in `folder` now, rather than when the run ends."""
-        self._courier.send(self._delivery, files=True)
+    def store_files(self) -> bool:
+        """Store what is in `folder` now, and say whether the store is in step with the run."""
+        return self._courier.send(self._delivery, files=True)
 
     def register(self, name: str | None) -> str:
         """Store the model in `folder`, register it if named, and return its address.
@@ -231,11 +231,6 @@ class Run:
     @property
     def registered_as(self) -> str | None:
         return next(reversed(self._delivery.addresses), None)
-
-    @property
-    def is_in_touch(self) -> bool:
-        """Whether the store took the last thing that it was sent."""
-        return self._courier.failure is None
 
     @property
     def location(self) -> str:

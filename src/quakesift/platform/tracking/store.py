@@ -199,6 +199,8 @@ def store_errors() -> Iterator[None]:
 
 def brief_cause(error: BaseException) -> str:
     lines = str(getattr(error, "orig", error)).strip().splitlines() or [type(error).__name__]
+    if re.match(r"API request .*(Connection (refused|aborted)|to establish|timed out)", lines[0]):
+        return "the server does not answer"
     return redact(lines[0])[:400].rstrip(".")
 
 

@@ -146,7 +146,7 @@ def _finish(run: Run, study: Study, claim: Claim, child: str, folds: pd.DataFram
 
 def _living(run: Run) -> set[str] | None:
     with suppress(*STORE_FAILURES):
-        return reap(run.store) if run.is_in_touch else None
+        return reap(run.store) if run.store_files() else None
     return None
 
 
