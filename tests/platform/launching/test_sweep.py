@@ -44,6 +44,9 @@ def test_a_stopped_sweep_leaves_a_table_resumes_and_then_runs_nothing(store, inv
     repeated = launch(SWEEP, multirun=True)
     assert resumed.run_id == repeated.run_id == parent.info.run_id
     assert resumed.summary == repeated.summary
+    stop_after(monkeypatch, sweeping, "report", 1)
+    with pytest.raises(KeyboardInterrupt):
+        launch(SWEEP, multirun=True)
     parent = store.client.get_run(resumed.run_id)
     assert (parent.info.status, "quakesift.error" in parent.data.tags) == ("FINISHED", False)
     assert len(points(store)) == len(versions(store)) == 3

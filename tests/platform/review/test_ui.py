@@ -12,6 +12,8 @@ from quakesift.platform.launching.launch import launch
 
 # MLflow's page may ask for nothing but this machine's server.
 LOOPBACK_ONLY = "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1"
+# Through these its assistant panel would have the server look for a language model.
+PROVIDER_PROBES = "*/assistant/providers/*"
 
 
 def test_ui_names_a_port_that_is_taken(store, invoke):
@@ -39,8 +41,11 @@ def test_the_printed_address_opens_on_a_sweep_with_a_readable_name(store, monkey
         with browser.chromium() as chromium:
 
             def shows(page, *words):
-                target = chromium.call("Target.createTarget", url=page)["targetId"]
+                target = chromium.call("Target.createTarget", url="about:blank")["targetId"]
                 tab = chromium.call("Target.attachToTarget", targetId=target, flatten=True)
+                chromium.call("Network.enable", tab["sessionId"])
+                chromium.call("Network.setBlockedURLs", tab["sessionId"], urls=[PROVIDER_PROBES])
+                chromium.call("Page.navigate", tab["sessionId"], url=page)
                 read = {"expression": "document.body?.innerText ?? ''"}
 
                 def found():

@@ -55,6 +55,8 @@ def sweep(plan: Plan, store: Store, again: bool) -> Outcome:
     identity = digest([keys, list(plan.swept.items())])
     earlier = None if again else _earlier_sweep(store, identity)
     stored = {} if again else _finished_points(store, points, keys)
+    if earlier and earlier.info.status == "FINISHED" and len(stored) < len(keys):
+        earlier = None  # Some of its points were deleted since.
     # A swept tag or user belongs to the points alone.
     tags = {k: v for k, v in first.tracking.tags.items() if f"tracking.tags.{k}" not in plan.swept}
     user = None if "tracking.user" in plan.swept else first.tracking.user

@@ -10,7 +10,7 @@ from mlflow.exceptions import MlflowException
 
 from quakesift.errors import InputError
 
-# Without this tag MLflow's interface takes an experiment for one of language-model traces.
+# How MLflow tells an experiment of trained models from one of language-model traces.
 KIND_TAG, KIND = "mlflow.experimentKind", "custom_model_development"
 
 

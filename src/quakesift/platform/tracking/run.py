@@ -87,7 +87,10 @@ class Run:
         if resumed:
             record.identity, record.start_ms = identity_of(resumed), resumed.info.start_time
             record.tags = {key: tags[key] for key in (PROCESS, HEARTBEAT)}
-            if ERROR in resumed.data.tags:
+            if resumed.info.status == "FINISHED":
+                record.tags, record.status = {}, resumed.info.status
+                record.end_ms = resumed.info.end_time
+            elif ERROR in resumed.data.tags:
                 self.client.delete_tag(resumed.info.run_id, ERROR)
         self._delivery = Delivery(store, record, is_new=not resumed)
         self.id: str = self._delivery.send()
@@ -265,7 +268,9 @@ class Run:
     def end(self, error: BaseException | None = None) -> None:
         """Send the rest, or keep it for `quakesift push`."""
         record = self._record
-        if error is None:
+        if record.end_ms:
+            pass  # It had finished before it was opened again, and stays as it was.
+        elif error is None:
             if self._is_point and TO_REGISTER in record.tags:
                 record.versions.append(Version(record.tags[TO_REGISTER]))
             record.end("FAILED" if self.has_failed else "FINISHED")
