@@ -48,3 +48,29 @@ def many_sequences(count=30, seed=0):
         parts.append(sequence(*events, start_days=400 * number, longitude=longitude))
     parts.append(sequence((0, 1.0), start_days=400 * count))
     return pd.concat(parts, ignore_index=True).sort_values("time", ignore_index=True)
+
+
+def history(smallest=2.0, count=400, years=10, seed=0):
+    """Events under M 4.4 in the years before `ORIGIN`, 30 to 70 km from it, cut at `smallest`."""
+    rng = np.random.default_rng(seed)
+    magnitude = np.minimum(
+        smallest - 0.05 + rng.exponential(0.434, count), max(4.3, smallest + 0.8)
+    )
+    hours, north_km = -rng.uniform(48, years * 8766, count), rng.uniform(30, 70, count)
+    return list(zip(hours, magnitude.round(1), north_km, strict=True))
+
+
+def busy_region(count, seed=0):
+    """One M 5.5 every 60 days, at twelve sites. Only the productive ones bring a strong event."""
+    rng = np.random.default_rng(seed)
+    parts = [sequence(*history(3.0))]
+    for number in range(count):
+        productive = rng.random() < 0.4
+        size = rng.poisson(25 if productive else 4)
+        magnitude = np.minimum(2.95 + rng.exponential(0.434, size), 4.4).round(1)
+        events = [(0, 5.5), *zip(10 ** rng.uniform(-1.5, 2, size), magnitude, strict=True)]
+        if productive and rng.random() < 0.8:
+            events.append((10 ** rng.uniform(0.5, 3), 5.0))
+        parts.append(sequence(*events, start_days=60 * number, longitude=-119.5 + number % 12 / 3))
+    parts.append(sequence((0, 3.0, 50), start_days=60 * count + 400))
+    return pd.concat(parts, ignore_index=True).sort_values("time", ignore_index=True)

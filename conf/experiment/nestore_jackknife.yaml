@@ -4,4 +4,4 @@ defaults:
   - nestore_loo
   - _self_
 method: rnestore
-rivals: [nestore, rnestore, base_rate, n2, logistic, etas]
+rivals: [nestore, rnestore, base_rate, n2, logistic, reasenberg_jones, etas]

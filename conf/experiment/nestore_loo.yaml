@@ -1,9 +1,9 @@
 # @package _global_
-# Train NESTORE on catalog=FILE, and score it by leave-one-out beside four rivals.
+# Train NESTORE on catalog=FILE, and score it by leave-one-out beside five rivals.
 workflow: nestore
 register: ${name}
 method: nestore
-rivals: [nestore, base_rate, n2, logistic, etas]
+rivals: [nestore, base_rate, n2, logistic, reasenberg_jones, etas]
 # Without a catalog: forty years of twenty zones, from barren to very productive. The low b and
 # largest magnitude give some fifty usable clusters, of both classes, from few events.
 simulation:

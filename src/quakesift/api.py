@@ -9,10 +9,8 @@ from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
-from quakesift.declustering.run import run_method
-from quakesift.learn.model import Model
-
 if TYPE_CHECKING:
+    from quakesift.forecasting.model import OutlookModel
     from quakesift.nestore.model import ForecastModel
     from quakesift.nestore.result import Forecast
 
@@ -41,6 +39,10 @@ def decluster(
     >>> result = decluster(catalog, method="gardner-knopoff", window="gruenthal")
     >>> mainshocks = result[result["is_mainshock"]]
     """
+    # Imported here, so that a forecast does not wait for the declustering kernels.
+    from quakesift.declustering.run import run_method
+    from quakesift.learn.model import Model
+
     loaded = None if model is None else Model.load(model_file(model))
     return run_method(catalog, method, loaded, mc, select, seed, settings)
 
@@ -49,25 +51,34 @@ def forecast(
     catalog: Any,
     mainshock: Any,
     *,
-    model: ForecastModel | str | os.PathLike[str] | None = None,
+    model: OutlookModel | ForecastModel | str | os.PathLike[str] | None = None,
     as_of: Any = None,
+    mc: float | None = None,
 ) -> Forecast:
-    """The probability that an event within one magnitude unit of `mainshock` is still to come.
+    """The probability that an event within one unit of `mainshock`, or a larger one, is to come.
 
-    `mainshock` is an ID or a UTC time. `model` is a JSON file or models:/NAME@ALIAS; the default
-    is the rNESTORE model of Gentili & Di Giovambattista (2022) for California. Events after
-    `as_of`, by default the catalog's last, are ignored. It is a research forecast, not a warning.
+    `mainshock` is an ID or a UTC time. `model` is "global" (the default), "reasenberg-jones",
+    "california" (Gentili & Di Giovambattista 2022), a JSON file or models:/NAME@ALIAS. Events after
+    `as_of`, by default the catalog's last, are ignored. `mc` replaces the estimated completeness.
+    It is a research forecast, not a warning.
 
-    >>> result = forecast(catalog, "2019-07-04T17:33:49")
+    >>> result = forecast(catalog, "2019-07-04T17:33:49", as_of="2019-07-05")
+    >>> result.outlook  # size, period, probability, usual; not from a NESTORE model
     >>> result.horizons  # days, p_a, verdict, status
     """
-    from quakesift.nestore.forecasting import run_forecast
-    from quakesift.nestore.model import PUBLISHED_PATH, ForecastModel
+    from quakesift.forecasting.run import run_model
+    from quakesift.forecasting.stock import load_model
 
-    if not isinstance(model, ForecastModel):
-        path = PUBLISHED_PATH if model is None else model_file(model)
-        model = ForecastModel.load(path, str(model or path))
-    return run_forecast(catalog, mainshock, model, as_of)
+    if model is None or isinstance(model, str | os.PathLike):
+        model = load_model(forecast_source(model), None if model is None else str(model))
+    return run_model(catalog, mainshock, model, as_of, mc)
+
+
+def forecast_source(model: str | os.PathLike[str] | None) -> str | Path:
+    """A packaged forecast model's name, or else the file behind a path or an address."""
+    from quakesift.forecasting.stock import DEFAULT, is_name
+
+    return DEFAULT if model is None else str(model) if is_name(model) else model_file(model)
 
 
 def model_file(model: str | os.PathLike[str]) -> Path:

@@ -5,7 +5,9 @@ from sequences import ORIGIN, sequence
 
 from quakesift import sample_path
 
-RIDGECREST = "forecast", sample_path(), "--mainshock", "2019-07-04T17:33"
+PUBLISHED = "--model", "california"
+DEFAULT = "forecast", sample_path(), "--mainshock", "2019-07-04T17:33"
+RIDGECREST = *DEFAULT, *PUBLISHED
 
 
 def test_ridgecrest_is_a_twice_and_then_stops(invoke):
@@ -19,8 +21,35 @@ def test_ridgecrest_is_a_twice_and_then_stops(invoke):
     assert result["strong_event"]["time"].startswith("2019-07-05T11:07")
 
 
+def keys(value, path=""):
+    if isinstance(value, list):
+        return {path} | {key for item in value for key in keys(item, path)}
+    items = value.items() if isinstance(value, dict) else ()
+    return {path} | {key for name, item in items for key in keys(item, f"{path}.{name}")}
+
+
+@pytest.mark.parametrize("model", [[], ["--model", "reasenberg-jones"]])
+def test_the_json_keeps_the_published_models_fields_and_adds_the_outlook(invoke, model):
+    run = invoke(*DEFAULT, *model, "--json", "--as-of", "2019-07-05T12:00")
+    assert (run.exit_code, run.stderr) == (0, "")
+    result, old = json.loads(run.stdout), json.loads(invoke(*RIDGECREST, "--json").stdout)
+    assert {key for key in keys(old) if ".evidence." not in key} < keys(result)
+    assert result["model"]["method"] == ("reasenberg_jones" if model else "learned")
+    assert [each["p_a"] is None for each in result["horizons"]] == [False] * 2 + [True] * 8
+    assert len(result["outlook"]) == 8
+    assert all(0 < row["usual"] < row["probability"] < 1 for row in result["outlook"][:3])
+    assert all(row["drivers"][0]["factor"] > 1 for row in result["outlook"][:4])
+
+
+def test_the_default_answers_after_an_hour_and_says_what_drove_it(invoke):
+    run = invoke(*DEFAULT, "--as-of", "2019-07-04T18:34")
+    assert (run.exit_code, run.stderr) == (0, "")
+    for part in ("Larger than M 6.4", "Next week", "Aftershocks so far", "not an official warning"):
+        assert part in run.stdout
+
+
 def test_sierra_madre_is_b(invoke):
-    run = invoke("forecast", sample_path(), "--mainshock", "1991-06-28T14:43:55", "--json")
+    run = invoke(*RIDGECREST, "--mainshock", "1991-06-28T14:43:55", "--json")
     assert {horizon["verdict"] for horizon in json.loads(run.stdout)["horizons"]} == {"B", None}
 
 
@@ -38,6 +67,9 @@ def test_a_replay_says_what_it_applies_to_and_knows_nothing_later(invoke):
         (["--mainshock", "2019-07-04"], "M 6.4 at 2019-07-04T17:33"),
         (["--model", "missing.json"], "Cannot read the model missing.json"),
         (["--model", sample_path()], "not a forecast model"),
+        (["--model", "globe"], "one of global, california, reasenberg-jones"),
+        (["--mc", "3"], "takes no --mc"),
+        (["--model", "global", "--mc", "nan"], "--mc must be a magnitude"),
     ],
 )
 def test_bad_input_gets_a_message_and_no_probability(invoke, options, message):
@@ -55,7 +87,9 @@ def italian(tmp_path):
 
 def test_warnings_reach_standard_error_and_the_page(invoke, italian):
     page = italian.with_suffix(".html")
-    run = invoke("forecast", italian, "--mainshock", ORIGIN.isoformat(), "--report", page)
+    run = invoke(
+        "forecast", italian, "--mainshock", ORIGIN.isoformat(), *PUBLISHED, "--report", page
+    )
     html = page.read_text(encoding="utf-8")
     assert "Warning: The mainshock is outside the region" in run.stderr
     for part in ("outside the region", "not an official warning", "has happened", "&lt;b&gt;italy"):

@@ -1,14 +1,17 @@
 import warnings
+from functools import partial
 
 import numpy as np
 import pandas as pd
 import pytest
 from sequences import ORIGIN, sequence
 
-from quakesift import InputError, QuakesiftWarning, forecast
+import quakesift
+from quakesift import InputError, QuakesiftWarning
 from quakesift.nestore.cluster import HORIZONS_DAYS
 from quakesift.nestore.result import format_probability, verdict
 
+forecast = partial(quakesift.forecast, model="california")
 BUSY = (0, 5.5), (1, 3.6, 1), (2, 4.2, -1), (3, 3.7, 2)
 # Small and far away: it only shows how long and how complete the catalog is.
 LATER = (240, 1.0, 300)

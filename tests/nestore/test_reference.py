@@ -65,7 +65,9 @@ def test_compatible_features_equal_the_toolbox_in_every_cell(reference_data, too
 )
 def test_the_published_model_reproduces_table_5(settings, column, reference_data, toolbox_events):
     table = pd.read_csv(reference_data / "nestore" / "table5.csv")
-    model = settings and replace(ForecastModel.load(PUBLISHED_PATH), settings=settings)
+    model = (
+        replace(ForecastModel.load(PUBLISHED_PATH), settings=settings) if settings else "california"
+    )
     p_a = np.array(
         [
             forecast(
@@ -96,7 +98,8 @@ def test_rnestore_finds_the_papers_thresholds_at_12_hours(found):
 
 
 def test_ridgecrest_is_a_until_its_strong_event_and_sierra_madre_is_b(socal):
-    ridgecrest = forecast(socal, "38443183").horizons
+    ridgecrest = forecast(socal, "38443183", model="california").horizons
     assert ridgecrest["verdict"][:2].tolist() == ["A", "A"]
     assert set(ridgecrest["status"][2:]) == {"stopped"}
-    assert set(forecast(socal, "1991-06-28T14:43").horizons["verdict"].dropna()) == {"B"}
+    sierra_madre = forecast(socal, "1991-06-28T14:43", model="california").horizons
+    assert set(sierra_madre["verdict"].dropna()) == {"B"}

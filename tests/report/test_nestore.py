@@ -1,11 +1,12 @@
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 import pandas as pd
 import pytest
 from sequences import ORIGIN, sequence
 
-from quakesift import forecast
+import quakesift
 from quakesift.nestore.model import PUBLISHED_PATH, ForecastModel
 from quakesift.nestore.rivals import BaseRate
 from quakesift.nestore.scores import score
@@ -14,6 +15,7 @@ from quakesift.report.plots.nestore import plot_area, plot_feature, plot_probabi
 from quakesift.report.plots.nestore_scores import plot_precision_recall, plot_roc, scores_figure
 from quakesift.report.style import axes, png_bytes
 
+forecast = partial(quakesift.forecast, model="california")
 CATALOG = sequence((0, 5.5), (1, 3.6, 4), (2, 2.0), (20, 3.9), (21, 3.7), (60, 4.6), (240, 1.0))
 
 

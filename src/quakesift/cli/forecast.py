@@ -20,8 +20,12 @@ from quakesift.files import check_output
 )
 @click.option(
     "--model",
-    metavar="URI",
-    help="A JSON file or models:/NAME@ALIAS.  [default: the published model for California]",
+    metavar="NAME|URI",
+    help="global, california, reasenberg-jones, a JSON file or models:/NAME@ALIAS.  "
+    "[default: global]",
+)
+@click.option(
+    "--mc", type=float, metavar="M", help="The catalog's completeness.  [default: estimated]"
 )
 @click.option("--json", "as_json", is_flag=True, help="Print JSON.")
 @click.option("--report", type=Path, metavar="FILE.html", help="Also write a page with figures.")
@@ -31,24 +35,26 @@ def command(
     mainshock: str,
     as_of: str | None,
     model: str | None,
+    mc: float | None,
     as_json: bool,
     report: Path | None,
 ) -> None:
     """Forecast another strong earthquake in a sequence.
 
-    Gives the probability of an event within one magnitude unit of the mainshock (class A), at each
-    horizon from 6 hours to 7 days. It is a research forecast, not an official warning.
+    Gives the probability of an event within one magnitude unit of the mainshock, and of a larger
+    one, in the next day, week and month, and until the end of its window (P(A)). It is a research
+    forecast, not an official warning.
     """
-    from quakesift.api import model_file
-    from quakesift.nestore.forecasting import run_forecast
-    from quakesift.nestore.model import PUBLISHED_PATH, ForecastModel
+    from quakesift.api import forecast_source
+    from quakesift.forecasting.run import run_model
+    from quakesift.forecasting.stock import FILES, load_model
 
-    model_path = PUBLISHED_PATH if model is None else model_file(model)
+    stored = forecast_source(model)
     if report is not None:
-        check_output(report, [*source.paths, model_path])
-    loaded = ForecastModel.load(model_path, name=model)
+        check_output(report, [*source.paths, Path(stored), *FILES.values()])
+    loaded = load_model(stored, name=model)
     catalog = source.load()
-    result = run_forecast(catalog, mainshock, loaded, as_of)
+    result = run_model(catalog, mainshock, loaded, as_of, mc)
     if report is not None:
         from quakesift.report.pages.nestore_page import write_forecast_page
 

@@ -1,5 +1,9 @@
 """Reasons to doubt a forecast. Each check returns its message, or None."""
 
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
 import numpy as np
 
 from quakesift.catalog.events import DAYS_PER_YEAR, MICROSECONDS_PER_DAY, Events, format_time
@@ -13,7 +17,9 @@ from quakesift.nestore.cluster import (
     to_tenths,
 )
 from quakesift.nestore.mainshock import describe_event
-from quakesift.nestore.model import ForecastModel
+
+if TYPE_CHECKING:
+    from quakesift.nestore.model import ForecastModel
 
 _NEARBY_KM = 100.0
 _RECENT_DAYS = 5 * DAYS_PER_YEAR
@@ -45,6 +51,10 @@ def catalog_ends_early(cluster: Cluster, last_event_us: int, as_of_us: int) -> s
     horizons_us = cluster.start_us + HORIZONS_US[cluster.is_open]
     if not np.any((last_event_us < horizons_us) & (horizons_us <= as_of_us)):
         return None
+    return describe_gap(last_event_us, as_of_us)
+
+
+def describe_gap(last_event_us: int, as_of_us: int) -> str:
     return (
         f"The catalog's last event is at {format_time(last_event_us)}. The forecast takes it that "
         f"nothing happened from then to {format_time(as_of_us)}. If the file is merely out of "

@@ -13,6 +13,7 @@ from quakesift.errors import InputError, require, unknown
 from quakesift.files import write_json
 from quakesift.nestore.cluster import Cluster
 from quakesift.nestore.onward import Onward
+from quakesift.nestore.reasenberg_jones import ReasenbergJones
 from quakesift.nestore.rivals import BaseRate, Logistic
 from quakesift.nestore.settings import NestoreSettings
 from quakesift.nestore.voting import Voting
@@ -39,6 +40,7 @@ _LOADERS: dict[str, Callable[[dict[str, Any]], Forecaster]] = {
     "n2": Voting.from_dict,
     "logistic": Logistic.from_dict,
     "etas": Onward.from_dict,
+    "reasenberg_jones": ReasenbergJones.from_dict,
 }
 
 

@@ -12,8 +12,8 @@ from quakesift.catalog.geometry import arc_km
 from quakesift.catalog.magnitudes import at_least, estimate_mc
 from quakesift.catalog.region import Region
 from quakesift.errors import require, warn
-from quakesift.etas.branching import Branching, Explosion, Family
 from quakesift.etas.model import GutenbergRichter, Triggering
+from quakesift.etas.simulation.branching import Branching, Explosion, Family
 from quakesift.nestore.cluster import HORIZONS_US, STRONG_TENTHS, Cluster, to_tenths
 from quakesift.nestore.settings import NestoreSettings
 
@@ -109,7 +109,8 @@ def fit_onward(
     events: Events, settings: NestoreSettings, region: Region | None, seed: int
 ) -> Onward:
     """Fit down to one unit below the smallest o-mainshock, or to the catalog's Mc if higher."""
-    from quakesift.etas.fit import FitSettings, fit_events  # Kernels that a forecast does not need.
+    # Its kernels are of no use to a forecast.
+    from quakesift.etas.fit.classic import FitSettings, fit_events
 
     wanted = _least_strong(int(to_tenths(settings.min_magnitude)))
     mc = max(wanted, estimate_mc(events.magnitude))

@@ -1,8 +1,10 @@
 """A forecast for one sequence, as tables, as JSON and in words."""
 
+from __future__ import annotations
+
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
@@ -18,8 +20,10 @@ from quakesift.nestore.cluster import (
 )
 from quakesift.nestore.features import NAMES, compute_features
 from quakesift.nestore.mainshock import describe_event
-from quakesift.nestore.model import ForecastModel
 from quakesift.nestore.voting import Voting
+
+if TYPE_CHECKING:
+    from quakesift.nestore.model import ForecastModel
 
 UNCERTAIN_BAND = (0.4, 0.6)
 DISCLAIMER = (
@@ -53,10 +57,13 @@ class Forecast:
     def _values(self) -> Floats:
         return compute_features(self.cluster, self.model.settings)
 
+    def _p_a(self) -> Floats:
+        return self.model.forecaster.probabilities(self.cluster, self._values)
+
     @cached_property
     def horizons(self) -> pd.DataFrame:
         """`status` is `forecast`, or why there is none: `abstained`, `not_reached` or `stopped`."""
-        p_a = self.model.forecaster.probabilities(self.cluster, self._values)
+        p_a = self._p_a()
         waiting = self.cluster.start_us + HORIZONS_US > self.as_of_us
         status = np.select(
             [~self.cluster.is_open, waiting, np.isnan(p_a)],
@@ -155,12 +162,12 @@ class Forecast:
     def to_dict(self) -> dict[str, Any]:
         """What `forecast --json` prints."""
         cluster, strong = self.cluster, self.cluster.first_strong
-        features = dict(zip(self.features.index, _records(self.features), strict=True))
-        horizons = _records(self.horizons)
+        features = dict(zip(self.features.index, records(self.features), strict=True))
+        horizons = records(self.horizons)
         for horizon in horizons:
             votes = self.evidence[self.evidence["days"] == horizon["days"]]
             horizon["features"] = features.get(horizon["days"])
-            horizon["evidence"] = _records(votes.drop(columns="days"))
+            horizon["evidence"] = records(votes.drop(columns="days"))
         return {
             "version": 1,
             "mainshock": self._event(0),
@@ -207,5 +214,5 @@ def format_probability(p_a: float) -> str:
     return "<0.01" if 0 < p_a < 0.005 else ">0.99" if 0.995 <= p_a < 1 else f"{p_a:.2f}"
 
 
-def _records(table: pd.DataFrame) -> list[dict[str, Any]]:
+def records(table: pd.DataFrame) -> list[dict[str, Any]]:
     return table.astype(object).where(table.notna(), None).to_dict("records")

@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from quakesift.arrays import Floats
+from quakesift.arrays import Bools, Floats
 
 Estimate = tuple[float, float, float]
 
@@ -35,6 +35,21 @@ def bootstrap_mean(values: Floats, seed: int) -> Estimate:
     means = np.random.default_rng(seed).choice(values, (_RESAMPLES, len(values))).mean(axis=1)
     low, high = np.quantile(means, [0.025, 0.975])
     return float(values.mean()), float(low), float(high)
+
+
+def reliability(chance: Floats, happened: Bools) -> pd.DataFrame:
+    """For each tenth of probability in use: the mean forecast, and how often it came true."""
+    tenth, rows = np.minimum((10 * chance).astype(int), 9), []
+    for chosen in (tenth == each for each in np.unique(tenth)):
+        count = int(chosen.sum())
+        rows.append((count, chance[chosen].mean(), *wilson(int(happened[chosen].sum()), count)))
+    return pd.DataFrame(rows, columns=["n", "forecast", "observed", "low", "high"])
+
+
+def calibration_error(chance: Floats, happened: Bools) -> float:
+    """The mean gap between forecast and frequency, over the bins of `reliability`."""
+    tenth = np.minimum((10 * chance).astype(int), 9)
+    return float(np.abs(np.bincount(tenth, chance - happened)).sum() / len(chance))
 
 
 def score(predictions: pd.DataFrame, seed: int) -> pd.DataFrame:

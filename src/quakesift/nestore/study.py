@@ -15,6 +15,7 @@ from quakesift.nestore.dataset import Dataset
 from quakesift.nestore.identification import Identified
 from quakesift.nestore.model import Forecaster
 from quakesift.nestore.onward import fit_onward
+from quakesift.nestore.reasenberg_jones import CONTINENTAL
 from quakesift.nestore.rivals import train_base_rate, train_logistic, train_n2
 from quakesift.nestore.scores import score
 from quakesift.nestore.tables import paper_tables
@@ -37,6 +38,7 @@ TRAINERS: dict[str, Trainer] = {
     "base_rate": train_base_rate,
     "n2": train_n2,
     "logistic": train_logistic,
+    "reasenberg_jones": lambda _: CONTINENTAL,
 }
 # ETAS learns from the catalog's events, not from its clusters.
 METHODS = (*TRAINERS, "etas")

@@ -13,10 +13,11 @@ from quakesift.catalog.region import Region, as_region
 from quakesift.catalog.selection import Selection
 from quakesift.errors import require, unknown, warn
 from quakesift.etas.simulation import simulate_world
-from quakesift.etas.world import World
+from quakesift.etas.simulation.world import World
 from quakesift.nestore.cluster import horizon_label
 from quakesift.nestore.identification import identify
 from quakesift.nestore.model import ForecastModel
+from quakesift.nestore.scores import reliability
 from quakesift.nestore.settings import NestoreSettings
 from quakesift.nestore.study import METHODS, Holdout, Study, run_study
 from quakesift.nestore.voting import Voting
@@ -25,6 +26,7 @@ from quakesift.platform.models import nestore_serving
 from quakesift.platform.models.registry import log_model_file
 from quakesift.platform.tracking.run import Run
 from quakesift.platform.versioning.provenance import table_digest
+from quakesift.report.plots.forecast_scores import plot_reliability
 from quakesift.report.plots.nestore_scores import scores_figure
 from quakesift.report.style import house_style, save_png
 from quakesift.report.tables import text_table
@@ -137,6 +139,15 @@ def _log_scores(config: Config, run: Run, study: Study) -> None:
         run.log_table(name, table)
     with house_style():
         save_png(scores_figure(study.scores, config.method), run.path("scores.png", publish=True))
+    made = study.predictions.query(f"days == {_HEADLINE_DAYS}").dropna(subset="p_a")
+    bins = [
+        reliability(rows["p_a"].to_numpy(), rows["class"].to_numpy() == "A").assign(method=method)
+        for method, rows in made.groupby("method", sort=False)
+        if method in (config.method, "logistic", "reasenberg_jones")
+    ]
+    if bins:
+        with run.figure("reliability") as ax:
+            plot_reliability(pd.concat(bins), ax)
 
     headline = study.scores[study.scores["days"] == _HEADLINE_DAYS].drop(columns="days")
     for method, scores in headline.set_index("method").iterrows():

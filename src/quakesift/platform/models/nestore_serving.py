@@ -1,44 +1,61 @@
 """What plain MLflow loads from a registered forecast model."""
 
+from pathlib import Path
 from typing import Any
 
 import pandas as pd
 from mlflow.exceptions import MlflowException
 from mlflow.models import ModelSignature
-from mlflow.types import ParamSchema, ParamSpec
+from mlflow.types import ColSpec, ParamSchema, ParamSpec, Schema
 
 from quakesift.catalog.frame import REQUIRED
 from quakesift.catalog.reading import read_catalog
-from quakesift.errors import InputError, require
-from quakesift.nestore.forecasting import run_forecast
+from quakesift.errors import InputError, require, unknown
+from quakesift.forecasting.model import OutlookModel
+from quakesift.forecasting.result import Outlook
+from quakesift.forecasting.run import run_model
+from quakesift.forecasting.stock import load_model
 from quakesift.nestore.model import ForecastModel
 
 # What stored models call this module, in every release.
 LOADER = "quakesift.workflows.nestore_serving"
+_PARAMS = ("mainshock", "as_of", "mc", "table")
 SIGNATURE = ModelSignature(
-    params=ParamSchema([ParamSpec("mainshock", "string", ""), ParamSpec("as_of", "string", "")])
+    outputs=Schema(
+        [
+            ColSpec("double", "days"),
+            ColSpec("double", "p_a", required=False),
+            ColSpec("string", "verdict", required=False),
+            ColSpec("string", "status"),
+            ColSpec("string", "warnings"),
+        ]
+    ),
+    params=ParamSchema([ParamSpec(name, "string", "") for name in _PARAMS]),
 )
 
 
 class _Forecaster:
-    def __init__(self, model: ForecastModel) -> None:
+    def __init__(self, model: OutlookModel | ForecastModel) -> None:
         self._model = model
 
     def predict(self, catalog: Any, params: dict[str, Any] | None = None) -> pd.DataFrame:
-        """The table of horizons. Warnings are a column, since a server shows no others."""
-        mainshock, as_of = ((params or {}).get(name) or None for name in ("mainshock", "as_of"))
+        """The horizons, or the outlook. Warnings are a column, since a server shows no others."""
+        mainshock, as_of, mc, table = ((params or {}).get(name) or None for name in _PARAMS)
         try:
             # A path in a request would name a file of the server's.
             require(isinstance(catalog, pd.DataFrame), "Give the catalog as a table.")
             require(mainshock, 'Name the mainshock: params={"mainshock": "TIME or ID"}.')
             if not set(REQUIRED) <= set(catalog):
                 catalog = read_catalog(catalog)
-            result = run_forecast(catalog, mainshock, self._model, as_of)
+            result = run_model(catalog, mainshock, self._model, as_of, mc)
+            tables = ("horizons", "outlook") if isinstance(result, Outlook) else ("horizons",)
+            if table not in (None, *tables):
+                raise unknown("table", table, tables)
         except InputError as error:
             raise MlflowException.invalid_parameter_value(str(error)) from error
-        return result.horizons.assign(warnings=" ".join(result.warnings))
+        return getattr(result, table or "horizons").assign(warnings=" ".join(result.warnings))
 
 
 def _load_pyfunc(path: str) -> _Forecaster:
     """MLflow calls the function of this name in the module `LOADER`."""
-    return _Forecaster(ForecastModel.load(path))
+    return _Forecaster(load_model(Path(path)))

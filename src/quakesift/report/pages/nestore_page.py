@@ -6,9 +6,11 @@ from dataclasses import asdict
 from functools import partial
 
 from quakesift.catalog.events import format_time
+from quakesift.forecasting.result import Outlook
 from quakesift.nestore.features import FEATURES
 from quakesift.nestore.mainshock import describe_event
 from quakesift.nestore.result import DISCLAIMER, HEADER, Forecast
+from quakesift.report.pages.outlook_sections import REFERENCES, outlook_blocks, record_blocks
 from quakesift.report.pages.page import (
     Block,
     Chart,
@@ -40,16 +42,36 @@ def write_forecast_page(
         Chart(
             "Magnitudes",
             partial(plot_sequence, forecast),
-            "Events in the area, up to the strong one or else for the first seven days.",
+            "Events in the area so far, within the mainshock's window."
+            if isinstance(forecast, Outlook)
+            else "Events in the area, up to the strong one or else for the first seven days.",
         ),
         Chart("Epicentres", partial(plot_area, forecast), "The circle is the forecast's area."),
     ]
-    sections = [
-        Section("Forecast", _forecast_blocks(forecast)),
-        Section("Sequence", sequence),
-        Section("Features", _feature_blocks(forecast)),
-        Section("Model", [Text(f"{model.description}."), *map(Text, model.notes)]),
-    ]
+    lead: list[Block] = [Notice(text) for text in (DISCLAIMER, *forecast.warnings)]
+    lead.append(Text(forecast.state))
+    about: list[Block] = [Text(f"{model.description}."), *map(Text, model.notes)]
+    if isinstance(forecast, Outlook):
+        sections = [
+            Section("Forecast", lead + outlook_blocks(forecast)),
+            Section(
+                "P(A) at each horizon", [] if forecast.abstention else _horizon_blocks(forecast)
+            ),
+            Section("Sequence", sequence),
+            Section("Model", about + record_blocks(forecast.model)),
+        ]
+        settings, papers = (
+            {"mc": forecast.mc, "window": model.settings.window},
+            [_PAPER, *REFERENCES],
+        )
+    else:
+        sections = [
+            Section("Forecast", lead + _horizon_blocks(forecast)),
+            Section("Sequence", sequence),
+            Section("Features", _feature_blocks(forecast)),
+            Section("Model", about),
+        ]
+        settings, papers = asdict(model.settings), [_PAPER]
     write_page(
         path,
         title="Forecast of a strong subsequent earthquake",
@@ -58,17 +80,17 @@ def write_forecast_page(
             f"As of {format_time(forecast.as_of_us)}."
         ),
         sections=[section for section in sections if section.blocks],
-        provenance=Provenance(inputs, command, asdict(model.settings), [_PAPER]),
+        provenance=Provenance(inputs, command, settings, papers),
     )
 
 
-def _forecast_blocks(forecast: Forecast) -> list[Block]:
-    blocks: list[Block] = [Notice(text) for text in (DISCLAIMER, *forecast.warnings)]
-    blocks += [Text(forecast.state), Text(forecast.question)]
+def _horizon_blocks(forecast: Forecast) -> list[Block]:
+    has_outlook = isinstance(forecast, Outlook)
     if forecast.features.empty:
-        return blocks
+        return [] if has_outlook else [Text(forecast.question)]
+    frozen = "A time in brackets marks a feature that is frozen at its value of that horizon."
     return [
-        *blocks,
+        Text(forecast.question),
         Chart(
             "Probability",
             partial(plot_probability, forecast),
@@ -76,9 +98,9 @@ def _forecast_blocks(forecast: Forecast) -> list[Block]:
             WIDE,
         ),
         Table(
-            HEADER,
+            (*HEADER[:3], "Count") if has_outlook else HEADER,
             forecast.rows(),
-            "A time in brackets marks a feature that is frozen at its value of that horizon.",
+            f"N2 is the {FEATURES['N2']}." if has_outlook else frozen,
             numeric=[1],
         ),
     ]

@@ -7,7 +7,8 @@ from matplotlib.patches import Circle
 from quakesift.arrays import Bools, Floats
 from quakesift.catalog.geometry import east_north
 from quakesift.errors import unknown
-from quakesift.nestore.cluster import FEATURE_TENTHS, HORIZONS_DAYS, HORIZONS_US, Cluster
+from quakesift.forecasting.result import Outlook
+from quakesift.nestore.cluster import FEATURE_TENTHS, HORIZONS_DAYS, HORIZONS_US
 from quakesift.nestore.features import NAMES
 from quakesift.nestore.result import UNCERTAIN_BAND, Forecast
 from quakesift.report.plots.marks import legend_above, say_empty
@@ -46,15 +47,18 @@ def plot_probability(forecast: Forecast, ax: Axes | None = None) -> Axes:
     return ax
 
 
-def _shown(cluster: Cluster) -> Bools:
-    """The later events up to the strong one, or else up to the last horizon."""
-    strong = cluster.first_strong
+def _shown(forecast: Forecast) -> Bools:
+    """The later events; for NESTORE only up to the strong one, or else up to the last horizon."""
+    cluster, strong = forecast.cluster, forecast.cluster.first_strong
     until_us = HORIZONS_US[-1] if strong is None else cluster.delay_us[strong]
+    if isinstance(forecast, Outlook):
+        until_us = cluster.delay_us[-1]
     return (cluster.delay_us <= until_us) & (np.arange(len(cluster.events)) > 0)
 
 
-def _draw_events(ax: Axes, cluster: Cluster, x: Floats, y: Floats) -> None:
-    shown, large = _shown(cluster), cluster.tenths >= cluster.mm_tenths - FEATURE_TENTHS
+def _draw_events(ax: Axes, forecast: Forecast, x: Floats, y: Floats) -> None:
+    cluster = forecast.cluster
+    shown, large = _shown(forecast), cluster.tenths >= cluster.mm_tenths - FEATURE_TENTHS
     if (small := shown & ~large).any():
         ax.plot(x[small], y[small], ".", color=GREY, markersize=3, alpha=0.6, label="Smaller")
     strong = cluster.first_strong
@@ -69,12 +73,12 @@ def plot_sequence(forecast: Forecast, ax: Axes | None = None) -> Axes:
     """Magnitude against time, with the levels that count for the features and as strong."""
     ax, cluster = axes(ax), forecast.cluster
     days = np.maximum(cluster.events.days, 1 / _SECONDS_PER_DAY)
-    _draw_events(ax, cluster, days, cluster.tenths / 10)
+    _draw_events(ax, forecast, days, cluster.tenths / 10)
     levels = cluster.mm_tenths / 10 - np.arange(3)
     for level in levels:
         ax.axhline(level, color=INK, linewidth=0.7, linestyle=":", zorder=1)
     ax.secondary_yaxis("right").set_ticks(levels, ["Mm", "Mm − 1", "Mm − 2"])
-    span = np.r_[days[_shown(cluster)], 60 / _SECONDS_PER_DAY, HORIZONS_DAYS[-1]]
+    span = np.r_[days[_shown(forecast)], 60 / _SECONDS_PER_DAY, HORIZONS_DAYS[-1]]
     ax.set_xscale("log")
     ax.xaxis.set_major_formatter("{x:g}")
     ax.set_xlim(span.min() / 2, span.max() * 1.5)
@@ -88,7 +92,7 @@ def plot_area(forecast: Forecast, ax: Axes | None = None) -> Axes:
     ax, cluster = axes(ax), forecast.cluster
     xyz, reach_km = cluster.events.xyz, 1.08 * cluster.radius_km
     east, north = east_north(xyz[0])
-    _draw_events(ax, cluster, xyz @ east, xyz @ north)
+    _draw_events(ax, forecast, xyz @ east, xyz @ north)
     ax.plot(0, 0, "*", color=INK, markeredgecolor="white", markersize=14, label="Mainshock")
     ax.add_patch(Circle((0, 0), cluster.radius_km, fill=False, color=INK, linewidth=0.8))
     ax.update_datalim([(-reach_km, -reach_km), (reach_km, reach_km)])

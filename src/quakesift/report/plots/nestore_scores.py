@@ -11,28 +11,10 @@ from matplotlib.figure import Figure
 from quakesift.arrays import Floats
 from quakesift.errors import unknown
 from quakesift.nestore.cluster import HORIZONS_DAYS, horizon_label
+from quakesift.report.plots.forecast_scores import METHODS
 from quakesift.report.plots.marks import legend_above
-from quakesift.report.style import (
-    BLUE,
-    GREEN,
-    GREY,
-    INK,
-    ORANGE,
-    PURPLE,
-    VERMILION,
-    axes,
-    new_figure,
-)
+from quakesift.report.style import GREY, axes, new_figure
 
-# A method has the same name, colour and marker in every figure.
-_METHODS = {
-    "nestore": ("NESTORE", BLUE, "o"),
-    "rnestore": ("rNESTORE", VERMILION, "s"),
-    "base_rate": ("Base rate", INK, "x"),
-    "n2": ("N2 alone", GREEN, "^"),
-    "logistic": ("Logistic", PURPLE, "v"),
-    "etas": ("ETAS", ORANGE, "D"),
-}
 _LABELS = {
     "tpr": "True positive rate (recall)",
     "fpr": "False positive rate",
@@ -69,7 +51,7 @@ def _by_horizon(ax: Axes, scores: pd.DataFrame, method: str, x: str, y: str) -> 
 
 
 def _legend_beside(ax: Axes, method: str) -> Axes:
-    title = f"{_METHODS[method][0]},\nclusters forecast"
+    title = f"{METHODS[method][0]},\nclusters forecast"
     ax.legend(title=title, loc="center left", bbox_to_anchor=(1, 0.5), frameon=False)
     return ax
 
@@ -99,8 +81,8 @@ def plot_rivals(scores: pd.DataFrame, ax: Axes | None = None, *, score: str = "b
     ax, methods = axes(ax), scores["method"].unique()
     for k, method in enumerate(methods):
         rows = scores[scores["method"] == method]
-        x = np.searchsorted(HORIZONS_DAYS, rows["days"]) + 0.12 * (k - (len(methods) - 1) / 2)
-        name, colour, marker = _METHODS[method]
+        x = np.searchsorted(HORIZONS_DAYS, rows["days"]) + 0.11 * (k - (len(methods) - 1) / 2)
+        name, colour, marker = METHODS[method]
         ax.errorbar(x, rows[score], _errors(rows, score), fmt="none", color=colour, linewidth=0.8)
         ax.plot(x, rows[score], marker, color=colour, markersize=5, label=name)
         for at, top, count in zip(

@@ -1,0 +1,36 @@
+# Apart from the main pipeline because it is long: dvc repro experiments/forecast_global/dvc.yaml
+stages:
+  comcat:
+    wdir: ../..
+    cmd: python scripts/cut_comcat.py experiments/forecast_global/comcat.csv
+    deps: [scripts/cut_comcat.py]
+    outs: [experiments/forecast_global/comcat.csv]
+  forecast_global:
+    wdir: ../..
+    cmd: >-
+      quakesift run experiment=forecast_global catalog=experiments/forecast_global/comcat.csv
+      output=src/quakesift/assets/forecast_global.json publish=true
+    deps:
+      - conf/experiment/forecast_global.yaml
+      - experiments/forecast_global/comcat.csv
+      - src/quakesift/forecasting/features.py
+      - src/quakesift/forecasting/learned.py
+      - src/quakesift/forecasting/measurements.py
+      - src/quakesift/forecasting/odds.py
+      - src/quakesift/forecasting/periods.py
+      - src/quakesift/forecasting/sequence.py
+      - src/quakesift/forecasting/training
+      - src/quakesift/forecasting/updating.py
+      - src/quakesift/nestore/reasenberg_jones.py
+      - src/quakesift/workflows/forecast.py
+    outs:
+      - src/quakesift/assets/forecast_global.json: {cache: false, persist: true}
+      - experiments/forecast_global/config.yaml: {cache: false}
+      - experiments/forecast_global/reliability.csv: {cache: false}
+      - experiments/forecast_global/scores.csv: {cache: false}
+      - experiments/forecast_global/trials.csv: {cache: false}
+    metrics:
+      - experiments/forecast_global/metrics.json: {cache: false}
+    plots:
+      - experiments/forecast_global/reliability.png: {cache: false}
+      - experiments/forecast_global/scores.png: {cache: false}

@@ -1,0 +1,1 @@
+"""Training a forecaster on a catalog, and scoring it beside its rivals."""

@@ -1,0 +1,193 @@
+"""Learn to forecast strong aftershocks from a catalog, and score the model beside its rivals."""
+
+from dataclasses import dataclass, field, replace
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from quakesift.arrays import Floats
+from quakesift.catalog.events import Events
+from quakesift.catalog.frame import parse_time, row_status
+from quakesift.catalog.region import Region, as_region
+from quakesift.catalog.sample import sample_path
+from quakesift.catalog.selection import Selection
+from quakesift.errors import InputError, require
+from quakesift.files import check_output
+from quakesift.forecasting.features import to_features
+from quakesift.forecasting.learned import Hazard, Learned
+from quakesift.forecasting.model import OutlookModel
+from quakesift.forecasting.stock import load_model
+from quakesift.forecasting.training.card import headline_scores, make_card, scope_of
+from quakesift.forecasting.training.comparison import Comparison, Predict, compare
+from quakesift.forecasting.training.examples import Mainshocks, make_examples
+from quakesift.forecasting.training.fitting import Learner, fit_hazard
+from quakesift.forecasting.training.folds import Split, forward_folds, train
+from quakesift.platform.config.schema import RunConfig, check_file, check_name
+from quakesift.platform.models import nestore_serving
+from quakesift.platform.models.registry import fetch_model, log_model_file
+from quakesift.platform.tracking.run import Run
+from quakesift.platform.tuning.forecasts import tune_learner, with_values
+from quakesift.platform.tuning.space import Dimension, Tuning
+from quakesift.platform.versioning.provenance import table_digest
+from quakesift.report.plots.forecast_scores import reliability_figure, skill_figure
+from quakesift.report.style import house_style, save_png
+from quakesift.report.tables import text_table
+
+
+@dataclass(frozen=True, kw_only=True)
+class Config(RunConfig):
+    """`catalog` of None is the packaged sample. `selection` cuts events from it, where `region`
+    bounds only the mainshocks. `start_from` is a model to adjust: global, a file or an address.
+
+    With `test_from`, the model learns from windows that ended before then and is scored on later
+    mainshocks. Without, it learns from all, and the scores are those of the tuning folds.
+    `notes` are stored with the model, and shown with its forecasts.
+    """
+
+    catalog: str | None = None
+    selection: Selection = field(default_factory=Selection)
+    region: Any = None
+    mainshocks: Mainshocks = field(default_factory=Mainshocks)
+    start_from: str | None = None
+    test_from: str | None = None
+    learner: Learner = field(default_factory=Learner)
+    search: dict[str, Dimension] = field(default_factory=dict)
+    tuning: Tuning = field(default_factory=lambda: Tuning(folds=3, metric="brier"))
+    notes: tuple[str, ...] = ()
+    register: str | None = None
+    output: str | None = None
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        check_name("model", self.register)
+        check_file("catalog", self.catalog)
+        require(self.tuning.metric == "brier", "Forecasts are tuned with tuning.metric=brier.")
+        require(self.search or not self.tuning.trials, "Tuning needs a search space.")
+        for name, dimension in self.search.items():
+            for value in dimension.ends:
+                with_values(self.learner, {name: value})
+        if self.region is not None:
+            as_region(self.region)
+        if self.test_from is not None:
+            parse_time(self.test_from, "test_from")
+        if self.output is not None:
+            check_output(Path(self.output), [Path(self.catalog or sample_path())])
+
+
+def run(config: Config, run: Run) -> None:
+    origin, start = _start(config.start_from)
+    region = None if config.region is None else as_region(config.region)
+    events = _events(config, run)
+    positions = config.mainshocks.find(events, region)
+    run.note(f"Measuring {len(positions):,} sequences among {len(events):,} events.")
+    examples = make_examples(events, positions, config.seed)
+    test_us = np.inf if config.test_from is None else parse_time(config.test_from, "test_from")
+    split = Split.at(examples, test_us)
+    from_magnitude = config.mainshocks.always_magnitude
+    folds = forward_folds(split.training, config.tuning.folds, start, from_magnitude)
+
+    begin = start.hazard if start else None
+    learner = tune_learner(run, folds, config.learner, begin, config.search, config.tuning)
+    run.note("Training and calibrating.")
+    learned, calibration, hazards = train(split.training, folds, learner, config.seed, start)
+
+    run.note("Scoring it beside its rivals.")
+    if config.test_from is None:
+        tested_on, held_out = "the tuning folds", list(zip(folds, hazards, strict=True))
+    else:
+        tested_on, held_out = f"mainshocks from {config.test_from}", [(split, learned.hazard)]
+    trials = [(part, _models(part, hazard, learner, begin)) for part, hazard in held_out]
+    comparison = compare(events, trials, from_magnitude, config.seed)
+    _log_scores(run, comparison, tested_on)
+
+    card = make_card(split.training, config.mainshocks, learner, calibration, comparison, tested_on)
+    source = Path(config.catalog or sample_path()).name
+    count, until = card["training"]["mainshocks"], card["training"]["last_outcome"][:4]
+    model = OutlookModel(
+        "learned",
+        f"{config.name}, learned from {count:,} mainshocks of {source} up to {until}",
+        learned,
+        scope_of(split.training, config.mainshocks, origin.scope if origin else None),
+        region or _covered(events),
+        config.notes + (() if origin is None else (f"It started from {origin.description}.",)),
+        card,
+    )
+    model.save(file := run.path("model.json"))
+    loader = nestore_serving.LOADER, nestore_serving.SIGNATURE
+    run.say(f"Model: {log_model_file(run, file, config.register, *loader)}")
+    if config.output is not None:
+        model.save(config.output)
+        run.say(f"Saved: {config.output}")
+
+
+def _start(source: str | None) -> tuple[OutlookModel | None, Learned | None]:
+    if source is None:
+        return None, None
+    is_address = source.startswith(("models:/", "runs:/"))
+    model = load_model(fetch_model(source) if is_address else source, source)
+    if isinstance(model, OutlookModel) and isinstance(model.forecaster, Learned):
+        return model, model.forecaster
+    raise InputError(f"start_from needs a learned model, such as global. {source} is not one.")
+
+
+def _events(config: Config, run: Run) -> Events:
+    if config.catalog is None:
+        run.note("No catalog= was given, so the packaged California sample is used.")
+    if isinstance(config.region, str) and Path(config.region).is_file():
+        run.log_file(Path(config.region), "region")
+    catalog = config.selection.apply(run.read_catalog(config.catalog or sample_path()))
+    events = Events.from_frame(catalog, row_status(catalog) == "used")
+    require(len(events), "The selection leaves no earthquake of the catalog.")
+    return events
+
+
+def _covered(events: Events) -> Region | None:
+    """None for a catalog of the whole globe, which has events at all longitudes."""
+    is_global = len(np.unique(events.longitude % 360 // 30)) == 12
+    return None if is_global else Region.around(events.latitude, events.longitude)
+
+
+def _models(
+    split: Split, hazard: Hazard, learner: Learner, start: Hazard | None
+) -> dict[str, Predict]:
+    """The model; the same without its trees; and the model that it started from."""
+    hazards = {"learned": hazard}
+    if learner.trees:
+        hazards["logistic"] = fit_hazard(split.steps, replace(learner, trees=0), 0, start)
+    if start is not None:
+        hazards["start"] = start
+    return {name: partial(_predict, each) for name, each in hazards.items()}
+
+
+def _predict(hazard: Hazard, examples: pd.DataFrame) -> Floats:
+    return hazard.chances(to_features(examples))
+
+
+def _log_scores(run: Run, comparison: Comparison, tested_on: str) -> None:
+    tested = comparison.predictions[["time", "happened"]].astype(str)
+    headline = headline_scores(comparison)
+    count = int(headline["n"].iloc[0])
+    run.log_dataset("tested-sequences", table_digest(tested), "test", {"sequences": count})
+    run.log_table("predictions", comparison.predictions, publish=False)
+    run.log_table("scores", comparison.scores)
+    run.log_table("reliability", comparison.reliability)
+    with house_style():
+        save_png(skill_figure(headline), run.path("scores.png", publish=True))
+        save_png(reliability_figure(comparison.reliability), run.path("reliability.png", True))
+
+    p_a = headline.query("size == 'within_one' and period == 'window'").set_index("method")
+    p_a = p_a.drop(columns=["group", "age_days", "size", "period"])
+    for method, scores in p_a.iterrows():
+        run.log_metrics(scores.to_dict(), prefix="" if method == "learned" else f"{method}/")
+    shown = p_a[["abstentions", "calibration_error"]].round(3)
+    for name, form in {
+        "behind": "{:+.3f} ({:+.3f} to {:+.3f})",
+        "brier": "{:.3f} ({:.3f}–{:.3f})",
+    }.items():
+        estimates = p_a[[name, f"{name}_low", f"{name}_high"]].to_numpy()
+        shown.insert(0, name, [form.format(*each) for each in estimates])
+    run.say(f"P(A) at 12 h for {count:,} open sequences of {tested_on}, with 95% intervals:")
+    run.say(text_table(shown.reset_index()))
