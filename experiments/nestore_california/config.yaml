@@ -1,5 +1,6 @@
 workflow: nestore
 name: nestore_california
+format_version: 1
 seed: 0
 catalog: socal_scedc_1981_2019_all.csv.gz
 simulation:
@@ -40,6 +41,8 @@ region: socal_region.csv
 nestore: {window: kagan, min_magnitude: 4.0, default_mc: 3.0, ambiguous_dm_from: 0.8,
   ambiguous_dm_to: 1.2, substitute_mainshock: false, scaled_energy: false, compatibility: false}
 method: rnestore
-rivals: [nestore, rnestore, base_rate, n2, logistic, etas]
+rivals: [nestore, rnestore, base_rate, n2, logistic, reasenberg_jones, etas]
 test: {start: null, region: null, forward: false}
 register: nestore_california
+input_files: {socal_scedc_1981_2019_all.csv.gz: 492d0c8eaee9068b7862006eb5e17ede9693dfa62dea4b013947415abae7e8a6,
+  socal_region.csv: daa0d76acd5427634c432bb2602761ccd7da146c9d92380d79da58fd19e45c3e}

@@ -1,5 +1,6 @@
 workflow: nestore
 name: nestore_italy
+format_version: 1
 seed: 0
 catalog: italy_horus_1960_2019.csv.gz
 simulation:
@@ -40,6 +41,7 @@ region: null
 nestore: {window: kagan, min_magnitude: 4.0, default_mc: 3.0, ambiguous_dm_from: 0.8,
   ambiguous_dm_to: 1.2, substitute_mainshock: false, scaled_energy: false, compatibility: false}
 method: rnestore
-rivals: [nestore, rnestore, base_rate, n2, logistic, etas]
+rivals: [nestore, rnestore, base_rate, n2, logistic, reasenberg_jones, etas]
 test: {start: null, region: null, forward: false}
 register: nestore_italy
+input_files: {italy_horus_1960_2019.csv.gz: 09476b44efebc1d33db4e63e187aa10f44f666e0dccf3f739fb300b28fe67107}

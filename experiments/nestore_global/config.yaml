@@ -1,0 +1,47 @@
+workflow: nestore
+name: nestore_global
+format_version: 1
+seed: 0
+catalog: global_comcat_1800_2025.csv.gz
+simulation:
+  mc: 3.0
+  b: 0.8
+  max_magnitude: 6.0
+  duration_days: 14610
+  events: 3000
+  rate_per_day: 0.012
+  branching_ratio: [0.05, 0.95]
+  A: null
+  alpha: 2.3
+  c: 0.03
+  p: 1.15
+  D: 0.3
+  q: 1.7
+  gamma: 1.1
+  background: faults
+  region_km: 200
+  margin: 0.0
+  elongation: 1.0
+  rate_drift: 0.0
+  blind_time_days: 0.0
+  location_error_km: 0.0
+  coordinate_step_deg: 0.0
+  magnitude_step: 0.1
+  max_events: 2000000
+selection:
+  start: '1974-01-01'
+  end: null
+  region: null
+  min_depth_km: null
+  max_depth_km: 70.0
+  min_magnitude: null
+  max_magnitude: null
+  event_types: []
+region: null
+nestore: {window: kagan, min_magnitude: 6.5, default_mc: 4.5, ambiguous_dm_from: 0.8,
+  ambiguous_dm_to: 1.2, substitute_mainshock: false, scaled_energy: false, compatibility: false}
+method: rnestore
+rivals: [nestore, base_rate, n2, logistic, reasenberg_jones]
+test: {start: '2015-01-01', region: null, forward: false}
+register: nestore_global
+input_files: {global_comcat_1800_2025.csv.gz: 114c776b9e6e0a8ab68a9a5a7a95752fff2541c66b76914480692881621648dd}
