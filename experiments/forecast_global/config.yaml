@@ -45,3 +45,4 @@ notes: ['The events are from the USGS''s ComCat, which is in the public domain.'
     and rougher magnitudes.]
 register: forecast_global
 output: src/quakesift/assets/forecast_global.json
+input_files: {experiments/forecast_global/comcat.csv: a9e13e561f75cd8465e308ecb56be0869cb0e9d7818a8658231b0e001e5880a4}
