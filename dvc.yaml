@@ -51,3 +51,4 @@ stages:
         - experiments/nestore_${item}/metrics.json: {cache: false}
       plots:
         - experiments/nestore_${item}/scores.png: {cache: false}
+        - experiments/nestore_${item}/reliability.png: {cache: false}

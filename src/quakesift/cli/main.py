@@ -12,7 +12,7 @@ from typing import Any
 import click
 
 from quakesift import __version__
-from quakesift.errors import InputError, QuakesiftWarning
+from quakesift.errors import InputError, QuakesiftWarning, require
 
 # Each name is a module of this package (with _ for -) that defines `command`.
 # Names without a module are left out.
@@ -30,6 +30,8 @@ COMMANDS = (
     "data",
     "ui",
 )
+# Click would keep the last, where a user may well expect each to be used.
+_ONLY_ONCE = ("--model", "--from", "--config-dir")
 _FULL = re.compile(
     "No space left on device|Disk quota exceeded|database or disk is full"
     "|No usable temporary directory"
@@ -44,6 +46,15 @@ class _Commands(click.Group):
         if cmd_name not in self.list_commands(ctx):
             return None
         return import_module(_module_name(cmd_name)).command
+
+    def resolve_command(self, ctx: click.Context, args: list[str]) -> Any:
+        name, command, rest = super().resolve_command(ctx, args)
+        for option in command.params if command and not ctx.resilient_parsing else ():
+            flag = option.opts[0]
+            if flag in _ONLY_ONCE and not option.multiple:
+                given = sum(word.partition("=")[0] == flag for word in rest)
+                require(given < 2, f"Give {flag} only once: {name} takes one at a time.")
+        return name, command, rest
 
     def invoke(self, ctx: click.Context) -> Any:
         with warnings.catch_warnings():

@@ -3,16 +3,8 @@
 import signal
 import threading
 from pathlib import Path
-from typing import Any
 
 import click
-
-from quakesift.errors import require
-
-
-def _only_once(_: click.Context, option: click.Parameter, values: tuple[Any, ...]) -> Any:
-    require(len(values) < 2, f"Give {option.opts[0]} once.")
-    return values[0] if values else None
 
 
 @click.command("run")
@@ -21,16 +13,12 @@ def _only_once(_: click.Context, option: click.Parameter, values: tuple[Any, ...
 @click.option(
     "--config-dir",
     type=click.Path(path_type=Path),
-    multiple=True,
-    callback=_only_once,
     metavar="FOLDER",
     help="YAML files that win over those in ./conf and in the package.",
 )
 @click.option(
     "--from",
     "base",
-    multiple=True,
-    callback=_only_once,
     metavar="RUN|FILE",
     help="Start from an earlier run or sweep, or from a whole configuration in a file.",
 )

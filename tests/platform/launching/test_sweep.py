@@ -6,6 +6,7 @@ import pytest
 from platform_support import TINY, only, versions
 
 from quakesift.errors import InputError
+from quakesift.platform.config.compose import load_config
 from quakesift.platform.launching import sweep as sweeping
 from quakesift.platform.launching.launch import launch
 from quakesift.platform.launching.plan import make_plan
@@ -124,6 +125,12 @@ def test_explosive_draws_are_counted_and_their_effect_on_other_ranges_shown(stor
 def test_a_sweep_of_identical_runs_is_refused(overrides, message):
     with pytest.raises(InputError, match=message):
         make_plan([*TINY, *overrides.split()], True, None, None)
+
+
+def test_a_searched_setting_of_a_forecast_cannot_be_swept():
+    name = next(iter(load_config(["experiment=forecast_regional"]).search))
+    with pytest.raises(InputError, match="the study chooses it"):
+        make_plan(["experiment=forecast_regional", f"learner.{name}=1,2"], True, None, None)
 
 
 def test_a_setting_taken_out_of_the_search_can_be_swept():

@@ -127,3 +127,9 @@ def test_a_model_of_another_kind_is_refused(json_model, change):
     file.write_text(yaml.safe_dump(manifest))
     with pytest.raises(InputError, match="not a quakesift model"):
         fetch_model("models:/m/1")
+
+
+@pytest.mark.parametrize("command", [["decluster"], ["forecast", "--mainshock", "1981-04-26"]])
+def test_a_second_model_is_refused(command, invoke, catalog_file):
+    result = invoke(*command, catalog_file, "--model", "models:/a/1", "--model=models:/b/1")
+    assert (result.exit_code, "--model" in result.stderr) == (2, True)

@@ -8,6 +8,7 @@ import pytest
 import requests
 from platform_support import QUAKESIFT, TINY, background, free_port, wait_until
 
+from quakesift.declustering.result import COLUMNS
 from quakesift.platform.launching.launch import launch
 
 # MLflow's page may ask for nothing but this machine's server.
@@ -56,4 +57,9 @@ def test_the_printed_address_opens_on_a_sweep_with_a_readable_name(store, monkey
                 chromium.call("Target.closeTarget", targetId=target)
 
             shows(address, "train sweep of model.C")
-            shows(f"{root}/#/models/train/versions/1", "trained by", "estimator", "Outputs (6)")
+            shows(
+                f"{root}/#/models/train/versions/1",
+                "trained by",
+                "estimator",
+                f"Outputs ({len(COLUMNS)})",
+            )

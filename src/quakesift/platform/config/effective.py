@@ -18,7 +18,7 @@ def searched_keys(values: Mapping[str, Any]) -> dict[str, str]:
     """The estimators' settings that a study will choose, each with its key in the search space."""
     if not is_tuned(values):
         return {}
-    spaces = [("model", "search", values.get("search", {}))]
+    spaces = [(group, "search", values.get("search", {})) for group in ("model", "learner")]
     spaces += [(f"models.{n}", f"searches.{n}", s) for n, s in values.get("searches", {}).items()]
     known = flatten(values)
     return {

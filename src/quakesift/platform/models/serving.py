@@ -9,27 +9,26 @@ from mlflow.types import ColSpec, ParamSchema, ParamSpec, Schema
 
 from quakesift.catalog.frame import REQUIRED
 from quakesift.catalog.reading import read_catalog
+from quakesift.declustering.result import COLUMNS
 from quakesift.declustering.run import run_method
 from quakesift.errors import InputError, require
 from quakesift.learn.model import Model
 
 # What stored models call this module, in every release.
 LOADER = "quakesift.workflows.serving"
+_TYPES = {
+    "status": "string",
+    "is_background": "boolean",
+    "is_mainshock": "boolean",
+    "cluster_id": "long",
+    "parent": "long",
+}
 # No input schema: MLflow would drop the user's own columns, and refuse other names.
 SIGNATURE = ModelSignature(
-    outputs=Schema(
-        [
-            ColSpec("string", "status"),
-            ColSpec("double", "p_background", required=False),
-            ColSpec("boolean", "is_background", required=False),
-            ColSpec("long", "cluster_id", required=False),
-            ColSpec("long", "parent", required=False),
-            ColSpec("boolean", "is_mainshock", required=False),
-        ]
-    ),
+    outputs=Schema([ColSpec(_TYPES.get(n, "double"), n, required=n == "status") for n in COLUMNS]),
     params=ParamSchema(
         [
-            ParamSpec("mc", "string", "auto"),
+            ParamSpec("mc", "string", "default"),
             ParamSpec("select", "string", "threshold"),
             ParamSpec("seed", "long", 0),
         ]
@@ -42,13 +41,16 @@ class _Declusterer:
         self._model = model
 
     def predict(self, catalog: Any, params: dict[str, Any] | None = None) -> pd.DataFrame:
-        """The result table of a raw catalog."""
+        """The result table of a raw catalog. An `mc` of "default" is the model's own."""
+        options = dict(params or {})
+        if options.get("mc") == "default":
+            del options["mc"]
         try:
             if isinstance(catalog, pd.DataFrame) and not set(REQUIRED) <= set(catalog):
                 catalog = read_catalog(catalog)
             # A path in a request would name a file of the server's.
             require(isinstance(catalog, pd.DataFrame), "Give the catalog as a table.")
-            result = run_method(catalog, model=self._model, **(params or {}))
+            result = run_method(catalog, model=self._model, **options)
         except InputError as error:
             raise MlflowException.invalid_parameter_value(str(error)) from error
         # MLflow's server writes NaN as it stands, which is not JSON, but NA as null.

@@ -36,7 +36,14 @@ from quakesift.platform.tracking.delivery.record import (
     now_ms,
 )
 from quakesift.platform.tracking.delivery.sending import Delivery
-from quakesift.platform.tracking.liveness import HEARTBEAT, PARENT, PROCESS, heartbeat, process_tag
+from quakesift.platform.tracking.liveness import (
+    HEARTBEAT,
+    PARENT,
+    PROCESS,
+    heartbeat,
+    process_tag,
+    reap,
+)
 from quakesift.platform.tracking.store import (
     EXPERIMENTS,
     MACHINE_LEARNING_VIEW,
@@ -230,6 +237,12 @@ class Run:
         record.tags |= tags
         record.end(status)
         self._courier.send(self._trials[trial_id])
+
+    def living_runs(self) -> set[str] | None:
+        """For `Study.claim`: the ids of the runs at work, or None while the store is away."""
+        with suppress(*STORE_FAILURES):
+            return reap(self.store) if self.store_files() else None
+        return None
 
     @property
     def registered_as(self) -> str | None:

@@ -2,7 +2,6 @@
 
 import time
 from collections.abc import Mapping
-from contextlib import suppress
 from dataclasses import asdict, replace
 
 import numpy as np
@@ -13,9 +12,7 @@ from quakesift.forecasting.learned import Hazard
 from quakesift.forecasting.training.fitting import Learner, fit_hazard
 from quakesift.forecasting.training.folds import Split
 from quakesift.platform.config.schema import plain
-from quakesift.platform.tracking.liveness import reap
 from quakesift.platform.tracking.run import Run, metric_entities
-from quakesift.platform.tracking.store import STORE_FAILURES
 from quakesift.platform.tuning.space import Dimension, Tuning
 from quakesift.platform.tuning.study import Claim, Study, open_study
 from quakesift.platform.versioning.provenance import digest, source_digest, table_digest
@@ -40,22 +37,19 @@ def tune_learner(
     """The settings of least Brier score. The same call resumes the study, or joins it."""
     if not tuning.trials:
         return learner
+    # The values that the search overrides are no part of the study.
+    fixed = {key: value for key, value in asdict(learner).items() if key not in space}
     identity = [
         [table_digest(part) for fold in folds for part in (fold.training, fold.tested)],
-        *plain([learner, start, space, replace(tuning, trials=0), run.config.seed]),
+        *plain([fixed, start, space, replace(tuning, trials=0), run.config.seed]),
         source_digest(*(f"forecasting/{name}.py" for name in _SOURCES)),
     ]
-
-    def living_runs() -> set[str] | None:
-        with suppress(*STORE_FAILURES):
-            return reap(run.store) if run.store_files() else None
-        return None
 
     name = f"{run.config.name}-{digest(identity)[:12]}"
     with open_study(run.store, run.config.tracking, name, space, tuning, run.config.seed) as study:
         run.note(f"Tuning in {tuning.trials} trials, of which {len(study.finished())} are stored.")
         while not study.is_done:
-            if claim := study.claim(run.id, living_runs):
+            if claim := study.claim(run.id, run.living_runs):
                 _try(run, study, claim, folds, with_values(learner, claim.trial.params), start)
             elif not study.is_done:
                 time.sleep(_POLL_S)  # Another command holds the trials that come first.
@@ -65,6 +59,7 @@ def tune_learner(
     complete = [trial for trial in trials if trial.state == TrialState.COMPLETE]
     best = min(complete, key=lambda trial: trial.values[0])
     run.log_params({"tuned": {**best.params, "study": name}})
+    run.log_tuned("learner", best.params)
     run.log_metrics({"cv_brier": best.values[0]}, prefix="tuning/")
     return with_values(learner, best.params)
 

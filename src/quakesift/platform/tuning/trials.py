@@ -3,7 +3,6 @@
 import time
 from collections.abc import Mapping
 from concurrent.futures import FIRST_COMPLETED, Future, wait
-from contextlib import suppress
 from dataclasses import replace
 
 import numpy as np
@@ -14,9 +13,8 @@ from sklearn.model_selection import StratifiedGroupKFold, StratifiedKFold
 from quakesift.errors import require
 from quakesift.learn.examples import LABEL
 from quakesift.platform.config.schema import plain
-from quakesift.platform.tracking.liveness import reap
 from quakesift.platform.tracking.run import Run, metric_entities
-from quakesift.platform.tracking.store import FOLDS, STORE_FAILURES
+from quakesift.platform.tracking.store import FOLDS
 from quakesift.platform.training.estimator import ModelConfig
 from quakesift.platform.tuning.space import Dimension, Problem, Tuning, cross_validate
 from quakesift.platform.tuning.study import Claim, Study, open_study
@@ -111,7 +109,7 @@ def _work(run: Run, study: Study, problem: Problem, label: str) -> None:
     try:
         while True:
             at_once = min(study.tuning.parallel, study.tuning.trials, run.workers.count)
-            while len(pending) < at_once and (claim := study.claim(run.id, lambda: _living(run))):
+            while len(pending) < at_once and (claim := study.claim(run.id, run.living_runs)):
                 tags = {"optuna.study": study.name, "optuna.trial": str(claim.number), FOLDS: folds}
                 settings = {"model": problem.model.updated(claim.trial.params).to_config()}
                 child = run.start_trial(f"{label}-{claim.slot}", settings, tags)
@@ -142,12 +140,6 @@ def _finish(run: Run, study: Study, claim: Claim, child: str, folds: pd.DataFram
         metrics += metric_entities({f"fold_{study.tuning.metric}": value}, step)
     study.finish(claim, means[study.tuning.metric].tolist(), pruned)
     run.end_trial(child, "FINISHED", metrics, {"optuna.state": "PRUNED" if pruned else "COMPLETE"})
-
-
-def _living(run: Run) -> set[str] | None:
-    with suppress(*STORE_FAILURES):
-        return reap(run.store) if run.store_files() else None
-    return None
 
 
 def _trial_table(trials: list[FrozenTrial], metric: str) -> pd.DataFrame:
