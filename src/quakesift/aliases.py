@@ -7,6 +7,7 @@ from types import ModuleType
 from typing import Any
 
 ALIASES = {
+    "declustering.mixture": "neighbors.mixture",
     "etas.background": "etas.model.background",
     "etas.boundary": "etas.model.boundary",
     "etas.branching": "etas.simulation.branching",

@@ -9,6 +9,7 @@ import pandas as pd
 from quakesift.catalog.events import Events
 from quakesift.catalog.frame import as_catalog, row_status
 from quakesift.catalog.magnitudes import at_least, estimate_mc
+from quakesift.catalog.merging import warn_of_twins
 from quakesift.errors import InputError, require
 
 
@@ -24,6 +25,7 @@ class Usable(NamedTuple):
 def usable_events(catalog: Any, mc: float | str | None) -> Usable:
     """Complete, distinct earthquakes from `mc` up: a number, "auto", or "none" for all."""
     frame = as_catalog(catalog)
+    warn_of_twins(frame)
     status = np.array(row_status(frame), dtype=object)
     used = status == "used"
     require(

@@ -19,6 +19,7 @@ class Events:
     """Events sorted by time, then place and size, so that the order of input rows never matters.
 
     `row` is each event's position in the table that it came from. Unknown depths are NaN.
+    `given_mc` is the completeness at each event, where the user has supplied it.
     """
 
     time_us: Ints
@@ -27,6 +28,7 @@ class Events:
     magnitude: Floats
     depth: Floats
     row: Ints
+    given_mc: Floats | None = None
 
     @classmethod
     def from_frame(cls, catalog: pd.DataFrame, keep: Bools | None = None) -> "Events":
@@ -58,6 +60,7 @@ class Events:
             self.magnitude[which],
             self.depth[which],
             self.row[which],
+            None if self.given_mc is None else self.given_mc[which],
         )
 
     def __len__(self) -> int:
@@ -80,3 +83,14 @@ def to_times(time_us: Ints) -> pd.DatetimeIndex:
 def format_time(time_us: int, unit: Literal["s", "ms", "us"] = "ms") -> str:
     """ISO 8601 in UTC, for any year."""
     return f"{np.datetime_as_string(np.datetime64(int(time_us), 'us'), unit=unit)}Z"
+
+
+def unformat_time(text: str) -> int:
+    """The reverse of `format_time`."""
+    return int(np.datetime64(text.rstrip("Z"), "us").astype(np.int64))
+
+
+def decimal_years(time_us: Ints) -> Floats:
+    year = time_us.astype("datetime64[us]").astype("datetime64[Y]")
+    start, end = ((year + step).astype("datetime64[us]").view(np.int64) for step in (0, 1))
+    return 1970 + year.view(np.int64) + (time_us - start) / (end - start)

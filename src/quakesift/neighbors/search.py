@@ -20,7 +20,8 @@ from quakesift.neighbors.tree import Tree, build_tree
 
 _BANDS = 8  # As many as `least_product` takes at once.
 _LEAF_SIZE = 64
-_QUERY_BLOCK = 256
+_FEWEST_QUERIES = 1024
+_ANSWERS_A_GROUP = 600_000
 # Keeps a source whose η equals the k-th best, give or take rounding, from being pruned.
 _SLACK = 1e-9
 
@@ -75,17 +76,37 @@ def search(
             weight[order],
         )
         skip = np.full(len(index), -1) if exclude is None else exclude.astype(np.int64)
-        workers = min(thread_count(), 1 + len(index) // (4 * _QUERY_BLOCK))
         arguments = (
             (sources.time, weight, _bands(log_weight), leaf),
             (order, start, box, columns),
             (queries.time, queries.position, skip),
             (fractal_dimension / 2, float(min_distance_km) ** 2),
         )
-        in_threads(lambda w: _sweep(*arguments, w, workers, index, log2_eta), range(workers))
+        in_threads(lambda rows: _sweep(*arguments, rows, index, log2_eta), _groups(queries, k))
         log2_eta *= np.log10(2)
         log2_eta += heaviest
     return index, log2_eta
+
+
+def _groups(queries: Points, k: int) -> list[Ints]:
+    """Queries that lie close together visit the same nodes, which so stay in the cache."""
+    count = len(queries.time)
+    wanted = max(
+        min(2 * thread_count(), 1 + count // _FEWEST_QUERIES), count * k // _ANSWERS_A_GROUP
+    )
+    if wanted == 1:
+        return [np.arange(count)]
+    step = max(count // 4096, 1)
+    group = np.zeros(count, np.int64)
+    for level in range(int(np.ceil(np.log2(wanted)))):
+        sample, within = queries.position[::step], group[::step]
+        axis, middle = np.zeros(1 << level, np.int64), np.zeros(1 << level)
+        for number in np.unique(within):
+            own = sample[within == number]
+            axis[number] = own.std(axis=0).argmax()
+            middle[number] = np.median(own[:, axis[number]])
+        group = 2 * group + (queries.position[np.arange(count), axis[group]] > middle[group])
+    return [np.flatnonzero(group == number) for number in np.unique(group)]
 
 
 def _bands(log_weight: Floats) -> Ints:
@@ -116,12 +137,11 @@ def _sweep(
     tree: tuple,
     queries: tuple,
     metric: tuple,
-    worker: int,
-    workers: int,
+    rows: Ints,
     out_index: Ints,
     out_value: Floats,
 ) -> None:
-    """Answer one worker's share of the queries. Every worker switches on every source."""
+    """Answer one group of the queries. Every group switches on every source."""
     source_time, weight, band, leaf_of = sources
     order, start, box, columns = tree
     query_time, query_position, skip = queries
@@ -137,68 +157,63 @@ def _sweep(
     value, index = np.empty(k + 1), np.empty(k + 1, np.int64)
     one = np.uint64(1)  # Unsigned subscripts skip the test for a negative one.
     switched_on = 0
-    for block in range(worker * _QUERY_BLOCK, len(query_time), workers * _QUERY_BLOCK):
-        for row in range(block, min(block + _QUERY_BLOCK, len(query_time))):
-            time = query_time[row]
-            while switched_on < len(source_time) and source_time[switched_on] < time:
-                active[leaf_of[switched_on]] += 1
-                node, slot = leaves + leaf_of[switched_on], np.int64(band[switched_on])
-                while node:
-                    state[node, slot] = source_time[switched_on]
-                    state[node, _BANDS + slot] = min(
-                        state[node, _BANDS + slot], weight[switched_on]
-                    )
-                    node >>= 1
-                switched_on += 1
+    for row in rows:
+        time = query_time[row]
+        while switched_on < len(source_time) and source_time[switched_on] < time:
+            active[leaf_of[switched_on]] += 1
+            node, slot = leaves + leaf_of[switched_on], np.int64(band[switched_on])
+            while node:
+                state[node, slot] = source_time[switched_on]
+                state[node, _BANDS + slot] = min(state[node, _BANDS + slot], weight[switched_on])
+                node >>= 1
+            switched_on += 1
 
-            x, y, z = query_position[row, 0], query_position[row, 1], query_position[row, 2]
-            depth = query_position[row, 3]
-            query = (time, x, y, z, depth)
-            for place in range(k):
-                value[place], index[place] = np.inf, -1
-            limit = 1000.0  # Above every real bound, and below that of an empty node.
-            stack[0], stack_bound[0], top = 1, -np.inf, 1
-            while top:
-                top -= 1
-                node, bound = stack[top], stack_bound[top]
-                while bound <= limit and node < leaves:
-                    left = _node_bound(state, box, 2 * node, query, metric)
-                    right = _node_bound(state, box, 2 * node + 1, query, metric)
-                    node = 2 * node + (right < left)
-                    bound = min(left, right)
-                    stack[top], stack_bound[top] = node ^ 1, max(left, right)
-                    top += max(left, right) <= limit
-                if bound > limit:
+        x, y, z = query_position[row, 0], query_position[row, 1], query_position[row, 2]
+        depth = query_position[row, 3]
+        query = (time, x, y, z, depth)
+        for place in range(k):
+            value[place], index[place] = np.inf, -1
+        limit = 1000.0  # Above every real bound, and below that of an empty node.
+        stack[0], stack_bound[0], top = 1, -np.inf, 1
+        while top:
+            top -= 1
+            node, bound = stack[top], stack_bound[top]
+            while bound <= limit and node < leaves:
+                left = _node_bound(state, box, 2 * node, query, metric)
+                right = _node_bound(state, box, 2 * node + 1, query, metric)
+                node = 2 * node + (right < left)
+                bound = min(left, right)
+                stack[top], stack_bound[top] = node ^ 1, max(left, right)
+                top += max(left, right) <= limit
+            if bound > limit:
+                continue
+            first, count = np.uint64(start[node - leaves]), active[node - leaves]
+            for place in range(count):
+                at = first + np.uint64(place)
+                squared = (xs[at] - x) ** 2 + (ys[at] - y) ** 2 + (zs[at] - z) ** 2
+                squared = max(squared + (depths[at] - depth) ** 2, metric[1])
+                rough[place] = log2_floor((time - times[at]) * weights[at]) + metric[
+                    0
+                ] * log2_floor(squared)
+            for place in range(count - 1, -1, -1):
+                if rough[place] > limit:
                     continue
-                first, count = np.uint64(start[node - leaves]), active[node - leaves]
-                for place in range(count):
-                    at = first + np.uint64(place)
-                    squared = (xs[at] - x) ** 2 + (ys[at] - y) ** 2 + (zs[at] - z) ** 2
-                    squared = max(squared + (depths[at] - depth) ** 2, metric[1])
-                    rough[place] = log2_floor((time - times[at]) * weights[at]) + metric[
-                        0
-                    ] * log2_floor(squared)
-                for place in range(count - 1, -1, -1):
-                    if rough[place] > limit:
-                        continue
-                    at = first + np.uint64(place)
-                    squared = _squared_arc(
-                        (xs[at] - x) ** 2 + (ys[at] - y) ** 2 + (zs[at] - z) ** 2
-                    )
-                    squared = max(squared + (depths[at] - depth) ** 2, metric[1])
-                    exact = math.log2((time - times[at]) * weights[at])
-                    exact += metric[0] * math.log2(squared)
-                    source = order[at]
-                    if source == skip[row]:
-                        continue
-                    rank = np.uint64(k)  # Place k is spare, and takes whatever drops off the end.
-                    while rank and (
-                        exact < value[rank - one]
-                        or (exact == value[rank - one] and source > index[rank - one])
-                    ):
-                        value[rank], index[rank] = value[rank - one], index[rank - one]
-                        rank -= one
-                    value[rank], index[rank] = exact, source
-                    limit = min(value[k - 1] + _SLACK, limit)
-            for place in range(k):
-                out_value[row, place], out_index[row, place] = value[place], index[place]
+                at = first + np.uint64(place)
+                squared = _squared_arc((xs[at] - x) ** 2 + (ys[at] - y) ** 2 + (zs[at] - z) ** 2)
+                squared = max(squared + (depths[at] - depth) ** 2, metric[1])
+                exact = math.log2((time - times[at]) * weights[at])
+                exact += metric[0] * math.log2(squared)
+                source = order[at]
+                if source == skip[row]:
+                    continue
+                rank = np.uint64(k)  # Place k is spare, and takes whatever drops off the end.
+                while rank and (
+                    exact < value[rank - one]
+                    or (exact == value[rank - one] and source > index[rank - one])
+                ):
+                    value[rank], index[rank] = value[rank - one], index[rank - one]
+                    rank -= one
+                value[rank], index[rank] = exact, source
+                limit = min(value[k - 1] + _SLACK, limit)
+        for place in range(k):
+            out_value[row, place], out_index[row, place] = value[place], index[place]
