@@ -15,6 +15,12 @@ defaults:
   - /etas@worlds.elongated: elongated
   - /etas@worlds.drifting: drifting
   - /etas@worlds.network: network
+  - /etas@worlds.growing: growing
+  - /etas@worlds.historical: historical
+  - /etas@worlds.outage: outage
+  - /etas@worlds.rising: rising
+  - /etas@worlds.swarms: swarms
+  - /etas@worlds.slab: slab
   - _self_
 worlds:
   table1: {max_events: 200000}

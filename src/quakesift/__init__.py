@@ -17,7 +17,7 @@ if TYPE_CHECKING:
     from quakesift.catalog.sample import sample_path
     from quakesift.catalog.writing import write_catalog
     from quakesift.declustering.diagnostics import diagnose
-    from quakesift.etas.api import fit_etas, simulate
+    from quakesift.etas.api import fit_etas, score, simulate
     from quakesift.neighbors.api import nearest_neighbors
 
 __version__ = "0.1.0"
@@ -34,6 +34,7 @@ __all__ = [
     "nearest_neighbors",
     "read_catalog",
     "sample_path",
+    "score",
     "simulate",
     "write_catalog",
 ]
@@ -47,6 +48,7 @@ _HOMES = {
     "nearest_neighbors": "neighbors.api",
     "read_catalog": "catalog.reading",
     "sample_path": "catalog.sample",
+    "score": "etas.api",
     "simulate": "etas.api",
     "write_catalog": "catalog.writing",
 }

@@ -1,4 +1,5 @@
 import json
+import re
 
 import numpy as np
 import pandas as pd
@@ -117,3 +118,13 @@ def test_the_fit_agrees_with_the_r_package(reference_data):
     assert (fit.n_target, fit.expected_background) == (1828, pytest.approx(908.3, rel=0.01))
     reference = catalog["reference_p_background"].astype(float)
     assert (fit.p_background - reference).abs().mean() < 0.01
+
+
+def test_a_classic_fit_names_the_start_and_mc_that_would_be_complete():
+    growing = simulated(events=12_000, early_mc_excess=1.2, network_steps=1)
+    with pytest.warns(QuakesiftWarning) as caught:
+        fit_etas(growing, 3.0)
+    start, mc = re.search(r"--start (\S+) --mc ([\d.]+)", str(caught[0].message)).groups()
+    first_small = growing["time"][growing["magnitude"] < 3.3].min()
+    assert abs(pd.Timestamp(start, tz="UTC") - first_small) < pd.Timedelta(days=30)
+    assert not fit_etas(growing, float(mc), start=start).cautions

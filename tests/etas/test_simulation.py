@@ -83,6 +83,10 @@ def test_the_background_is_poisson_and_generations_follow_parents(family):
         {"background": "faults", "margin": 0.3, "p": 1.0},
         {"background": "diffuse", "elongation": 6, "rate_drift": 1.0, "region_km": 200},
         {"background": str(sample_path()), "p": 0.95},
+        {"early_mc_excess": 1.0, "network_lag": 0.4, "outage_share": 0.1, "rate_per_day": 9},
+        {"rate_rise": 2.0, "branching_ratio": 0.4, "historical_events": 5},
+        {"swarm_share": 0.5, "branching_ratio": 0.4},
+        {"slab_share": 0.5},
     ],
 )
 def test_the_true_posterior_is_calibrated(settings):
@@ -160,3 +164,27 @@ def test_a_network_loses_only_small_aftershocks_and_rounds_the_rest():
     assert seen["latitude"].equals(seen["latitude"].round(2))
     linked = seen[seen["true_parent"] >= 0]
     assert (seen["generation"].to_numpy()[linked["true_parent"]] + 1 == linked["generation"]).all()
+
+
+def test_a_growing_network_misses_small_early_events_and_an_outage_all():
+    catalog = simulated(events=8000, early_mc_excess=1.5, network_steps=1, outage_share=0.1)
+    early = catalog[catalog["time"] < "2004-06-01"]
+    assert (
+        len(early) > 20 and early["magnitude"].median() > 4.5 > 3.5 > catalog["magnitude"].median()
+    )
+    assert catalog["time"].diff().max() > pd.Timedelta(days=365)
+
+
+@pytest.mark.parametrize(
+    "settings",
+    [{"early_mc_excess": 1}, {"swarm_share": 1}, {"slab_share": 0.5, "historical_events": 3}],
+)
+def test_ancestry_holds_together_in_every_kind_of_world(settings):
+    catalog = simulated(**settings)
+    child = catalog[~catalog["true_background"]]
+    parent = catalog.iloc[child["true_parent"]]
+    assert catalog["time"].is_monotonic_increasing and (child["true_parent"] >= 0).all()
+    assert (parent["time"].to_numpy() < child["time"].to_numpy()).all()
+    assert (parent["generation"].to_numpy() + 1 == child["generation"]).all()
+    if "slab_share" in settings:
+        assert ((parent["depth"].to_numpy() > 50) == (child["depth"] > 50)).all()

@@ -37,9 +37,12 @@ def command(
     settings: dict[str, str],
     output: Path | None,
 ) -> None:
-    """Fit the space-time ETAS model by maximum likelihood."""
+    """Fit the space-time ETAS model by maximum likelihood.
+
+    With --set form=full, also the network's history, depth, ruptures and each sequence's vigour.
+    """
     from quakesift.etas.api import fit_etas
-    from quakesift.etas.fit.classic import FitSettings
+    from quakesift.etas.fit.request import FitSettings
     from quakesift.settings import build_settings
 
     checked = vars(build_settings(FitSettings, settings))
@@ -63,6 +66,23 @@ def _summary(fit: EtasFit, rows: int) -> list[str]:
         error = fit.standard_errors[name]
         spread = "" if math.isnan(error) else f" ± {error:.2g}"
         lines.append(f"  {name:<6}{value:.4g}{spread}{_UNITS.get(name, '')}")
+    if fit.full is not None:
+        shape = fit.full.shape
+        shown = {
+            "a changing network or rate": sum(map(len, fit.full.seen)) > 1,
+            "layers of depth": shape.has_layers,
+            "productivity by sequence": shape.productivity_prior,
+            "ruptures": shape.rupture_prior,
+            "a regional trend": shape.trend,
+            "a free kernel": (shape.table != 1).any(),
+        }
+        found = ", ".join(name for name, present in shown.items() if present)
+        return [
+            *lines,
+            f"The catalog shows {found or 'nothing beyond the classic form'}",
+            f"{fit.expected_background:,.0f} background events expected in the target; "
+            f"branching ratio {fit.branching_ratio:.2f} within the period's length",
+        ]
     lines += [
         f"Log-likelihood {fit.log_likelihood:,.1f}; "
         f"{fit.expected_background:,.0f} background events expected in the target",

@@ -1,7 +1,8 @@
-"""Fitting and simulating ETAS on tables."""
+"""Fitting, scoring and simulating ETAS on tables."""
 
 import os
 from collections.abc import Mapping
+from dataclasses import replace
 from typing import Any
 
 import pandas as pd
@@ -9,9 +10,13 @@ import pandas as pd
 from quakesift.catalog.completeness import usable_events
 from quakesift.catalog.frame import parse_time
 from quakesift.catalog.region import RegionLike, as_region
+from quakesift.detection.table import shortfall
 from quakesift.errors import require, warn
-from quakesift.etas.fit.classic import FitSettings, fit_events
+from quakesift.etas.fit.classic import fit_classic
+from quakesift.etas.fit.full import fit_full
+from quakesift.etas.fit.request import FitSettings, Request
 from quakesift.etas.fitted import EtasFit
+from quakesift.etas.scoring import Score, score_events
 from quakesift.etas.simulation.catalogs import ceiling, simulate_world
 from quakesift.etas.simulation.world import World
 from quakesift.settings import build_settings, check_seed
@@ -30,6 +35,7 @@ def fit_etas(
 
     Events before `start` or outside `region` trigger but are not scored. `region` is
     (W, E, S, N), a list of (longitude, latitude) vertices, or a CSV or GeoJSON file.
+    With `form="full"` the model is the one that the default declustering method stands on.
 
     >>> fit = fit_etas(catalog, mc=3.5, start="1985-01-01", bandwidth_neighbors=5)
     >>> fit.parameters["p"], fit.standard_errors["p"]
@@ -39,10 +45,32 @@ def fit_etas(
     end_us = None if end is None else parse_time(end, "end")
     target = None if region is None else as_region(region)
     usable = usable_events(catalog, mc)
-    fit = fit_events(usable.events, chosen, usable.mc, start_us, end_us, target).fit
+    request = Request.of(usable.events, usable.mc, start_us, end_us, target)
+    if chosen.form == "full":
+        fit = fit_full(request, chosen)
+    else:
+        fit = fit_classic(request, chosen).fit
+        cautions = shortfall(fit.history(request.events), request.m0, request.start_us)
+        fit = replace(fit, cautions=tuple(cautions))
     for message in fit.warnings:
         warn(message)
     return fit
+
+
+def score(fit: EtasFit | str | os.PathLike[str], catalog: Any, start: Any, end: Any) -> Score:
+    """The log-likelihood an event of the years from `start` to `end`, which the fit has not seen.
+
+    Each event is forecast from the earlier ones of `catalog` alone.
+
+    >>> result = score(fit, catalog, "2014-01-01", "2020-01-01")
+    >>> result.temporal, result.spatial, result.gain_interval, result.events["rate"]
+    """
+    loaded = fit if isinstance(fit, EtasFit) else EtasFit.load(fit)
+    period = parse_time(start, "start"), parse_time(end, "end")
+    result = score_events(loaded, usable_events(catalog, None).events, *period)
+    for message in result.warnings:
+        warn(message)
+    return result
 
 
 def simulate(

@@ -3,29 +3,39 @@
 import json
 import math
 import os
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import cached_property
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from quakesift.arrays import Floats
-from quakesift.catalog.events import MICROSECONDS_PER_DAY, format_time
+from quakesift.arrays import Floats, Ints
+from quakesift.catalog.completeness import usable_events
+from quakesift.catalog.events import MICROSECONDS_PER_DAY, Events, format_time, unformat_time
+from quakesift.catalog.frame import as_catalog
 from quakesift.catalog.geometry import to_latlon, to_xyz
+from quakesift.catalog.magnitudes import at_least
 from quakesift.catalog.region import Region
 from quakesift.errors import InputError, require
 from quakesift.etas.fit.likelihood import NAMES
 from quakesift.etas.fit.residuals import uniformity_p_value
-from quakesift.etas.model.background import BackgroundMap
+from quakesift.etas.model.background import BackgroundMap, area_km2, box_area_km2
+from quakesift.etas.model.boundary import Boundary
+from quakesift.etas.model.full import FullForm
+from quakesift.etas.model.intensity import Intensity, triggered
+from quakesift.etas.model.shape import Shape
 from quakesift.etas.model.smoothing import Gaussians
 from quakesift.etas.model.triggering import GutenbergRichter, Triggering
 from quakesift.etas.simulation.branching import Branching
-from quakesift.etas.simulation.catalogs import simulate_process
+from quakesift.etas.simulation.full import FullBranching, branching_ratio
+from quakesift.etas.simulation.process import History, simulate_process
 from quakesift.files import write_text
 
 FORMAT = "quakesift-etas-fit"
-FORMAT_VERSION = 1
+# The classic form is version 1, which every release reads. Version 2 adds `full`.
+FORMAT_VERSION = 2
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,6 +45,7 @@ class EtasFit:
     `approximation_error` is how far all pairs would move the worst parameter, in standard
     errors; None means that all pairs were used. Standard errors take the map as given.
     `p_background` is in time order, and indexed by the position of each row that was used.
+    `full` is None for the classic form.
     """
 
     mu: float
@@ -52,34 +63,58 @@ class EtasFit:
     transformed_times: Floats
     p_background: pd.Series
     settings: dict[str, Any]
+    full: FullForm | None = None
+    cautions: tuple[str, ...] = ()
 
     @property
     def parameters(self) -> dict[str, float]:
-        return {"mu": self.mu} | {name: getattr(self.triggering, name) for name in NAMES[1:]}
+        """The full form allows p below 1, so its A counts aftershocks within the period."""
+        model = self.triggering
+        values = {"mu": self.mu} | {name: getattr(model, name) for name in NAMES[1:]}
+        if self.full is not None:
+            values["A"] = float(model.offspring(np.array(model.m0), 0.0, self.days))
+        return values
+
+    @property
+    def days(self) -> float:
+        return (self.end_us - self.start_us) / MICROSECONDS_PER_DAY
 
     @property
     def n_target(self) -> int:
-        return len(self.transformed_times)
+        return len(self.transformed_times if self.full is None else self.p_background)
 
     @property
     def branching_ratio(self) -> float:
-        """Direct aftershocks of the average event, over all time."""
+        """Direct aftershocks of the average event, over all time or the full form's period."""
         model = self.triggering
+        if self.full is not None:
+            return self.branching_ratio_in_period
         return model.A * self.magnitudes.mean_of_exponential(model.alpha, model.m0)
 
     @property
     def branching_ratio_in_period(self) -> float:
-        days = (self.end_us - self.start_us) / MICROSECONDS_PER_DAY
-        return self.triggering.branching_ratio(self.magnitudes, days)
+        if self.full is not None:
+            return branching_ratio(
+                self._lately, self.full.average_shape, self.magnitudes, self.days
+            )
+        return self.triggering.branching_ratio(self.magnitudes, self.days)
+
+    @property
+    def _lately(self) -> Triggering:
+        """The triggering that the network saw at the end, on average over its zones."""
+        seen = 1.0 if self.full is None else float(np.mean([each[-1] for each in self.full.seen]))
+        return replace(self.triggering, K=self.triggering.K * seen)
 
     @property
     def residual_p_value(self) -> float:
         """Kolmogorov-Smirnov test that the gaps in transformed time are unit exponentials."""
+        if self.full is not None:
+            return math.nan
         return uniformity_p_value(-np.expm1(-np.diff(self.transformed_times)))
 
     @property
     def warnings(self) -> list[str]:
-        found = []
+        found = list(self.cautions)
         if not self.converged:
             found.append("The ETAS fit did not converge. Raise max_rounds, or raise mc.")
         if self.on_bound:
@@ -88,14 +123,70 @@ class EtasFit:
                 "does not settle that value, and it has no standard error."
                 + (" As p nears 1, A grows without limit." if "p" in self.on_bound else "")
             )
-        elif math.isnan(self.standard_errors["mu"]):
+        elif self.full is None and math.isnan(self.standard_errors["mu"]):
             found.append("The likelihood is flat in some direction: there are no standard errors.")
-        if self.branching_ratio >= 1:
+        if self.full is None and self.branching_ratio >= 1:
             found.append(
                 f"The fitted model is explosive: its branching ratio is {self.branching_ratio:.2f} "
                 f"over all time, and {self.branching_ratio_in_period:.2f} within the target period."
             )
         return found
+
+    def history(self, events: Events) -> Events:
+        """The events that the fit speaks of: from its magnitude up, and inside its region."""
+        inside = self.background.region.contains(events.latitude, events.longitude)
+        return events.take(inside & at_least(events.magnitude, self.triggering.m0))
+
+    def rate(self, catalog: Any, at: Any) -> Floats:
+        """Events per day and km² at each row of `at`, given the earlier events of `catalog`.
+
+        `at` is a table with `time`, `latitude` and `longitude`. Outside the fit's region there is
+        no background, and events there trigger nothing.
+        """
+        return self._at_rows(catalog, at).rate
+
+    def total_rate(self, catalog: Any, at: Any) -> Floats:
+        """`rate` summed over the whole plane, per day, at the times of `at`."""
+        return self._at_rows(catalog, at).total_rate
+
+    def _at_rows(self, catalog: Any, at: Any) -> Intensity:
+        names = ["time", "latitude", "longitude"]
+        require(
+            isinstance(at, pd.DataFrame) and all(name in at for name in names),
+            "at must be a DataFrame with the columns time, latitude and longitude.",
+        )
+        rows = as_catalog(at[names].assign(magnitude=0.0))
+        require(
+            rows.notna().all(axis=None), "Every row of at needs a time, latitude and longitude."
+        )
+        time_us = rows["time"].to_numpy(dtype="datetime64[us]").view(np.int64)
+        xyz = to_xyz(rows["latitude"].to_numpy(), rows["longitude"].to_numpy())
+        if not len(catalog := as_catalog(catalog)):
+            return self.intensity(Events.from_frame(catalog), time_us, xyz)
+        return self.intensity(self.history(usable_events(catalog, None).events), time_us, xyz)
+
+    def intensity(self, events: Events, time_us: Ints, xyz: Floats) -> Intensity:
+        shape = Shape.plain() if self.full is None else self.full.shape
+        seen = (np.ones(len(events)),) * 2 if self.full is None else self.full.seen_at(events)
+        density = self.background.density
+        rate, total_rate, count = triggered(
+            self.triggering, shape, events, density(events.xyz), seen, time_us, xyz
+        )
+        inside = self.background.region.contains(*to_latlon(xyz))
+        per_day, days = self._background_per_day, (time_us - self.end_us) / MICROSECONDS_PER_DAY
+        return Intensity(
+            np.maximum(rate + inside * density(xyz), 1e-300),
+            total_rate + per_day,
+            count + per_day * days,
+        )
+
+    @cached_property
+    def _background_per_day(self) -> float:
+        """Inside the region."""
+        map = self.background
+        share = Boundary(map.region, map.kernels.xyz).gaussian_share(map.kernels.mean_km)
+        floor = map.uniform_per_day * area_km2(map.region) / box_area_km2(map.region)
+        return float((map.per_day * share).sum() + floor)
 
     def simulate(self, seed: Any = 0, *, posterior: bool = True) -> pd.DataFrame:
         """A labelled catalog over the target period and region, starting without a history."""
@@ -104,18 +195,27 @@ class EtasFit:
             f"The fit cannot be simulated: it is explosive, with a branching ratio of "
             f"{self.branching_ratio_in_period:.2f} within its period. Fit again with a higher mc.",
         )
-        process = Branching(self.triggering, self.magnitudes, self.background.region)
-        rng = np.random.default_rng(seed)
-        return simulate_process(
-            process, self.background, self.start_us, self.end_us, rng, posterior=posterior
+        common = self._lately, self.magnitudes, self.background.region
+        span = self.background, self.start_us, self.end_us, np.random.default_rng(seed)
+        if (full := self.full) is None:
+            return simulate_process(Branching(*common), *span, posterior=posterior)
+        process = FullBranching(
+            *common, shape=full.average_shape, layer_depths_km=full.layer_depths_km
         )
+        history = History(depths_km=full.layer_depths_km, depth_shares=full.layer_shares)
+        catalog = simulate_process(process, *span, history, posterior=False)
+        if posterior and len(events := Events.from_frame(catalog)):
+            rate = self.background.density(events.xyz)
+            total = rate + process.triggered_rate(events)
+            catalog["true_p_background"] = pd.Series(rate / total, events.row)
+        return catalog if full.shape.has_layers else catalog.drop(columns="depth", errors="ignore")
 
     def to_json(self) -> str:
         """One key a line, with the long lists last."""
         latitude, longitude = to_latlon(self.background.kernels.xyz)
         document = {
             "format": FORMAT,
-            "format_version": FORMAT_VERSION,
+            "format_version": 1 if self.full is None else FORMAT_VERSION,
             "parameters": self.parameters,
             "standard_errors": {name: _finite(v) for name, v in self.standard_errors.items()},
             "log_likelihood": self.log_likelihood,
@@ -124,7 +224,7 @@ class EtasFit:
             "expected_background": self.expected_background,
             "branching_ratio": self.branching_ratio,
             "branching_ratio_in_period": self.branching_ratio_in_period,
-            "residual_p_value": self.residual_p_value,
+            "residual_p_value": _finite(self.residual_p_value),
             "on_bound": self.on_bound,
             "approximation_error": _finite(self.approximation_error),
             "warnings": self.warnings,
@@ -144,6 +244,14 @@ class EtasFit:
                 "per_day": self.background.per_day.tolist(),
             },
         }
+        if self.cautions:
+            document["cautions"] = self.cautions
+        if self.full is not None:
+            document["full"] = self.full.to_document() | {
+                "K": self.triggering.K,
+                "uniform_per_day": self.background.uniform_per_day,
+                "across": np.asarray(self.background.kernels.across).round(7).tolist(),
+            }
         lines = [f'  "{key}": {json.dumps(value)}' for key, value in document.items()]
         return "{\n" + ",\n".join(lines) + "\n}\n"
 
@@ -157,7 +265,7 @@ class EtasFit:
             require(document["format"] == FORMAT, "it holds something else")
             require(document["format_version"] <= FORMAT_VERSION, "it needs a newer quakesift")
             return cls._from_document(document)
-        except (OSError, ValueError, KeyError, TypeError, RecursionError) as error:
+        except (OSError, ValueError, KeyError, TypeError, AttributeError, RecursionError) as error:
             cause = f"it has no {error}" if isinstance(error, KeyError) else str(error).rstrip(".")
             raise InputError(f"Cannot read {path} as an ETAS fit: {cause}.") from None
 
@@ -165,13 +273,18 @@ class EtasFit:
     def _from_document(cls, document: dict[str, Any]) -> "EtasFit":
         parameters = dict(document["parameters"])
         kernels = {name: np.array(column, float) for name, column in document["background"].items()}
-        start_us, end_us = (
-            int(np.datetime64(document[name].rstrip("Z"), "us").astype(np.int64))
-            for name in ("start", "end")
-        )
+        start_us, end_us = (unformat_time(document[name]) for name in ("start", "end"))
+        mu, full = parameters.pop("mu"), document.get("full")
+        if full is None:
+            model, across = Triggering.from_productivity(m0=document["m0"], **parameters), None
+        else:
+            del parameters["A"]
+            model = Triggering(K=full["K"], m0=document["m0"], **parameters)
+            across = np.array(full["across"], float).reshape(len(kernels["per_day"]), 3)
+        require(len({len(column) for column in kernels.values()}) == 1, "its map is damaged")
         return cls(
-            mu=parameters.pop("mu"),
-            triggering=Triggering.from_productivity(m0=document["m0"], **parameters),
+            mu=mu,
+            triggering=model,
             standard_errors={
                 name: math.nan if value is None else value
                 for name, value in document["standard_errors"].items()
@@ -186,12 +299,17 @@ class EtasFit:
             end_us=end_us,
             background=BackgroundMap(
                 Region(tuple(map(tuple, document["region"]))),
-                Gaussians(to_xyz(kernels["latitude"], kernels["longitude"]), kernels["width_km"]),
+                Gaussians(
+                    to_xyz(kernels["latitude"], kernels["longitude"]), kernels["width_km"], across
+                ),
                 kernels["per_day"],
+                0.0 if full is None else float(full["uniform_per_day"]),
             ),
             transformed_times=np.array(document["transformed_times"], float),
             p_background=pd.Series(document["p_background"], document["rows"], name="p_background"),
             settings=document["settings"],
+            full=None if full is None else FullForm.from_document(full),
+            cautions=tuple(document.get("cautions", ())),
         )
 
 

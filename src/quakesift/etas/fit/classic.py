@@ -1,111 +1,72 @@
 """Fitting ETAS by maximum likelihood, alternating with Zhuang's kernel background."""
 
-from dataclasses import dataclass
-from functools import partial
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
-from quakesift.arrays import Floats, Ints
-from quakesift.catalog.epicentres import spread_repeats
-from quakesift.catalog.events import MICROSECONDS_PER_DAY, Events
-from quakesift.catalog.magnitudes import b_value, magnitude_step
+from quakesift.arrays import Floats
+from quakesift.catalog.events import Events
 from quakesift.catalog.region import Region
-from quakesift.errors import require
-from quakesift.etas.fit.likelihood import (
-    NAMES,
-    Background,
-    Evaluation,
-    Likelihood,
-    from_theta,
-    log_rate_terms,
-    to_theta,
-)
-from quakesift.etas.fit.optimize import Maximizer, bounds, first_guess
-from quakesift.etas.fit.pairs import AllPairs, Pairs, SampledPairs
+from quakesift.detection.survey import survey
+from quakesift.etas.fit.alternation import NO_PARTS, Alternation
+from quakesift.etas.fit.likelihood import NAMES, Background, log_rate_terms
+from quakesift.etas.fit.optimize import bounds
+from quakesift.etas.fit.pairs import AllPairs
+from quakesift.etas.fit.request import ClassicSettings, FitSettings, Request
 from quakesift.etas.fit.residuals import expected_aftershocks
 from quakesift.etas.fitted import EtasFit
 from quakesift.etas.model.background import BackgroundMap, adaptive_kernels
-from quakesift.etas.model.boundary import Boundary
 from quakesift.etas.model.smoothing import Smoother
-from quakesift.etas.model.triggering import GutenbergRichter, Triggering
+from quakesift.etas.model.triggering import Triggering
 from quakesift.progress import progress
 
-MIN_TARGETS = 50
+__all__ = ["FitSettings", "Fitted", "fit_classic", "fit_events"]
+
 _LOWEST_P = 1.001
 _ROUGH_SOURCES = 32
-_MOST_PAIRS = 50_000_000
 _CHECKED_PAIRS = 16e9
-
-
-@dataclass(frozen=True)
-class FitSettings:
-    """Catalogs of more than `exact_up_to` events use `sampled_sources` sources for each event."""
-
-    bandwidth_neighbors: int = 10
-    min_bandwidth_km: float = 5.0
-    max_rounds: int = 40
-    exact_up_to: int = 5_000
-    sampled_sources: int | None = None
-
-    def __post_init__(self) -> None:
-        require(self.bandwidth_neighbors >= 1, "bandwidth_neighbors must be at least 1.")
-        require(self.min_bandwidth_km > 0, "min_bandwidth_km must be positive.")
-        require(self.max_rounds >= 1, "max_rounds must be at least 1.")
-        require(
-            self.sampled_sources is None or 8 <= self.sampled_sources <= 4096,
-            "sampled_sources must be from 8 to 4096.",
-        )
-
-    def sources_for(self, events: int) -> int:
-        """More events have smaller standard errors and need more sources, while memory allows."""
-        return self.sampled_sources or max(128, min(events // 300, _MOST_PAIRS // events))
+_NEW_STEPS_AT = (0, 2, 5)
 
 
 class Fitted(NamedTuple):
-    """The fit, and the two rates per day and km² at each event up to the end of the period."""
+    """The fit, and at each target the steady background rate and the triggered one.
+
+    Both are per day and km². Under detection, the triggered rate is scaled to keep their ratio.
+    `steady_days` is how long the best-recorded steps would take to give the whole background.
+    """
 
     fit: EtasFit
     background: Floats
     triggered: Floats
+    steady_days: float
 
 
 def fit_events(
     events: Events,
-    settings: FitSettings,
+    settings: ClassicSettings,
     m0: float | None = None,
     start_us: int | None = None,
     end_us: int | None = None,
     region: Region | None = None,
 ) -> Fitted:
-    """Events before the period or outside the region trigger, but are not scored."""
-    m0 = float(events.magnitude.min()) if m0 is None else m0
-    first_us, last_us = int(events.time_us[0]), int(events.time_us[-1])
-    start_us = first_us if start_us is None else start_us
-    end_us = last_us if end_us is None else end_us
-    require(start_us < end_us, "The target period is empty: its end must come after its start.")
-    region = region or Region.around(events.latitude, events.longitude)
-    events = events.take(events.time_us <= end_us)
-    scored = region.contains(events.latitude, events.longitude) & (events.time_us >= start_us)
-    require(
-        scored.sum() >= MIN_TARGETS,
-        f"Too few events to fit ETAS: {scored.sum()} in the target period and region, "
-        f"where at least {MIN_TARGETS} are needed. Lower mc or widen the target.",
-    )
-    start_days, end_days = ((t - first_us) / MICROSECONDS_PER_DAY for t in (start_us, end_us))
-    state = _Alternation(
-        spread_repeats(events), np.flatnonzero(scored), m0, start_days, end_days, region, settings
-    )
+    return fit_classic(Request.of(events, m0, start_us, end_us, region), settings)
 
+
+def fit_classic(request: Request, settings: ClassicSettings, detection: bool = False) -> Fitted:
+    """With `detection`, the map is that of the average time."""
+    events, target = request.events, request.target
+    parts = replace(NO_PARTS, detection=detection)
+    state = Alternation(events, target, request.m0, bounds(events, _LOWEST_P), parts)
+    maps = _KernelMap(state, settings)
+    if detection:
+        state.p_background = survey(events).rough_p_background[target.rows]
     exact = len(events) <= settings.exact_up_to
     if len(events) > 3000:  # A rough fit first leaves few rounds for the costly pairs.
-        state.settle(_ROUGH_SOURCES, tolerance=0.02)
-    settled = state.settle(None if exact else settings.sources_for(len(events)), tolerance=0.002)
-    covariance = state.covariance()
-    mu, model = from_theta(state.maximizer.theta, m0)
-    magnitude = events.magnitude[scored]
-    step = magnitude_step(magnitude)
+        maps.settle(_ROUGH_SOURCES, tolerance=0.02)
+    settled = maps.settle(None if exact else settings.sources_for(len(events)), tolerance=0.002)
+    covariance, mu, model = _covariance(state), state.mu, state.model
     fit = EtasFit(
         mu=mu,
         triggering=model,
@@ -113,136 +74,107 @@ def fit_events(
         log_likelihood=state.latest.value,
         converged=settled and state.maximizer.converged,
         on_bound=tuple(np.array(NAMES)[state.maximizer.on_bound].tolist()),
-        approximation_error=None if exact else state.sampling_error(covariance),
-        expected_background=mu * state.background.expected,
-        magnitudes=GutenbergRichter(
-            b_value(magnitude).b,
-            float(magnitude.min()) - step / 2,
-            float(events.magnitude.max()) + step / 2,
-        ),
-        start_us=start_us,
-        end_us=end_us,
-        background=BackgroundMap(region, state.kernels, mu * state.kernel_rates),
-        transformed_times=state.transformed_times(),
-        p_background=pd.Series(state.p_background, index=events.row, name="p_background"),
-        settings=vars(settings),
+        approximation_error=None if exact else _sampling_error(state, covariance),
+        expected_background=mu * state.shape_of_background.expected,
+        magnitudes=request.magnitudes,
+        start_us=request.start_us,
+        end_us=request.end_us,
+        background=BackgroundMap(target.region, maps.kernels, mu * maps.kernel_rates),
+        transformed_times=_transformed_times(state),
+        p_background=pd.Series(maps.p_background, index=events.row, name="p_background"),
+        settings=settings.used,
     )
-    return Fitted(fit, *state.rates)
+    steady, level = mu * maps.rate[target.rows], state.exposure.level[state.exposure.step]
+    days = (target.end_days - target.start_days) / np.average(level, weights=state.p_background)
+    return Fitted(fit, steady, state.triggered * steady / state.background, float(days))
 
 
-class _Alternation:
-    """The state of the alternation between the parameters and the background map."""
+class _KernelMap:
+    """Zhuang's map: a Gaussian on every event, target or not, weighted by its probability."""
 
-    latest: Evaluation
-    background: Background
     kernel_rates: Floats
-    rates: tuple[Floats, Floats]
-    _pairs: Pairs
+    rate: Floats
 
-    def __init__(
-        self,
-        events: Events,
-        targets: Ints,
-        m0: float,
-        start_days: float,
-        end_days: float,
-        region: Region,
-        settings: FitSettings,
-    ) -> None:
-        self._events, self._targets, self._rounds = events, targets, settings.max_rounds
-        self._start_days, self._end_days = start_days, end_days
-        self._boundary = Boundary(region, events.xyz)
-        self._likelihood = Likelihood(events, m0, start_days, end_days, self._boundary)
-        self._smoother = Smoother(events.xyz)
+    def __init__(self, state: Alternation, settings: ClassicSettings) -> None:
+        self._state, self._rounds, xyz = state, settings.max_rounds, state.events.xyz
+        self._smoother = Smoother(xyz)
         self.kernels = adaptive_kernels(
-            events.xyz, settings.bandwidth_neighbors, settings.min_bandwidth_km
+            xyz, settings.bandwidth_neighbors, settings.min_bandwidth_km
         )
-        self._inside = self._boundary.gaussian_share(self.kernels.width_km)
-        self.maximizer = Maximizer(
-            to_theta(1.0, first_guess(events, m0)), bounds(events, _LOWEST_P)
-        )
-        self.p_background = np.full(len(events), 0.5)
+        self._inside = state.boundary.gaussian_share(self.kernels.width_km)
+        self.p_background = np.full(len(xyz), 0.5)
 
-    def _model(self) -> tuple[float, Triggering]:
-        return from_theta(self.maximizer.theta, self._likelihood.m0)
-
-    def _make_pairs(self, rows: Ints, sources: int | None) -> Pairs:
-        if sources is None:
-            return AllPairs(self._events, rows)
-        return SampledPairs(self._events, rows, self._model()[1], sources)
+    def update(self, state: Alternation) -> Background:
+        rows, start_days, end_days, _ = state.target
+        self.p_background[rows] = state.p_background
+        self.kernel_rates = self.p_background / (end_days - min(start_days, 0))
+        self.rate = self._smoother.density(self.kernels, self.kernel_rates) + 1e-30
+        count = (self.kernel_rates * self._inside).sum() * (end_days - start_days)
+        return Background(self.rate[rows], float(count))
 
     def settle(self, sources: int | None, tolerance: float) -> bool:
         """Alternate until no event's background probability moves by `tolerance`."""
-        others = np.setdiff1d(np.arange(len(self._events)), self._targets)
-        self._pairs = self._make_pairs(self._targets, sources)
-        other_pairs = self._make_pairs(others, sources)
-        triggered = np.empty(len(self._events))
-        for _ in progress(range(self._rounds), "Fitting ETAS"):
-            self.kernel_rates = self.p_background / (self._end_days - min(self._start_days, 0))
-            rate = self._smoother.density(self.kernels, self.kernel_rates) + 1e-30
-            count = (self.kernel_rates * self._inside).sum() * (self._end_days - self._start_days)
-            self.background = Background(rate[self._targets], float(count))
-            objective = partial(self._likelihood, pairs=self._pairs, background=self.background)
-            self.latest = self.maximizer.run(objective, steps=30, tolerance=tolerance / 10)
-            mu, model = self._model()
-            triggered[self._targets] = self.latest.triggered
-            triggered[others] = other_pairs.sums(model)[:, 0]
-            self.rates = mu * rate, triggered
-            previous, self.p_background = self.p_background, mu * rate / (mu * rate + triggered)
+        state = self._state
+        others = np.setdiff1d(np.arange(len(state.events)), state.target.rows)
+        state.sample(sources)
+        other_pairs = state.pairs_for(others, sources)
+        for number in progress(range(self._rounds), "Fitting ETAS"):
+            if number in _NEW_STEPS_AT:
+                state.exposure.find_steps(state.p_background)
+            state.round(self, 30, tolerance / 10)
+            previous, rate = self.p_background.copy(), state.mu * self.rate[others]
+            self.p_background[state.target.rows] = state.p_background
+            self.p_background[others] = rate / (rate + other_pairs.sums(state.model)[:, 0])
             if np.abs(self.p_background - previous).max() < tolerance:
                 return True
         return False
 
-    def covariance(self) -> Floats:
-        """The inverse of the observed information, given the background map.
 
-        It comes from differences of the analytic gradient. It is NaN for parameters on a bound,
-        and for all if the point is no maximum.
-        """
-        free = np.flatnonzero(~self.maximizer.on_bound)
-        hessian = np.empty((len(free), len(free)))
-        for row, shift in enumerate(np.eye(len(NAMES))[free] * 5e-4):
-            ahead, behind = (
-                self._likelihood(self.maximizer.theta + move, self._pairs, self.background)
-                for move in (shift, -shift)
-            )
-            hessian[row] = (behind.gradient - ahead.gradient)[free] / 1e-3
-        hessian = (hessian + hessian.T) / 2
-        covariance = np.full((len(NAMES), len(NAMES)), np.nan)
-        if np.all(np.linalg.eigvalsh(hessian) > 0):
-            covariance[np.ix_(free, free)] = np.linalg.inv(hessian)
-        return covariance
+def _covariance(state: Alternation) -> Floats:
+    """The inverse of the observed information, given the background map.
 
-    def sampling_error(self, covariance: Floats) -> float:
-        """How far all pairs would move the worst parameter, in standard errors.
+    It comes from differences of the analytic gradient. It is NaN for parameters on a bound,
+    and for all if the point is no maximum.
+    """
+    free = np.flatnonzero(~state.maximizer.on_bound)
+    hessian = np.empty((len(free), len(free)))
+    for row, shift in enumerate(np.eye(len(NAMES))[free] * 5e-4):
+        ahead, behind = (state.objective(state.maximizer.theta + move) for move in (shift, -shift))
+        hessian[row] = (behind.gradient - ahead.gradient)[free] / 1e-3
+    hessian = (hessian + hessian.T) / 2
+    covariance = np.full((len(NAMES), len(NAMES)), np.nan)
+    if np.all(np.linalg.eigvalsh(hessian) > 0):
+        covariance[np.ix_(free, free)] = np.linalg.inv(hessian)
+    return covariance
 
-        This is one Newton step on the difference between the exact and the sampled gradient.
-        In very large catalogs it is taken on evenly spaced events and scaled as noise.
-        """
-        stride = int(np.ceil(len(self._events) * len(self._targets) / _CHECKED_PAIRS))
-        mu, model = self._model()
-        rate, rows = self.background.rate, self._targets[::stride]
-        sampled = log_rate_terms(self._pairs, mu, model, rate)[1][:, ::stride]
-        exact = log_rate_terms(AllPairs(self._events, rows), mu, model, rate[::stride])[1]
-        shift = np.nan_to_num(covariance) @ (exact - sampled).sum(axis=1) * np.sqrt(stride)
-        return float(np.fmax.reduce(np.abs(shift) / np.sqrt(np.diag(covariance))))
 
-    def transformed_times(self) -> Floats:
-        (mu, model), events = self._model(), self._events
-        share = self._boundary.power_law_share(model.sigma_km2(events.magnitude), model.q)[0]
-        start = int(np.searchsorted(events.days, self._start_days))
-        expected = expected_aftershocks(
-            np.insert(events.days, start, self._start_days),
-            np.insert(model.initial_rate(events.magnitude) * share, start, 0.0),
-            model.c,
-            model.p,
-        )
-        elapsed = (events.days[self._targets] - self._start_days) / (
-            self._end_days - self._start_days
-        )
-        return (
-            expected[self._targets + 1] - expected[start] + mu * self.background.expected * elapsed
-        )
+def _sampling_error(state: Alternation, covariance: Floats) -> float:
+    """How far all pairs would move the worst parameter, in standard errors.
+
+    This is one Newton step on the difference between the exact and the sampled gradient.
+    In very large catalogs it is taken on evenly spaced events and scaled as noise.
+    """
+    events, targets, mu, model = state.events, state.target.rows, state.mu, state.model
+    stride = int(np.ceil(len(events) * len(targets) / _CHECKED_PAIRS))
+    rate, rows = state.shape_of_background.rate, targets[::stride]
+    sampled = log_rate_terms(state.pairs, mu, model, rate)[1][:, ::stride]
+    exact = log_rate_terms(AllPairs(events, rows), mu, model, rate[::stride])[1]
+    shift = np.nan_to_num(covariance) @ (exact - sampled).sum(axis=1) * np.sqrt(stride)
+    return float(np.fmax.reduce(np.abs(shift) / np.sqrt(np.diag(covariance))))
+
+
+def _transformed_times(state: Alternation) -> Floats:
+    events, model, (targets, start_days, end_days, _) = state.events, state.model, state.target
+    start = int(np.searchsorted(events.days, start_days))
+    expected = expected_aftershocks(
+        np.insert(events.days, start, start_days),
+        np.insert(model.initial_rate(events.magnitude) * state.inside(), start, 0.0),
+        model.c,
+        model.p,
+    )
+    elapsed = (events.days[targets] - start_days) / (end_days - start_days)
+    background = state.mu * state.shape_of_background.expected * elapsed
+    return expected[targets + 1] - expected[start] + background
 
 
 def _standard_errors(mu: float, model: Triggering, covariance: Floats) -> dict[str, float]:

@@ -8,7 +8,9 @@ from quakesift.arrays import Floats
 from quakesift.catalog.events import Events
 from quakesift.etas.fit.pairs import Pairs
 from quakesift.etas.model.boundary import Boundary
+from quakesift.etas.model.shape import DELAY_EDGES, DELAYS
 from quakesift.etas.model.triggering import Triggering, exprel
+from quakesift.jit import kernel, over_rows
 
 # The optimiser works on θ = (ln μ, ln(K·c), α, ln c, p, ln D, ln(q − 1), γ).
 NAMES = ("mu", "A", "alpha", "c", "p", "D", "q", "gamma")
@@ -75,6 +77,14 @@ class Likelihood:
         self._history = int(np.searchsorted(events.days, start_days))
         self._to_start = start_days - events.days[: self._history]
         self._to_end = np.maximum(end_days - events.days, 0)
+        self._weights: tuple[Floats, Floats] | None = None
+
+    def weigh(self, exposure: Floats, size: Floats) -> None:
+        """From now on, expect `size` times as many of each source, and see `exposure` of them.
+
+        The exposure is by source and bin of delay, and so also holds the ends of the period.
+        """
+        self._weights = exposure, size
 
     def __call__(self, theta: Floats, pairs: Pairs, background: Background) -> Evaluation:
         mu, model = from_theta(theta, self.m0)
@@ -89,8 +99,13 @@ class Likelihood:
 
     def _expected_aftershocks(self, model: Triggering) -> Floats:
         """Their gradient by θ without μ. The first entry is also their number."""
-        in_time = _omori_terms(self._to_end, model)
-        in_time[:, : self._history] -= _omori_terms(self._to_start, model)
+        if self._weights is None:
+            in_time = _omori_terms(self._to_end, model)
+            in_time[:, : self._history] -= _omori_terms(self._to_start, model)
+        else:
+            in_time = np.empty((3, len(self._magnitude)))
+            by_bin = np.diff(_omori_terms(DELAY_EDGES, model))
+            over_rows(_weigh, in_time.shape[1], 32768, *self._weights, by_bin, in_time)
         span, by_c, by_p = in_time * model.initial_rate(self._magnitude)
         share, by_sigma, by_q = self._boundary.power_law_share(
             model.sigma_km2(self._magnitude), model.q
@@ -118,3 +133,15 @@ def _omori_terms(delay_days: Floats, model: Triggering) -> Floats:
     return model.c * np.array(
         [span * mean, -growth * delay_days / (model.c + delay_days), -(span**2) * slope]
     )
+
+
+@kernel(vector=True)
+def _weigh(
+    first: int, last: int, exposure: Floats, size: Floats, by_bin: Floats, out: Floats
+) -> None:
+    for i in range(first, last):
+        for term in range(3):
+            total = 0.0
+            for delay in range(DELAYS):
+                total += exposure[i, delay] * by_bin[term, delay]
+            out[term, i] = size[i] * total

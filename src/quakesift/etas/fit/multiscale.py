@@ -2,17 +2,18 @@
 
 import numpy as np
 
-from quakesift.arrays import Floats
-from quakesift.catalog.events import Events
+from quakesift.arrays import Floats, Ints
 from quakesift.catalog.geometry import east_north
-from quakesift.catalog.region import Region
-from quakesift.etas.model.background import box_area_km2
-from quakesift.etas.model.boundary import Boundary
-from quakesift.etas.model.smoothing import Apart, Gaussians, Smoother
+from quakesift.etas.fit.alternation import Alternation
+from quakesift.etas.fit.likelihood import Background
+from quakesift.etas.model.background import BackgroundMap, area_km2, box_area_km2
+from quakesift.etas.model.smoothing import Apart, Gaussians, Smoother, kernel_tree
 from quakesift.jit import thread_count
+from quakesift.neighbors.tree import Tree
 
 # For each number of background events that sets a radius: the kernel widths as fractions of it.
 SCALES = {16: (0.15, 0.3, 0.6), 128: (0.3, 0.7)}
+_FINER_SCALES = {16: (0.08, 0.22, 0.55), 128: (0.3, 0.7)}  # For the full form.
 SCALE_COUNT = 1 + sum(map(len, SCALES.values()))
 _NEIGHBORS = 24
 # Events closer in time than this share of the catalog may be one cluster, and so do not vouch
@@ -20,61 +21,152 @@ _NEIGHBORS = 24
 _GAP = 0.07
 # How much of the neighbours' elongation a kernel takes on, since some of it is chance.
 _TRUST = 0.75
+_LEAST_FAR = 0.05
+_MIXED_EVENTS = 30_000
+_FIELDS = ("xyz", "width_km", "across")
 
 
 class Multiscale:
+    """The background of each layer, as a mixture of scales weighted by how well each predicts.
+
+    `scales` has the rate per day and km² that each scale gives alone at each target.
+    """
+
+    fresh = True  # Otherwise the last densities are only scaled to the new count.
+
+    def __init__(self, state: Alternation, min_width_km: float) -> None:
+        rows, layer = state.target.rows, state.shaping.layer[state.target.rows]
+        lot = np.random.default_rng(0).random(len(rows))[:: -1 if state.parts.shaped else 1]
+        self.scales = np.empty((SCALE_COUNT, len(rows)))
+        self._members = [np.flatnonzero(layer == number) for number in np.unique(layer)]
+        self._layers = [
+            _Layer(state, rows[members], lot[members], min_width_km) for members in self._members
+        ]
+
+    def place_kernels(self, p_background: Floats) -> None:
+        for members, layer in zip(self._members, self._layers, strict=True):
+            layer.place_kernels(p_background[members])
+
+    def update(self, state: Alternation) -> Background:
+        p_background, exposure = state.p_background, state.exposure
+        days = state.target.end_days - state.target.start_days
+        (clock, span), zone = exposure.clock(p_background), exposure.zone[state.target.rows]
+        rival = state.triggered * (exposure.seen / exposure.level)[exposure.step]
+        rate = np.empty(len(clock))
+        for own, layer in zip(self._members, self._layers, strict=True):
+            if self.fresh:
+                scales = (
+                    layer.densities(p_background[own], clock[own], zone[own], _GAP * span) / days
+                )
+            else:
+                scales = self.scales[:, own] * (p_background[own].sum() / layer.count)
+            layer.count = p_background[own].sum()
+            layer.mix(scales, rival[own], hasten=state.parts.shaped)
+            self.scales[:, own], rate[own] = scales, np.einsum("s,sn->n", layer.shares, scales)
+        return Background(rate, float(p_background.sum()))
+
+    def as_map(self, state: Alternation, level: Floats) -> BackgroundMap:
+        """All layers together, with each target's part in it scaled by `level`."""
+        per_day = state.mu * state.p_background * level
+        per_day /= state.target.end_days - state.target.start_days
+        kernels, rates, floor = [], [], 0.0
+        for own, layer in zip(self._members, self._layers, strict=True):
+            floor += layer.shares[-1] * per_day[own].sum()
+            for share, (chosen, boost, each) in zip(layer.shares, layer.scales, strict=False):
+                weight = per_day[own][chosen] * boost
+                # The kernels stand for all events, so they carry the whole rate.
+                inside = (weight * layer.inside(chosen, each)).sum()
+                kernels.append(each)
+                rates.append(share * weight * per_day[own].sum() / inside)
+        joined = (np.concatenate([getattr(each, name) for each in kernels]) for name in _FIELDS)
+        region = state.target.region
+        floor *= box_area_km2(region) / area_km2(region)
+        return BackgroundMap(region, Gaussians(*joined), np.concatenate(rates), floor)
+
+
+class _Layer:
     """Kernel estimates of the background from other times, with a uniform one last.
 
     Kernels sit on a random subset of events that favours likely background ones, weighted to
     make up for the rest, so that crowded sequences and broad kernels cost little.
     """
 
-    def __init__(
-        self, events: Events, region: Region, boundary: Boundary, min_width_km: float
-    ) -> None:
-        self._xyz, self._min_width_km = events.xyz, min_width_km
-        self._boundary = boundary
-        self._smoother, self._area_km2 = Smoother(events.xyz), box_area_km2(region)
-        self._days, self._gap_days = events.days, _GAP * events.days[-1]
-        self._lot = np.random.default_rng(0).random(len(events))
-        self._scales: list[tuple[np.ndarray, Floats, Gaussians]] = []
+    def __init__(self, state: Alternation, rows: Ints, lot: Floats, min_width_km: float) -> None:
+        self._xyz, self._min_width_km = state.events.xyz[rows], min_width_km
+        self._boundary, self._rows, self._lot = state.boundary, rows, lot
+        self._smoother, self._area_km2 = Smoother(self._xyz), area_km2(state.target.region)
+        self.scales: list[tuple[Ints, Floats, Gaussians]] = []
+        self._trees: list[Tree] = []
+        self._sizes = _FINER_SCALES if state.parts.shaped else SCALES
+        self.count = 1.0
+        self.shares = np.full(SCALE_COUNT, 1 / SCALE_COUNT)
 
     def place_kernels(self, p_background: Floats) -> None:
         from scipy.spatial import KDTree
 
-        self._scales = []
-        for size, fractions in SCALES.items():
+        self.scales, self._trees = [], []
+        for size, fractions in self._sizes.items():
             chance = np.minimum(p_background * _NEIGHBORS / size, 1)
             chosen = np.flatnonzero(self._lot < chance)
             if len(chosen) < 4:
                 chosen, chance = np.arange(min(len(chance), 2000)), np.ones(len(chance))
             xyz, weight = self._xyz[chosen], (p_background / chance)[chosen] + 1e-12
-            ranks = range(2, min(_NEIGHBORS, len(chosen) - 1) + 2)
+            ranks = range(min(2, len(chosen)), min(_NEIGHBORS, len(chosen) - 1) + 2)
             distance, near = KDTree(xyz).query(xyz, ranks, workers=thread_count())
             radius_km = distance[:, -1] * np.sqrt(np.minimum(size / weight[near].sum(axis=1), 4))
             narrowing = _narrowing(xyz, xyz[near] - xyz[:, None], weight[near])
+            self._trees += [kernel_tree(xyz)] * len(fractions)
             for fraction in fractions:
                 width_km = np.clip(fraction * radius_km, self._min_width_km, 3000)
                 kernels = Gaussians(xyz, width_km, narrowing / width_km[:, None])
                 # What spills over the edge is made up for, as it is for the aftershock kernels.
-                mean_km = width_km / (1 + (narrowing**2).sum(axis=1)) ** 0.25
-                inside = np.maximum(self._boundary.gaussian_share(mean_km, chosen), 0.1)
-                self._scales.append((chosen, 1 / (chance[chosen] * inside), kernels))
+                self.scales.append(
+                    (chosen, 1 / (chance[chosen] * self.inside(chosen, kernels)), kernels)
+                )
 
-    def densities(self, p_background: Floats) -> Floats:
-        """One row a scale: the density per km² at each event, of the background at other times."""
-        days, gap = self._days, self._gap_days
-        before = np.r_[0, np.cumsum(p_background)]
-        near = before[np.searchsorted(days, days + gap, "right")]
-        total = before[-1] - (near - before[np.searchsorted(days, days - gap)]) + 1e-9
+    def inside(self, chosen: Ints, kernels: Gaussians) -> Floats:
+        return np.maximum(self._boundary.gaussian_share(kernels.mean_km, self._rows[chosen]), 0.1)
+
+    def densities(self, p_background: Floats, days: Floats, zone: Ints, gap: float) -> Floats:
+        """One row a scale: events per km² over the period, as told by those at other times."""
+        far = np.empty(len(days))
+        for number in np.unique(zone):
+            own = days[zone == number]
+            before = np.r_[0, np.cumsum(p_background[zone == number])]
+            near = before[np.searchsorted(own, own + gap, "right")]
+            near -= before[np.searchsorted(own, own - gap)]
+            far[zone == number] = np.maximum(1 - near / (before[-1] + 1e-300), _LEAST_FAR)
         rows = [
             self._smoother.density(
-                kernels, p_background[chosen] * boost, 4.0, Apart(days, days[chosen], gap)
+                kernels, p_background[chosen] * boost, 4.0, Apart(days, days[chosen], gap), tree
             )
-            / total
-            for chosen, boost, kernels in self._scales
+            / far
+            for (chosen, boost, kernels), tree in zip(self.scales, self._trees, strict=True)
         ]
-        return np.array([*rows, np.full(len(p_background), 1 / self._area_km2)])
+        return np.array([*rows, np.full(len(days), p_background.sum() / self._area_km2)])
+
+    def mix(self, scales: Floats, triggered: Floats, hasten: bool) -> None:
+        """EM for the shares of the scales. One imagined event each keeps every scale alive.
+
+        Scales are so alike that EM crawls. With `hasten`, steps are stretched while that pays.
+        """
+        stride = 1 + len(triggered) // _MIXED_EVENTS if hasten else 1
+        scales, triggered = np.ascontiguousarray(scales[:, ::stride]), triggered[::stride]
+
+        def rate(shares: Floats) -> Floats:
+            return np.einsum("s,sn->n", shares, scales) + triggered
+
+        def merit(shares: Floats) -> float:
+            return float(np.log(rate(shares)).sum() + np.log(shares).sum())
+
+        for _ in range(8):
+            claimed = self.shares * np.einsum("sn,n->s", scales, 1 / rate(self.shares)) + 1
+            step, self.shares = claimed / claimed.sum() / self.shares, claimed / claimed.sum()
+            for stretch in (3, 12, 48) if hasten else ():
+                trial = self.shares * np.exp(np.clip(stretch * np.log(step), -3, 3))
+                if merit(trial / trial.sum()) <= merit(self.shares):
+                    break
+                self.shares = trial / trial.sum()
 
 
 def _narrowing(xyz: Floats, offsets: Floats, weight: Floats) -> Floats:

@@ -50,20 +50,34 @@ class SampledPairs:
     Each source's power-law approximation to `guide` is divided by a uniform random number. That
     only changes its weight in η, so the exact neighbour search finds the highest priorities.
     Weighting each by one over its chance of being kept makes the sums unbiased for any model.
+
+    The search counts `apart_km` as a fourth coordinate. With `source`, which receives each pair's
+    source, the draws are dealt from the last event back, so that adding early events changes few.
     """
 
     def __init__(
-        self, events: Events, targets: Ints, guide: Triggering, size: int, seed: int = 0
+        self,
+        events: Events,
+        targets: Ints,
+        guide: Triggering,
+        size: int,
+        seed: int = 0,
+        apart_km: Floats | None = None,
+        source: Ints | None = None,
     ) -> None:
         rng = np.random.default_rng(seed)
-        sources = points(events.days, events.xyz)
+        sources = points(events.days, events.xyz, apart_km)
         tree = source_tree(sources)
         log_weight, dimension, floor_km = power_law(guide, events.magnitude)
         self._table = np.zeros((len(targets), 4, size), f32)
         excess = events.magnitude - guide.m0
         for draw in progress(range(_DRAWS), "Sampling pairs"):
-            rows = np.arange(draw, len(targets), _DRAWS)
-            own, log_u = targets[rows], np.log10(1 - rng.random(len(events)))
+            if source is None:
+                rows, lots = np.arange(draw, len(targets), _DRAWS), rng.random(len(events))
+            else:
+                rows = np.arange((len(targets) - 1 - draw) % _DRAWS, len(targets), _DRAWS)
+                lots = np.random.default_rng([seed, draw]).random(len(events))[::-1]
+            own, log_u = targets[rows], np.log10(1 - lots)
             queries = Points(sources.time[own], sources.position[own])
             found = search(
                 sources, log_weight + log_u, queries, size + 1, dimension, floor_km, tree=tree
@@ -71,13 +85,20 @@ class SampledPairs:
             over_rows(
                 _fill, len(rows), 4096, rows, own, *found, log_u, *sources, excess, self._table
             )
+            if source is not None:
+                source[rows] = np.maximum(found[0][:, :size], 0)
 
     def sums(self, model: Triggering) -> Floats:
+        out = np.empty((len(self._table), 7))
+        over_rows(_sum_sampled, len(out), 16384, self._table, self._values(model), out)
+        return out
+
+    @staticmethod
+    def _values(model: Triggering) -> tuple:
+        """A tuple, since loops do not vectorise around an array that their output might overlap."""
         log_peak, inverse_sigma = model.source_terms(np.array(model.m0))
         values = log_peak, inverse_sigma, model.alpha, model.gamma, 1 / model.c, model.p, model.q
-        out = np.empty((len(self._table), 7))
-        over_rows(_sum_sampled, len(out), 16384, self._table, np.array(values, f32), out)
-        return out
+        return tuple(np.array(values, f32))
 
 
 def power_law(model: Triggering, magnitude: Floats) -> tuple[Floats, float, float]:
@@ -131,7 +152,7 @@ def _sum_all(
 
 
 @kernel(vector=True)
-def _sum_sampled(first: int, last: int, table: Floats, values: Floats, out: Floats) -> None:
+def _sum_sampled(first: int, last: int, table: Floats, values: tuple, out: Floats) -> None:
     log_peak, inverse_sigma, alpha, gamma = values[0], values[1], values[2], values[3]
     inverse_c, p, q = values[4], values[5], values[6]
     for row in range(first, last):

@@ -1,113 +1,137 @@
-"""A quick, regularised ETAS posterior for any catalog, on which the learned features stand.
+"""The regularised fit in a fixed number of rounds, on which the full form and the features stand.
 
-It differs from `fit` in what it is for: good probabilities in a fixed number of steps, rather
-than maximum-likelihood parameters. It samples few pairs, holds the parameters near common values
-where the catalog says little, allows p below 1, and chooses the scales of the background map by
-how well they predict events at other times.
+It differs from the classic fit in what it is for: good probabilities and forecasts, rather than
+maximum-likelihood parameters. It samples few pairs, holds the parameters near common values where
+the catalog says little, allows p below 1, and chooses the scales of the background map by how
+well they predict events at other times.
 """
 
-from dataclasses import dataclass
-from functools import partial
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from quakesift.arrays import Floats
-from quakesift.catalog.epicentres import resolution_km, spread_repeats
+from quakesift.catalog.epicentres import resolution_km
 from quakesift.catalog.events import Events
 from quakesift.catalog.magnitudes import MIN_EVENTS
-from quakesift.catalog.region import Region
+from quakesift.detection.survey import survey
 from quakesift.errors import require
-from quakesift.etas.fit.likelihood import Background, Evaluation, Likelihood, from_theta, to_theta
-from quakesift.etas.fit.multiscale import SCALE_COUNT, Multiscale
-from quakesift.etas.fit.optimize import Maximizer, bounds, first_guess
-from quakesift.etas.fit.pairs import Pairs, SampledPairs
-from quakesift.etas.model.boundary import Boundary
+from quakesift.etas.fit.alternation import NO_PARTS, Alternation, Target
+from quakesift.etas.fit.multiscale import Multiscale
+from quakesift.etas.fit.optimize import bounds
+from quakesift.etas.fit.shaping import Parts
+from quakesift.etas.model.background import area_km2
 from quakesift.etas.model.triggering import Triggering
 from quakesift.progress import progress
 
 # A Gaussian prior on θ, wide enough to hold published fits from all over the world.
-_PRIOR_MEAN = np.array([0.0, -4.0, 1.6, -4.5, 1.13, 0.0, -0.4, 1.3])
-_PRIOR_SPREAD = np.array([3.0, 2.5, 0.6, 1.7, 0.08, 2.0, 0.6, 0.6])
+_PRIOR = np.array(
+    [[0.0, -4.0, 1.6, -4.5, 1.13, 0.0, -0.4, 1.3], [3.0, 2.5, 0.6, 1.7, 0.08, 2.0, 0.6, 0.6]]
+)
 # The lowest p and the longest c in days. A slower decay is steady enough to stand in for the
 # background, and does so where there is little triggering.
 _SLOWEST_DECAY = 0.9, 2.0
-_ROUNDS = 8
-_NEW_KERNELS_AT = (0, 3)
+ROUNDS = 8
+# Sources for each event in the first rounds and in the rest. Under the full form, a small catalog
+# can afford more. A large one makes do with fewer, and with fewer passes over its map.
+_SOURCES = 12, 32
+_AMPLE_SOURCES, _AMPLE_UP_TO = (32, 64), 3000
+_LEAN_SOURCES, _LEAN_FROM = (6, 16), 80_000
+# Of the region's side. Kernels that are wider mimic the background, with the luck of the sample.
+_WIDEST_D = 1 / 25
+_HIGHEST_ALPHA, _LONGEST_C_DAYS, _HIGHEST_GAMMA = 2.8, 1.0, 2.6
+_LEAN_SKIPS = (1, 4, 6)
+_NEW_KERNELS_AT = (0, 3, 10)
+_NEW_STEPS_AT = (0, 2, 4, 10)
 _NEW_PAIRS_AT = 3
-_SOURCES = 32
+_SEQUENCES_AT, _TABLE_AT = 3, 4
 
 
 @dataclass(frozen=True, eq=False)
 class QuickFit:
-    """Rates are per day and km² at each event. `sums` is as in `Pairs.sums`.
+    """`sums` is as in `Pairs.sums`. `previous` has the probabilities before the last round."""
 
-    `scales` has the background rate that each scale of the map gives alone.
-    """
-
-    triggering: Triggering
-    background: Floats
+    state: Alternation
+    map: Multiscale
     sums: Floats
-    scales: Floats
+    previous: Floats
+
+    @property
+    def triggering(self) -> Triggering:
+        return self.state.model
+
+    @property
+    def background(self) -> Floats:
+        return self.state.background
+
+    @property
+    def scales(self) -> Floats:
+        """The background rate that each scale of the map gives alone."""
+        exposure = self.state.exposure
+        return self.state.mu * self.map.scales * (exposure.level / exposure.seen)[exposure.step]
 
     @property
     def log_odds(self) -> Floats:
         return np.clip(np.log(self.background / (self.sums[:, 0] + 1e-300)), -20, 20)
 
 
-def quick_fit(events: Events) -> QuickFit:
+def decays_promptly(model: Triggering) -> bool:
+    """With hardly any triggering, c drifts to its bound and the kernel patches up the map."""
+    return model.c < 0.9 * _LONGEST_C_DAYS
+
+
+def classic_parts(events: Events) -> Parts:
+    """None on a steady catalog. Elsewhere the Omori tail would stand in for the background."""
+    return replace(NO_PARTS, detection=not survey(events).is_steady)
+
+
+def quick_fit(
+    events: Events,
+    parts: Parts | None = None,
+    target: Target | None = None,
+    m0: float | None = None,
+    rounds: int = ROUNDS,
+    sources: int | None = None,
+) -> QuickFit:
+    """Stored models stand on what this gives for a steady catalog without `parts`."""
     require(
         len(events) >= MIN_EVENTS,
         f"Too few events to learn how this catalog clusters: {len(events)}, where at least "
         f"{MIN_EVENTS} are needed. Lower mc, or use a window method such as gardner-knopoff.",
     )
-    days, m0 = float(events.days[-1]), float(events.magnitude.min())
-    require(days > 0, "All events have the same time, so none can have triggered another.")
-    min_width_km, limits = 2 * resolution_km(events.latitude), bounds(events, *_SLOWEST_DECAY)
-    events = spread_repeats(events)
-    region, everyone = Region.around(events.latitude, events.longitude), np.arange(len(events))
-    boundary = Boundary(region, events.xyz)
-    likelihood = Likelihood(events, m0, 0.0, days, boundary)
-    maps = Multiscale(events, region, boundary, min_width_km)
-    model = first_guess(events, m0)
-    maximizer = Maximizer(to_theta(1.0, model), limits)
-    pairs = SampledPairs(events, everyone, model, 12)
-    triggered = pairs.sums(model)[:, 0]
-    middle = np.quantile(triggered, 0.65) + 1e-30
-    p_background = middle / (middle + triggered)
-    shares = np.full(SCALE_COUNT, 1 / SCALE_COUNT)
-    for number in progress(range(_ROUNDS), "Learning how the catalog clusters"):
-        if number in _NEW_KERNELS_AT:
-            maps.place_kernels(p_background)
-        if number == _NEW_PAIRS_AT:
-            pairs = SampledPairs(events, everyone, model, _SOURCES, seed=1)
-        count = float(p_background.sum())
-        scales = maps.densities(p_background) * count / days
-        shares = _mix(scales, triggered, shares)
-        background = Background(np.einsum("s,sn->n", shares, scales), count)
-        objective = partial(_with_prior, likelihood, pairs, background)
-        triggered = maximizer.run(objective, steps=3, tolerance=0.05).triggered
-        mu, model = from_theta(maximizer.theta, m0)
-        p_background = mu * background.rate / (mu * background.rate + triggered)
-    return QuickFit(model, mu * background.rate, pairs.sums(model), mu * scales)
-
-
-def _mix(scales: Floats, triggered: Floats, weights: Floats) -> Floats:
-    """EM for the weights of the scales. One imagined event each keeps every scale alive."""
-    for _ in range(8):
-        total = np.einsum("s,sn->n", weights, scales) + triggered
-        claimed = weights * np.einsum("sn,n->s", scales, 1 / total) + 1
-        weights = claimed / claimed.sum()
-    return weights
-
-
-def _with_prior(
-    likelihood: Likelihood, pairs: Pairs, background: Background, theta: Floats
-) -> Evaluation:
-    value, gradient, information, triggered = likelihood(theta, pairs, background)
-    z = (theta - _PRIOR_MEAN) / _PRIOR_SPREAD
-    return Evaluation(
-        value - float(z @ z) / 2,
-        gradient - z / _PRIOR_SPREAD,
-        information + np.diag(_PRIOR_SPREAD**-2),
-        triggered,
+    require(
+        events.days[-1] > 0, "All events have the same time, so none can have triggered another."
     )
+    parts, target = parts or classic_parts(events), target or Target.everything(events)
+    m0 = float(events.magnitude.min()) if m0 is None else m0
+    limits = bounds(events, *_SLOWEST_DECAY)
+    if parts.shaped:
+        widest = np.log(_WIDEST_D * np.sqrt(area_km2(target.region)))
+        limits[1, 5] = np.clip(widest, limits[0, 5] + 2, np.log(50.0))
+        limits[1, [2, 3, 7]] = _HIGHEST_ALPHA, np.log(_LONGEST_C_DAYS), _HIGHEST_GAMMA
+    state = Alternation(events, target, m0, limits, parts, _PRIOR)
+    maps = Multiscale(state, 2 * resolution_km(events.latitude))
+    lean = parts.shaped and sources is None and len(events) > _LEAN_FROM
+    ample = parts.shaped and len(events) <= _AMPLE_UP_TO
+    first, later = _LEAN_SOURCES if lean else _AMPLE_SOURCES if ample else _SOURCES
+    state.sample(first)
+    state.triggered = state.pairs.sums(state.model)[:, 0]
+    if parts.detection:
+        state.p_background = survey(events).rough_p_background[target.rows]
+    else:
+        middle = np.quantile(state.triggered, 0.65) + 1e-30
+        state.p_background = middle / (middle + state.triggered)
+    stages = {_SEQUENCES_AT: "sequences", _TABLE_AT: "table"}
+    for number in progress(range(rounds), "Learning how the catalog clusters"):
+        if number in _NEW_KERNELS_AT:
+            maps.place_kernels(state.p_background)
+        if number in _NEW_STEPS_AT:
+            state.exposure.find_steps(state.p_background)
+        if number == _NEW_PAIRS_AT:
+            state.sample(sources or later, seed=1)
+        maps.fresh = not (lean and number in _LEAN_SKIPS)
+        previous = state.p_background
+        # Without a prompt Omori decay, free parts would turn a large event into the background.
+        stage = stages.get(number, "") if decays_promptly(state.model) else ""
+        state.round(maps, 3, 0.05, stage)
+    return QuickFit(state, maps, state.pairs.sums(state.model), previous)

@@ -4,15 +4,15 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from quakesift.arrays import Floats
-from quakesift.catalog.geometry import EARTH_RADIUS_KM, displace, to_latlon, to_xyz
+from quakesift.arrays import Floats, Ints
+from quakesift.catalog.geometry import EARTH_RADIUS_KM, displace, east_north, to_latlon, to_xyz
 from quakesift.catalog.region import Region
 from quakesift.etas.model.smoothing import Gaussians, Smoother
 
 
 @dataclass(frozen=True, eq=False)
 class BackgroundMap:
-    """Events per day: round Gaussians with the rates `per_day`, on a uniform floor.
+    """Events per day: Gaussians with the rates `per_day`, on a uniform floor.
 
     The floor spreads `uniform_per_day` over the region's bounding box. Only what falls inside
     the region happens.
@@ -40,9 +40,31 @@ class BackgroundMap:
         """The positions of one period's background events."""
         which = np.repeat(np.arange(len(self.per_day)), rng.poisson(self.per_day * days))
         east, north = rng.normal(size=(2, len(which))) * self.kernels.width_km[which]
+        if self.kernels.across is not None:
+            east, north = _narrowed(self.kernels, which, east, north)
         floor = uniform_points(self.region, rng.poisson(self.uniform_per_day * days), rng)
         xyz = np.concatenate([displace(self.kernels.xyz[which], east, north), floor])
         return xyz[self.region.contains(*to_latlon(xyz))]
+
+
+def _narrowed(
+    kernels: Gaussians, which: Ints, east: Floats, north: Floats
+) -> tuple[Floats, Floats]:
+    """Shrink offsets that were drawn from round kernels, in the direction of `across`."""
+    across = np.asarray(kernels.across)
+    x, y = ((axis * across).sum(axis=1)[which] for axis in east_north(kernels.xyz))
+    squared = x**2 + y**2 + 1e-300
+    loss = (1 - (1 + squared * kernels.width_km[which] ** 2) ** -0.5) * (east * x + north * y)
+    return east - loss * x / squared, north - loss * y / squared
+
+
+def area_km2(region: Region) -> float:
+    """Green's theorem along edges that are straight in longitude and latitude."""
+    longitude, latitude = np.radians(region.vertices).T
+    mean_sine = np.sin((latitude[1:] + latitude[:-1]) / 2) * np.sinc(
+        np.diff(latitude) / (2 * np.pi)
+    )
+    return float(EARTH_RADIUS_KM**2 * abs((mean_sine * np.diff(longitude)).sum()))
 
 
 def box_area_km2(region: Region) -> float:

@@ -15,6 +15,7 @@ from quakesift.catalog.geometry import EARTH_RADIUS_KM, east_north, to_latlon
 from quakesift.catalog.region import Region
 from quakesift.fastmath import exp32, f32, log32
 from quakesift.jit import inline, kernel, over_rows
+from quakesift.neighbors.tree import build_tree
 
 _NODES = 96
 _SPACING = 0.35
@@ -22,43 +23,64 @@ _LOWEST = math.log(4 * EARTH_RADIUS_KM**2) - (_NODES - 3) * _SPACING  # About on
 _SQUARED_KM = np.exp(_LOWEST + _SPACING * np.arange(_NODES)).astype(f32)
 # A step along an edge is at most this fraction of its distance from the event.
 _STEP = 0.35
+_MOST_SITES = 20_000
 
 
 class Boundary:
-    def __init__(self, region: Region, xyz: Floats) -> None:
-        self._weights = np.zeros((len(xyz), _NODES), f32)
+    """With `rough`, close events of a large catalog share one trace of the boundary."""
+
+    def __init__(self, region: Region, xyz: Floats, rough: bool = False) -> None:
+        self._site = np.arange(len(xyz))
+        if rough and len(xyz) > _MOST_SITES:
+            order, start, _ = build_tree(xyz, -(-2 * len(xyz) // _MOST_SITES))
+            self._site[order] = np.repeat(np.arange(len(start) - 1), np.diff(start))
+            xyz = xyz[order[(start[:-1] + start[1:]) // 2]]
+        weights = np.zeros((len(xyz), _NODES), f32)
         frames = np.stack([*east_north(xyz), xyz / EARTH_RADIUS_KM], axis=1)
-        over_rows(_trace, len(xyz), 4096, frames, np.radians(region.vertices), self._weights)
+        over_rows(_trace, len(xyz), 4096, frames, np.radians(region.vertices), weights)
         # A boundary that encloses the antipode winds round the event backwards.
-        self._weights[:, _NODES - 3] += region.contains(*to_latlon(-xyz))
+        weights[:, _NODES - 3] += region.contains(*to_latlon(-xyz))
+        # Few nodes have any weight. Whole vectors of them are kept.
+        used = np.flatnonzero(weights.any(axis=0))
+        spare = -len(used) % 16
+        self._squared_km = np.pad(_SQUARED_KM[used], (0, spare))
+        self._weights = np.pad(np.take(weights, used, axis=1), ((0, 0), (0, spare)))
 
     def gaussian_share(self, width_km: Floats, rows: Ints | None = None) -> Floats:
         """For a kernel on each event, or on those in `rows`."""
-        weights = self._weights if rows is None else self._weights[rows]
+        weights = self._weights[self._site if rows is None else self._site[rows]]
         share, sharpness = np.zeros(len(width_km)), -0.5 / width_km**2
         for node in np.flatnonzero(weights.any(axis=0)):
-            share -= weights[:, node] * np.expm1(_SQUARED_KM[node] * sharpness)
+            share -= weights[:, node] * np.expm1(self._squared_km[node] * sharpness)
         return np.clip(share, 0, 1)
 
     def power_law_share(self, sigma_km2: Floats, q: float) -> Floats:
         """Rows: the share of the ETAS kernel, and its derivatives by ln σ and by q."""
         out = np.empty((3, len(sigma_km2)))
-        over_rows(_power_law, len(sigma_km2), 16384, self._weights, sigma_km2, f32(q), out)
+        nodes = self._site, self._weights, self._squared_km
+        over_rows(_power_law, len(sigma_km2), 16384, *nodes, sigma_km2, f32(q), out)
         return out
 
 
 @kernel(vector=True)
 def _power_law(
-    first: int, last: int, weights: Floats, sigma_km2: Floats, q: float, out: Floats
+    first: int,
+    last: int,
+    site: Ints,
+    weights: Floats,
+    squared_km: Floats,
+    sigma_km2: Floats,
+    q: float,
+    out: Floats,
 ) -> None:
     for row in range(first, last):
-        inverse_sigma = f32(1 / sigma_km2[row])
+        inverse_sigma, own = f32(1 / sigma_km2[row]), weights[site[row]]
         share = by_sigma = by_q = f32(0)
-        for node in range(_NODES):
-            spread = _SQUARED_KM[node] * inverse_sigma
+        for node in range(len(own)):
+            spread = squared_km[node] * inverse_sigma
             span = log32(f32(1) + spread)
-            beyond = weights[row, node] * exp32((f32(1) - q) * span)
-            share += weights[row, node] - beyond
+            beyond = own[node] * exp32((f32(1) - q) * span)
+            share += own[node] - beyond
             by_sigma += beyond * spread / (f32(1) + spread)
             by_q += beyond * span
         out[0, row], out[1, row], out[2, row] = share, (1 - q) * by_sigma, by_q

@@ -25,6 +25,13 @@ class Gaussians:
     width_km: Floats
     across: Floats | None = None
 
+    @property
+    def mean_km(self) -> Floats:
+        """The width of a round kernel of the same area."""
+        if self.across is None:
+            return self.width_km
+        return self.width_km / (1 + self.width_km**2 * (self.across**2).sum(axis=1)) ** 0.25
+
 
 class Apart(NamedTuple):
     point_days: Floats
@@ -40,15 +47,21 @@ class Smoother:
         self._tiles = build_tree(xyz, _TILE)
 
     def density(
-        self, kernels: Gaussians, weight: Floats, reach: float = 5.0, apart: Apart | None = None
+        self,
+        kernels: Gaussians,
+        weight: Floats,
+        reach: float = 5.0,
+        apart: Apart | None = None,
+        tree: Tree | None = None,
     ) -> Floats:
         """Σ weight · kernel per km², each kernel cut off beyond `reach` standard deviations.
 
         With `apart`, a kernel counts only for points that are far enough from it in time.
+        `tree` is the kernels' own, to save building it again.
         """
         total = np.zeros(len(self._xyz))
         if len(weight) and len(total):
-            tree = build_tree(kernels.xyz, _TILE)
+            tree = tree or kernel_tree(kernels.xyz)
             across = np.zeros_like(kernels.xyz) if kernels.across is None else kernels.across
             variance = kernels.width_km**2
             peak = weight * np.sqrt(1 + variance * (across**2).sum(1)) / (2 * np.pi * variance)
@@ -74,6 +87,10 @@ class Smoother:
                 total,
             )
         return total
+
+
+def kernel_tree(xyz: Floats) -> Tree:
+    return build_tree(xyz, _TILE)
 
 
 def _reach(tree: Tree, table: Floats) -> Floats:

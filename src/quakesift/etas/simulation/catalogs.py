@@ -1,11 +1,10 @@
-"""Labelled synthetic catalogs.
+"""Labelled synthetic catalogs of a world.
 
 A simulated catalog has, beside the usual columns, `true_background`, `true_parent` (a row, or -1),
 `generation` and `true_p_background`: μ/λ under the generating model. No method can beat that
 probability, thresholded at 0.5, in expectation; its accuracy is the catalog's ceiling.
 """
 
-import math
 from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
@@ -13,10 +12,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from quakesift.arrays import Floats, Ints
-from quakesift.catalog.events import MICROSECONDS_PER_DAY, Events, to_times
+from quakesift.catalog.events import DAYS_PER_YEAR, MICROSECONDS_PER_DAY, Events
 from quakesift.catalog.frame import as_catalog, row_status
-from quakesift.catalog.geometry import KM_PER_DEGREE, to_latlon
+from quakesift.catalog.geometry import KM_PER_DEGREE
 from quakesift.catalog.region import Region
 from quakesift.catalog.sample import sample_path
 from quakesift.errors import require
@@ -27,8 +25,9 @@ from quakesift.etas.model.background import (
 )
 from quakesift.etas.model.triggering import GutenbergRichter, Triggering
 from quakesift.etas.simulation.branching import Branching, Explosion, Family
-from quakesift.etas.simulation.network import record
-from quakesift.etas.simulation.posterior import triggered_rate
+from quakesift.etas.simulation.forcing import Forcing
+from quakesift.etas.simulation.network import Coverage, record
+from quakesift.etas.simulation.process import History, as_table, simulate_process
 from quakesift.etas.simulation.world import World
 
 _START_US = 946_684_800_000_000  # 2000-01-01
@@ -107,10 +106,79 @@ def _simulate_values(
         rng.uniform(0, np.pi),
         max_events,
     )
-    end_us = _START_US + round(days * MICROSECONDS_PER_DAY)
-    return simulate_process(
-        process, background, _START_US, end_us, rng, values["rate_drift"], posterior
+    period = _START_US, _START_US + round(days * MICROSECONDS_PER_DAY)
+    other = rng.spawn(1)[0]
+    history = _history(values, background, other)
+    crust = background.scaled(1 - values["slab_share"])
+    catalog = simulate_process(process, crust, *period, rng, history, posterior)
+    if values["slab_share"]:
+        slab = background.scaled(values["slab_share"])
+        quiet = replace(process, triggering=replace(model, K=model.K * other.uniform(0.02, 0.3)))
+        deep = simulate_process(quiet, slab, *period, other, history, posterior)
+        catalog = _merge(*_with_depths(catalog, deep, other))
+    if count := round(values["historical_events"]):
+        catalog = _merge(_historical(count, background, magnitudes, posterior, other), catalog)
+    return catalog
+
+
+def _history(
+    values: dict[str, Any], background: BackgroundMap, rng: np.random.Generator
+) -> History:
+    north_km = background.draw(500 / background.total_per_day, rng)[:, 2]
+    forcing = Forcing(
+        values["rate_drift"],
+        values["rate_rise"],
+        rng.uniform(0.3, 0.8),
+        rng.uniform(0.01, 0.15),
+        float(np.quantile(north_km, rng.uniform(0.3, 0.8))) if rng.random() < 0.5 else -np.inf,
     )
+    outage = rng.uniform(0.05, 0.95) * (1 - values["outage_share"])
+    coverage = Coverage(
+        values["mc"],
+        values["early_mc_excess"],
+        round(values["network_steps"]),
+        rng.uniform(0.5, 0.85),
+        values["network_lag"],
+        (outage, outage + values["outage_share"]),
+    )
+    blind = values["early_mc_excess"] or values["outage_share"]
+    return History(forcing, values["swarm_share"], coverage if blind else None)
+
+
+def _with_depths(
+    crust: pd.DataFrame, slab: pd.DataFrame, rng: np.random.Generator
+) -> tuple[pd.DataFrame, pd.DataFrame]:
+    """The slab dips northwards. A quarter of the crust's depths are fixed, as agencies do."""
+    shallow = np.where(rng.random(len(crust)) < 0.25, 10.0, rng.uniform(0, 30, len(crust)))
+    dip = slab["latitude"].rank(pct=True) * rng.uniform(50, 400)
+    return crust.assign(depth=shallow), slab.assign(depth=90 + dip + rng.normal(0, 6, len(slab)))
+
+
+def _historical(
+    count: int,
+    background: BackgroundMap,
+    magnitudes: GutenbergRichter,
+    posterior: bool,
+    rng: np.random.Generator,
+) -> pd.DataFrame:
+    """Large earthquakes of up to five centuries before, whose aftershocks nobody recorded."""
+    xyz = rng.permutation(background.draw((500 + 20 * count) / background.total_per_day, rng))
+    days = rng.uniform(0.05, 1, count) * rng.uniform(50, 500) * DAYS_PER_YEAR
+    large = replace(magnitudes, lowest=max(magnitudes.lowest, magnitudes.highest - 2))
+    time_us = _START_US - (np.sort(days)[::-1] * MICROSECONDS_PER_DAY).astype(np.int64)
+    catalog = as_table(Family.seeds(time_us, xyz[:count], large.draw(count, rng)))
+    return catalog.assign(true_p_background=1.0) if posterior else catalog
+
+
+def _merge(first: pd.DataFrame, second: pd.DataFrame) -> pd.DataFrame:
+    """Two independent catalogs as one, in time order."""
+    parent = second["true_parent"]
+    both = pd.concat(
+        [first, second.assign(true_parent=parent.mask(parent >= 0, parent + len(first)))]
+    )
+    order = np.argsort(both["time"].to_numpy("datetime64[us]"), kind="stable")
+    both = both.iloc[order].reset_index(drop=True)
+    return both.assign(true_parent=np.append(np.argsort(order), -1)[both["true_parent"]])
 
 
 def _square(side_km: float) -> Region:
@@ -132,49 +200,3 @@ def _background(values: dict[str, Any], rng: np.random.Generator) -> BackgroundM
     return BackgroundMap(
         Region.around(events.latitude, events.longitude), kernels, np.ones(len(events))
     )
-
-
-def simulate_process(
-    process: Branching,
-    background: BackgroundMap,
-    start_us: int,
-    end_us: int,
-    rng: np.random.Generator,
-    rate_drift: float = 0.0,
-    posterior: bool = True,
-) -> pd.DataFrame:
-    """Background events between two times with all their descendants, in time order."""
-    days = (end_us - start_us) / MICROSECONDS_PER_DAY
-    if background.total_per_day * days > process.max_events:
-        raise Explosion(f"The background alone would pass max_events, {process.max_events:,}.")
-    cycles, phase = rng.uniform(0.3, 2.0), rng.uniform(0, 2 * np.pi)
-
-    def relative_rate(time_us: Any) -> Floats:
-        angle = phase + 2 * np.pi * cycles * (time_us - start_us) / (end_us - start_us)
-        return np.exp(rate_drift * np.sin(angle))
-
-    xyz = background.draw(days * math.exp(rate_drift), rng)
-    time_us: Ints = rng.integers(start_us, end_us, len(xyz))
-    kept = rng.random(len(xyz)) * math.exp(rate_drift) < relative_rate(time_us)
-    seeds = Family.seeds(time_us[kept], xyz[kept], process.magnitudes.draw(int(kept.sum()), rng))
-    family = process.grow(seeds, start_us, end_us, rng)
-
-    time_us, xyz, magnitude, parent, generation = family.in_time_order()
-    latitude, longitude = to_latlon(xyz)
-    catalog = pd.DataFrame(
-        {
-            "time": to_times(time_us),
-            "latitude": latitude,
-            "longitude": longitude,
-            "magnitude": magnitude,
-            "true_background": parent < 0,
-            "true_parent": parent,
-            "generation": generation,
-        }
-    )
-    if posterior:
-        mu = background.density(xyz) * relative_rate(time_us)
-        mu *= background.region.contains(latitude, longitude)
-        triggered = triggered_rate(process, time_us, xyz, magnitude) if len(mu) else mu
-        catalog["true_p_background"] = mu / np.maximum(mu + triggered, 1e-300)
-    return catalog

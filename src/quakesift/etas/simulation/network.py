@@ -1,5 +1,7 @@
 """What a seismic network does to the earthquakes that it records."""
 
+from dataclasses import dataclass
+
 import numpy as np
 import pandas as pd
 
@@ -8,6 +10,33 @@ from quakesift.catalog.events import Events
 from quakesift.catalog.geometry import displace, to_latlon
 
 _RECOVERY_PER_DECADE = 0.75
+_ROLL_OFF = 0.08  # In magnitude: the scale of the logistic curve of detection.
+
+
+@dataclass(frozen=True)
+class Coverage:
+    """A network whose Mc starts `excess` above `mc`, and falls to it in `steps` steps.
+
+    Times are shares of the period. The growth ends at `grown_by`, and in the north it is
+    `lag` of that behind the south. Nothing is recorded during `outage`.
+    """
+
+    mc: float
+    excess: float
+    steps: int
+    grown_by: float
+    lag: float
+    outage: tuple[float, float]
+
+    def sees(
+        self, elapsed: Floats, xyz: Floats, magnitude: Floats, rng: np.random.Generator
+    ) -> Bools:
+        north = (xyz[:, 2] - xyz[:, 2].min()) / (np.ptp(xyz[:, 2]) + 1e-9)
+        grown = np.clip((elapsed / self.grown_by - self.lag * north) / (1 - self.lag), 0, 1)
+        missing = self.excess * (1 - np.floor(grown * self.steps) / self.steps)
+        threshold = self.mc + missing + rng.logistic(0, _ROLL_OFF, len(elapsed))
+        working = (elapsed < self.outage[0]) | (elapsed >= self.outage[1])
+        return working & ((missing == 0) | (magnitude >= threshold))
 
 
 def record(

@@ -40,6 +40,17 @@ _LIMITS = {
     "coordinate_step_deg": (0, 1, True),
     "magnitude_step": (0, 1, True),
 }
+# These draw from a stream of their own, so that a world without them keeps its catalogs.
+_HISTORY_LIMITS = {
+    "early_mc_excess": (0, 6, True),
+    "network_steps": (1, 1000, True),
+    "network_lag": (0, 0.9, True),
+    "outage_share": (0, 0.8, True),
+    "historical_events": (0, 1000, True),
+    "rate_rise": (1, 1000, True),
+    "swarm_share": (0, 20, True),
+    "slab_share": (0, 0.95, True),
+}
 _OPTIONAL = ("rate_per_day", "A")
 
 
@@ -58,6 +69,12 @@ class World:
     width. `rate_drift` is the amplitude of a slow change in the log of the background rate.
     After an event of magnitude m, those below m − 0.75·log10(t / blind_time_days) are lost
     (Helmstetter et al. 2006, whose value is 1e-6). The steps are rounded to a power of ten.
+
+    A growing network's Mc starts `early_mc_excess` higher and falls in `network_steps` steps,
+    which come `network_lag` of the growth later in the north. `outage_share` of the period goes
+    unrecorded. `historical_events` stand alone in the centuries before. The background rises
+    `rate_rise`-fold, everywhere or in one part. Swarms hold `swarm_share` events for each
+    background one, and a slab with few aftershocks holds `slab_share` of the background.
     """
 
     mc: Range = 3.0
@@ -84,9 +101,17 @@ class World:
     coordinate_step_deg: Range = 0.0
     magnitude_step: Range = 0.0
     max_events: int = 2_000_000
+    early_mc_excess: Range = 0.0
+    network_steps: Range = 3
+    network_lag: Range = 0.0
+    outage_share: Range = 0.0
+    historical_events: Range = 0
+    rate_rise: Range = 1.0
+    swarm_share: Range = 0.0
+    slab_share: Range = 0.0
 
     def __post_init__(self) -> None:
-        for name in _LIMITS:
+        for name in _LIMITS | _HISTORY_LIMITS:
             if name not in _OPTIONAL or getattr(self, name) is not None:
                 _check_range(name, getattr(self, name))
         require(
@@ -112,8 +137,9 @@ class World:
     def draw(self, rng: np.random.Generator) -> dict[str, Any]:
         """One value for each range. Fixing one range leaves the draws of the others unchanged."""
         values: dict[str, Any] = {"background": str(rng.choice(self.backgrounds))}
-        for name in (field.name for field in fields(self) if field.name in _LIMITS):
-            spec, share = getattr(self, name), 1 - rng.random()
+        streams = dict.fromkeys(_LIMITS, rng) | dict.fromkeys(_HISTORY_LIMITS, rng.spawn(1)[0])
+        for name in (field.name for field in fields(self) if field.name in streams):
+            spec, share = getattr(self, name), 1 - streams[name].random()
             if spec is None:
                 values[name] = None
                 continue
@@ -137,7 +163,7 @@ def _check_range(name: str, spec: Range) -> None:
         and parts[2:] in ([], ["log"]),
         f"{name} must be a number, [low, high] or [low, high, log], not {spec!r}.",
     )
-    (low, high), (least, most, inclusive) = parts[:2], _LIMITS[name]
+    (low, high), (least, most, inclusive) = parts[:2], (_LIMITS | _HISTORY_LIMITS)[name]
     require(low <= high, f"The range of {name} must go from low to high, not {spec!r}.")
     require(
         (low >= least if inclusive else low > least) and high <= most,

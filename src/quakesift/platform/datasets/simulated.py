@@ -35,7 +35,7 @@ SIMULATOR_SOURCES = (
     "etas/simulation/*.py",
     *(f"etas/model/{name}.py" for name in ("background", "smoothing", "triggering")),
     "fastmath.py",
-    *(f"catalog/{name}.py" for name in ("events", "geometry")),
+    *(f"catalog/{name}.py" for name in ("events", "geometry", "region")),
 )
 FEATURE_SOURCES = (
     "etas/**/*.py",

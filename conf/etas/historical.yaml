@@ -1,0 +1,5 @@
+# A few large earthquakes, centuries before the rest.
+defaults:
+  - regional
+  - _self_
+historical_events: [1, 30, log]

@@ -1,0 +1,6 @@
+# A real rise in the background rate, as with injection.
+defaults:
+  - regional
+  - _self_
+events: [500, 2500, log]
+rate_rise: [3.0, 30.0, log]

@@ -1,0 +1,5 @@
+# A subducting slab with few aftershocks under the crust.
+defaults:
+  - regional
+  - _self_
+slab_share: [0.2, 0.7]

@@ -1,0 +1,152 @@
+"""The one loop behind every fit: the map, then the parameters, then the parts, in turn."""
+
+from typing import NamedTuple, Protocol
+
+import numpy as np
+
+from quakesift.arrays import Floats, Ints
+from quakesift.catalog.epicentres import spread_repeats
+from quakesift.catalog.events import Events
+from quakesift.catalog.region import Region
+from quakesift.etas.fit.exposure import Exposure
+from quakesift.etas.fit.likelihood import Background, Evaluation, Likelihood, from_theta, to_theta
+from quakesift.etas.fit.optimize import Maximizer, first_guess
+from quakesift.etas.fit.pairs import AllPairs, Pairs, SampledPairs
+from quakesift.etas.fit.shaped_pairs import ShapedPairs
+from quakesift.etas.fit.shaping import Parts, Shaping
+from quakesift.etas.model.boundary import Boundary
+from quakesift.etas.model.shape import omori_by_bin
+from quakesift.etas.model.triggering import Triggering
+
+NO_PARTS = Parts(False, False, False, False, False)
+
+
+class Target(NamedTuple):
+    """The events that are scored, and the period and region that they fill. All events trigger."""
+
+    rows: Ints
+    start_days: float
+    end_days: float
+    region: Region
+
+    @classmethod
+    def everything(cls, events: Events) -> "Target":
+        region = Region.around(events.latitude, events.longitude)
+        return cls(np.arange(len(events)), 0.0, float(events.days[-1]), region)
+
+
+class Map(Protocol):
+    def update(self, state: "Alternation") -> Background:
+        """The steady background at the targets, estimated from the state's probabilities."""
+
+
+class Alternation:
+    """Arrays follow the targets. `prior` has the means and spreads of a Gaussian on θ.
+
+    `background` and `triggered` are rates per day and km², both over what the network saw of
+    triggered events at the time, which cancels in their ratio.
+    """
+
+    latest: Evaluation
+    pairs: Pairs
+    p_background: Floats
+    background: Floats
+    triggered: Floats
+    shape_of_background: Background
+
+    def __init__(
+        self,
+        events: Events,
+        target: Target,
+        m0: float,
+        limits: Floats,
+        parts: Parts = NO_PARTS,
+        prior: Floats | None = None,
+    ) -> None:
+        self.events, self.target, self.parts = spread_repeats(events), target, parts
+        self._prior, period = prior, (target.start_days, target.end_days)
+        self.boundary = Boundary(target.region, self.events.xyz, rough=parts.shaped)
+        self.likelihood = Likelihood(self.events, m0, *period, self.boundary)
+        self.exposure = Exposure(events, target.rows, *period, parts.detection)
+        self.shaping = Shaping(events, m0, parts)
+        guess = first_guess(events if parts.shaped else self.events, m0)
+        self.maximizer = Maximizer(to_theta(1.0, guess), limits)
+        self.p_background = np.full(len(target.rows), 0.5)
+        self.background, self.triggered = np.ones((2, len(target.rows)))
+        self._by_delay: Floats = np.empty(0)
+        self._inside: tuple[bytes, Floats] = b"", np.empty(0)
+
+    @property
+    def mu(self) -> float:
+        return from_theta(self.maximizer.theta, self.likelihood.m0)[0]
+
+    @property
+    def model(self) -> Triggering:
+        return from_theta(self.maximizer.theta, self.likelihood.m0)[1]
+
+    def pairs_for(self, rows: Ints, sources: int | None, seed: int = 0) -> Pairs:
+        """Under the classic kernel. None is all sources."""
+        if sources is None:
+            return AllPairs(self.events, rows)
+        return SampledPairs(self.events, rows, self.model, sources, seed)
+
+    def sample(self, sources: int | None, seed: int = 0) -> None:
+        """Choose the pairs, guided by the parameters as they now are."""
+        self.__dict__.pop("pairs", None)  # The old ones would double the memory.
+        if self.parts.shaped and sources is not None:
+            classes = self.shaping.layer, self.shaping.kind
+            self.pairs = ShapedPairs(
+                self.events, self.target.rows, self.model, sources, seed, *classes
+            )
+            self.shaping.apply(self.pairs, self.model)
+        else:
+            self.pairs = self.pairs_for(self.target.rows, sources, seed)
+
+    def round(self, map: Map, steps: int, tolerance: float, stage: str = "") -> None:
+        """At most `steps` of Newton's method. `stage` is as in `Shaping.update`."""
+        exposure, shaping = self.exposure, self.shaping
+        if self.parts != NO_PARTS:
+            self._expose()
+        steady = map.update(self)
+        relative = (exposure.level / exposure.seen)[exposure.step]
+        self.shape_of_background = Background(steady.rate * relative, steady.expected)
+        if shaping.has_table:  # The table's rings are set by the parameters, which so stay.
+            self.maximizer.theta[0] = 0.0
+        else:
+            self.latest = self.maximizer.run(self.objective, steps, tolerance)
+            self.triggered = self.latest.triggered
+        self.background = self.mu * self.shape_of_background.rate
+        if isinstance(self.pairs, ShapedPairs):
+            rates = self.background, self.triggered
+            exposed = self._by_delay, self.inside()
+            self.triggered = shaping.update(self.pairs, self.model, rates, *exposed, stage)
+        self.p_background = self.background / (self.background + self.triggered)
+
+    def objective(self, theta: Floats) -> Evaluation:
+        found = self.likelihood(theta, self.pairs, self.shape_of_background)
+        if self._prior is None:
+            return found
+        mean, spread = self._prior
+        z = (theta - mean) / spread
+        return Evaluation(
+            found.value - float(z @ z) / 2,
+            found.gradient - z / spread,
+            found.information + np.diag(spread**-2),
+            found.triggered,
+        )
+
+    def inside(self) -> Floats:
+        """The share of each event's kernel that lies in the region."""
+        model, key = self.model, self.maximizer.theta[5:].tobytes()
+        if key != self._inside[0]:
+            sigma = model.sigma_km2(self.events.magnitude)
+            self._inside = key, self.boundary.power_law_share(sigma, model.q)[0]
+        return self._inside[1]
+
+    def _expose(self) -> None:
+        model, shaping = self.model, self.shaping
+        size = model.initial_rate(self.events.magnitude) * shaping.size * self.inside()
+        by_delay = shaping.shape.in_time * omori_by_bin(model)
+        self.exposure.estimate(self.p_background, by_delay, shaping.kind, size)
+        self._by_delay = self.exposure.by_delay()
+        self.likelihood.weigh(self._by_delay, shaping.size)

@@ -1,0 +1,176 @@
+"""The part of the model that says how much the network could see, and when.
+
+In each zone, time is cut into steps: where completeness changes, and where the background rate
+does for a year or more. A step has a background level, and a factor on the triggered rate. The
+two are free of each other, because the aftershocks of missed events look like background.
+"""
+
+import numpy as np
+
+from quakesift.arrays import Floats, Ints
+from quakesift.catalog.events import DAYS_PER_YEAR, Events
+from quakesift.detection.periods import Periods
+from quakesift.detection.steps import rate_steps
+from quakesift.detection.survey import survey
+from quakesift.etas.model.shape import DELAYS, delay_place
+from quakesift.fastmath import f32
+from quakesift.jit import kernel, over_rows
+
+# A step's factor is held to its background level by this many imagined aftershocks.
+_PRIOR_EVENTS = 3.0
+_LEVEL_STEPS = 5
+
+
+class Exposure:
+    """`level` and `seen` are by step, and zone k has the steps from `first[k]` to `first[k + 1]`.
+
+    A zone's levels average 1 over the period. Without `varying` there is one step.
+    """
+
+    zone: Ints
+
+    def __init__(
+        self, events: Events, targets: Ints, start_days: float, end_days: float, varying: bool
+    ) -> None:
+        self._days, self._targets, self._varying = events.days, targets, varying
+        self._ends = np.array([start_days, end_days])
+        self.zone, self._known = np.zeros(len(events), np.int64), [self._ends]
+        if varying:
+            found = survey(events)
+            self.zone = found.zone
+            self._known = [self._lasting(periods) for periods in found.periods]
+        self._used_level: Floats | None = None  # Behind the probabilities, if a model gave them.
+        self._place(self._known)
+
+    @property
+    def _shortest_days(self) -> float:
+        return min(DAYS_PER_YEAR, float(np.ptp(self._ends)) / 6)
+
+    def _lasting(self, periods: Periods) -> Floats:
+        """The edges of the periods, without those that would let a burst have a step of its own."""
+        start, end = self._ends
+        inner, quiet = periods.edges[1:-1], periods.silent[1:] | periods.silent[:-1]
+        kept = [start, end, *inner[quiet & (inner > start + 1e-3) & (inner < end - 1e-3)]]
+        for edge in inner[(inner > start) & (inner < end)]:
+            if np.abs(np.array(kept) - edge).min() > self._shortest_days / 2:
+                kept.append(edge)
+        return np.sort(kept)
+
+    def find_steps(self, p_background: Floats) -> None:
+        """Shorter bursts are left to be clusters. `estimate` must follow."""
+        if self._varying:
+            shortest = self._shortest_days
+            days, zone = self._days[self._targets], self.zone[self._targets]
+            self._place(
+                [
+                    rate_steps(days[zone == k], p_background[zone == k], known, shortest)
+                    for k, known in enumerate(self._known)
+                ]
+            )
+
+    def _place(self, edges: list[Floats]) -> None:
+        self.first = np.cumsum([0, *(len(each) - 1 for each in edges)])
+        self.start = np.concatenate([each[:-1] for each in edges])
+        self.end = np.concatenate([each[1:] for each in edges])
+        self._zone_of_step = np.repeat(np.arange(len(edges)), np.diff(self.first))
+        days, zone = self._days[self._targets], self.zone[self._targets]
+        self.step = self.first[zone]
+        for k, each in enumerate(edges):
+            self.step[zone == k] += np.searchsorted(each[1:-1], days[zone == k], "right")
+        self.level, self.seen = np.ones(len(self.start)), np.ones(len(self.start))
+
+    def estimate(self, p_background: Floats, by_delay: Floats, kind: Ints, size: Floats) -> None:
+        """One step of EM. Source i would have `size[i]·by_delay[kind[i]]` aftershocks by bin."""
+        steps, length = len(self.start), self.end - self.start
+        if steps == 1:
+            self._used_level = np.ones(len(p_background))
+            return
+        triggered = np.bincount(self.step, 1 - p_background, steps)
+        # Under a large sequence EM crawls, so the levels take several steps.
+        refined = p_background
+        for _ in range(1 if self._used_level is None else _LEVEL_STEPS):
+            background = np.bincount(self.step, refined, steps) + 0.3
+            self.level = background / length * np.ptp(self._ends) / self._by_zone(background)
+            if self._used_level is not None:
+                weight = p_background * self.level[self.step] / self._used_level
+                refined = weight / (weight + 1 - p_background + 1e-12)
+        self._used_level = self.level[self.step]
+        so_far = np.pad(np.cumsum(by_delay, axis=1), ((0, 0), (1, 0)))
+        sources = self._days, self.zone, self.first, self.start, self.end
+        expected = sum(over_rows(_by_step, len(size), 32768, *sources, so_far, kind, size))
+        usual = self._by_zone(triggered) + _PRIOR_EVENTS
+        usual /= self._by_zone(expected * self.level) + _PRIOR_EVENTS
+        seen = (triggered + _PRIOR_EVENTS) / (expected + _PRIOR_EVENTS / (usual * self.level))
+        self.seen = seen / np.exp(np.average(np.log(seen), weights=triggered + 1e-9))
+
+    def _by_zone(self, values: np.ndarray) -> np.ndarray:
+        return np.bincount(self._zone_of_step, values)[self._zone_of_step]
+
+    def clock(self, p_background: Floats) -> tuple[Floats, float]:
+        """Each target's time in days with the sparse years shrunk, and the period's length so.
+
+        Busy years are not stretched: a long sequence would then seem to outlast itself.
+        """
+        days = self._days[self._targets]
+        if len(self.start) == 1:
+            return days, float(np.ptp(self._ends))
+        rate = np.bincount(self.step, p_background, len(self.start)) / (self.end - self.start)
+        knots = np.union1d(self.start, self.end)
+        rate = (((knots[:-1, None] >= self.start) & (knots[:-1, None] < self.end)) * rate).sum(
+            axis=1
+        )
+        usual = np.quantile(rate, 0.4, weights=rate * np.diff(knots), method="inverted_cdf")
+        passed = np.r_[0, np.cumsum(np.minimum(rate / usual, 1) * np.diff(knots))]
+        return np.interp(days, knots, passed), float(passed[-1])
+
+    def by_delay(self) -> Floats:
+        """The mean of `seen` in each source's bins of delay, which is 0 outside the period."""
+        out = np.zeros((len(self._days), DELAYS), f32)
+        sources = self._days, self.zone, self.first, self.start, self.end
+        over_rows(_by_bin, len(out), 32768, *sources, self.seen, out)
+        return out
+
+
+@kernel()
+def _by_bin(
+    first: int,
+    last: int,
+    days: Floats,
+    zone: Ints,
+    steps: Ints,
+    start: Floats,
+    end: Floats,
+    seen: Floats,
+    out: Floats,
+) -> None:
+    for i in range(first, last):
+        for step in range(steps[zone[i]], steps[zone[i] + 1]):
+            if end[step] > days[i]:
+                low = delay_place(f32(max(start[step] - days[i], 0.0)))
+                high = delay_place(f32(end[step] - days[i]))
+                for place in range(int(low), int(high) + 1):
+                    out[i, place] += seen[step] * (min(high, place + 1) - max(low, place))
+
+
+@kernel()
+def _by_step(
+    first: int,
+    last: int,
+    days: Floats,
+    zone: Ints,
+    steps: Ints,
+    start: Floats,
+    end: Floats,
+    so_far: Floats,
+    kind: Ints,
+    size: Floats,
+) -> Floats:
+    expected = np.zeros(len(start))
+    for i in range(first, last):
+        for step in range(steps[zone[i]], steps[zone[i] + 1]):
+            for edge, sign in ((end[step], 1.0), (start[step], -1.0)):
+                if edge > days[i]:
+                    place = delay_place(f32(edge - days[i]))
+                    below, above = so_far[kind[i], int(place)], so_far[kind[i], int(place) + 1]
+                    expected[step] += sign * size[i] * (below + (above - below) * (place % 1))
+    return expected

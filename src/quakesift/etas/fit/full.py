@@ -1,0 +1,67 @@
+"""Fitting the full form: the default method's model, for more rounds and on more pairs."""
+
+import math
+
+import numpy as np
+import pandas as pd
+
+from quakesift.catalog.events import MICROSECONDS_PER_DAY, Events
+from quakesift.detection.survey import survey
+from quakesift.detection.zones import Zones
+from quakesift.etas.fit.likelihood import NAMES
+from quakesift.etas.fit.quick import quick_fit
+from quakesift.etas.fit.request import FitSettings, Request
+from quakesift.etas.fitted import EtasFit
+from quakesift.etas.model.full import FullForm
+from quakesift.etas.model.shape import CONTEXTS, LAYERS
+
+_ROUNDS, _SOURCES = 20, 96
+_MOST_PAIRS = 40_000_000
+_SETTLED = 0.01  # The mean change of a probability in the last round.
+_USUAL_DEPTHS_KM = (10.0, 110.0, 220.0, 450.0)
+
+
+def fit_full(request: Request, settings: FitSettings) -> EtasFit:
+    """The fit describes the network and the background rate as they were at its end."""
+    events, target = request.events, request.target
+    sources = settings.sampled_sources or int(np.clip(_MOST_PAIRS // len(events), 24, _SOURCES))
+    rounds = max(min(settings.max_rounds, _ROUNDS), 8)
+    quick = quick_fit(events, settings.parts, target, request.m0, rounds, sources)
+    state, exposure = quick.state, quick.state.exposure
+    change = np.abs(state.p_background - quick.previous).mean()
+    zone, layer = exposure.zone[target.rows], state.shaping.layer[target.rows]
+    since_us = events.time_us[0] + np.round(exposure.start * MICROSECONDS_PER_DAY).astype(np.int64)
+    full = FullForm(
+        state.shaping.shape,
+        survey(events).zones if settings.detection else Zones(),
+        np.split(since_us, exposure.first[1:-1]),
+        np.split(exposure.seen, exposure.first[1:-1]),
+        np.bincount(layer, state.p_background, LAYERS) / state.p_background.sum(),
+        _typical_depths(events.take(target.rows), layer),
+        np.bincount(state.shaping.context, minlength=CONTEXTS) / len(events),
+    )
+    seen = exposure.seen[exposure.step]
+    return EtasFit(
+        mu=state.mu,
+        triggering=state.model,
+        standard_errors=dict.fromkeys(NAMES, math.nan),
+        log_likelihood=float(np.log((state.background + state.triggered) * seen).sum() - len(seen)),
+        converged=bool(change < _SETTLED),
+        on_bound=(),
+        approximation_error=None,
+        expected_background=float(state.p_background.sum()),
+        magnitudes=request.magnitudes,
+        start_us=request.start_us,
+        end_us=request.end_us,
+        background=quick.map.as_map(state, exposure.level[exposure.first[1:] - 1][zone]),
+        transformed_times=np.empty(0),
+        p_background=pd.Series(state.p_background, events.row[target.rows], name="p_background"),
+        settings=settings.used,
+        full=full,
+    )
+
+
+def _typical_depths(events: Events, layer: np.ndarray) -> np.ndarray:
+    known = [events.depth[(layer == k) & np.isfinite(events.depth)] for k in range(LAYERS)]
+    pairs = zip(known, _USUAL_DEPTHS_KM, strict=True)
+    return np.array([np.median(depths) if len(depths) else usual for depths, usual in pairs])

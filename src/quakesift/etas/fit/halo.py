@@ -1,0 +1,92 @@
+"""The halo of a large earthquake: the weeks in which it also quickens the faults around it.
+
+Aftershock kernels do not know where the faults are, so what a rupture sets off on distant ones
+looks like background. A surplus over the usual rate there is handed back to the earthquake.
+"""
+
+import numpy as np
+
+from quakesift.arrays import Floats, Ints
+from quakesift.catalog.events import DAYS_PER_YEAR, Events
+from quakesift.detection.blinding import rupture_length_km
+from quakesift.jit import kernel, over_rows
+
+_RINGS = (2.0, 4.0)  # In rupture lengths.
+_DAYS = np.array([10.0, 100.0])
+_MOST_SOURCES = 200
+_LEAST_EXCESS = 1.3  # Over the median magnitude.
+_PRIOR_EVENTS = 1.0
+
+
+def halo(events: Events, layer: Ints, level: Floats, p_background: Floats) -> tuple[Floats, Ints]:
+    """How many times too high each probability is, and the earthquake that makes it so (or -1).
+
+    `level` is the background rate at each event's time over its mean.
+    """
+    days, ratio, cause = events.days, np.ones(len(events)), np.full(len(events), -1)
+    large = np.argsort(-events.magnitude, kind="stable")[:_MOST_SOURCES]
+    large = large[events.magnitude[large] >= np.median(events.magnitude) + _LEAST_EXCESS]
+    if days[-1] < 3 * DAYS_PER_YEAR or not len(large):
+        return ratio, cause
+    squared_km = rupture_length_km(events.magnitude[large]) ** 2
+    found, other = np.zeros((len(large), 2, 2)), np.zeros((len(large), 2))
+    places = days, events.xyz, layer
+    over_rows(_count, len(large), 8, large, squared_km, *places, p_background, found, other)
+    after = np.diff(np.minimum(np.r_[0, _DAYS], days[-1] - days[large, None]))
+    near = np.minimum(days[-1] - days[large], DAYS_PER_YEAR)
+    share = level[large] / np.maximum(days[-1] - level[large] * near, days[-1] / 2)
+    usual = np.einsum("i,ir,id->rd", share, other, after)
+    surplus = (found.sum(axis=0) + _PRIOR_EVENTS) / (usual + _PRIOR_EVENTS)
+    _assign(large, squared_km, *places, surplus, ratio, cause)
+    return ratio, cause
+
+
+@kernel()
+def _ring(i: int, j: int, squared_km: float, xyz: Floats, layer: Ints) -> int:
+    dx, dy, dz = xyz[j, 0] - xyz[i, 0], xyz[j, 1] - xyz[i, 1], xyz[j, 2] - xyz[i, 2]
+    lengths = (dx * dx + dy * dy + dz * dz) / squared_km
+    return -1 if lengths > _RINGS[1] ** 2 or layer[i] != layer[j] else int(lengths > _RINGS[0] ** 2)
+
+
+@kernel()
+def _count(
+    first: int,
+    last: int,
+    large: Ints,
+    squared_km: Floats,
+    days: Floats,
+    xyz: Floats,
+    layer: Ints,
+    p_background: Floats,
+    found: Floats,
+    other: Floats,
+) -> None:
+    """Sum the probabilities by ring: after each source by delay, and outside its following year."""
+    for k in range(first, last):
+        for j in range(len(days)):
+            ring, delay = _ring(large[k], j, squared_km[k], xyz, layer), days[j] - days[large[k]]
+            if ring >= 0 and 0 < delay <= _DAYS[1]:
+                found[k, ring, int(delay > _DAYS[0])] += p_background[j]
+            elif ring >= 0 and not 0 <= delay <= DAYS_PER_YEAR:
+                other[k, ring] += p_background[j]
+
+
+@kernel()
+def _assign(
+    large: Ints,
+    squared_km: Floats,
+    days: Floats,
+    xyz: Floats,
+    layer: Ints,
+    surplus: Floats,
+    ratio: Floats,
+    cause: Ints,
+) -> None:
+    for k, i in enumerate(large):
+        for j in range(i + 1, len(days)):
+            delay = days[j] - days[i]
+            if delay > _DAYS[1]:
+                break
+            ring = _ring(i, j, squared_km[k], xyz, layer)
+            if ring >= 0 and delay > 0 and surplus[ring, int(delay > _DAYS[0])] > ratio[j]:
+                ratio[j], cause[j] = surplus[ring, int(delay > _DAYS[0])], i

@@ -1,0 +1,128 @@
+"""What a fit is asked for: its settings, and the events, period and region that it covers."""
+
+from dataclasses import dataclass, fields
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from quakesift.catalog.events import MICROSECONDS_PER_DAY, Events
+from quakesift.catalog.magnitudes import b_value, magnitude_step
+from quakesift.catalog.region import Region
+from quakesift.errors import require, unknown
+from quakesift.etas.fit.alternation import Target
+from quakesift.etas.fit.shaping import Parts
+from quakesift.etas.model.triggering import GutenbergRichter
+
+MIN_TARGETS = 50
+FORMS = ("classic", "full")
+_MOST_PAIRS = 50_000_000
+
+
+@dataclass(frozen=True)
+class ClassicSettings:
+    """Catalogs of more than `exact_up_to` events use `sampled_sources` sources for each event."""
+
+    bandwidth_neighbors: int = 10
+    min_bandwidth_km: float = 5.0
+    max_rounds: int = 40
+    exact_up_to: int = 5_000
+    sampled_sources: int | None = None
+
+    def __post_init__(self) -> None:
+        require(self.bandwidth_neighbors >= 1, "bandwidth_neighbors must be at least 1.")
+        require(self.min_bandwidth_km > 0, "min_bandwidth_km must be positive.")
+        require(self.max_rounds >= 1, "max_rounds must be at least 1.")
+        require(
+            self.sampled_sources is None or 8 <= self.sampled_sources <= 4096,
+            "sampled_sources must be from 8 to 4096.",
+        )
+
+    def sources_for(self, events: int) -> int:
+        """More events have smaller standard errors and need more sources, while memory allows."""
+        return self.sampled_sources or max(128, min(events // 300, _MOST_PAIRS // events))
+
+    @property
+    def used(self) -> dict[str, Any]:
+        return {field.name: getattr(self, field.name) for field in fields(ClassicSettings)}
+
+
+@dataclass(frozen=True)
+class FitSettings(Parts, ClassicSettings):
+    """The parts belong to the full form, and the bandwidth to the classic one."""
+
+    form: str = "classic"
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        if self.form not in FORMS:
+            raise unknown("form", self.form, FORMS)
+        other = "classic" if self.form == "full" else "full"
+        for field in fields(self):
+            require(
+                field.name in (*self.used, "form") or getattr(self, field.name) == field.default,
+                f"{field.name} is a setting of the {other} form, and has no effect on this one.",
+            )
+
+    @property
+    def parts(self) -> Parts:
+        return Parts(*(getattr(self, field.name) for field in fields(Parts)))
+
+    @property
+    def used(self) -> dict[str, Any]:
+        if self.form == "classic":
+            return super().used
+        shared = {"max_rounds": self.max_rounds, "sampled_sources": self.sampled_sources}
+        return {"form": self.form, **vars(self.parts), **shared}
+
+
+class Request(NamedTuple):
+    """`events` are those up to the end of the period."""
+
+    events: Events
+    target: Target
+    m0: float
+    start_us: int
+    end_us: int
+
+    @classmethod
+    def of(
+        cls,
+        events: Events,
+        m0: float | None = None,
+        start_us: int | None = None,
+        end_us: int | None = None,
+        region: Region | None = None,
+    ) -> "Request":
+        """Events before the period or outside the region trigger, but are not scored."""
+        m0 = float(events.magnitude.min()) if m0 is None else m0
+        first_us, last_us = int(events.time_us[0]), int(events.time_us[-1])
+        start_us = first_us if start_us is None else start_us
+        end_us = last_us if end_us is None else end_us
+        require(start_us < end_us, "The target period is empty: its end must come after its start.")
+        region = region or Region.around(events.latitude, events.longitude)
+        if end_us < last_us:
+            events = events.take(events.time_us <= end_us)
+        scored = region.contains(events.latitude, events.longitude) & (events.time_us >= start_us)
+        require(
+            scored.sum() >= MIN_TARGETS,
+            f"Too few events to fit ETAS: {scored.sum()} in the target period and region, "
+            f"where at least {MIN_TARGETS} are needed. Lower mc or widen the target.",
+        )
+        days = ((t - first_us) / MICROSECONDS_PER_DAY for t in (start_us, end_us))
+        return cls(
+            events,
+            Target(np.flatnonzero(scored), next(days), next(days), region),
+            m0,
+            start_us,
+            end_us,
+        )
+
+    @property
+    def magnitudes(self) -> GutenbergRichter:
+        magnitude = self.events.magnitude[self.target.rows]
+        step = magnitude_step(magnitude)
+        return GutenbergRichter(
+            b_value(magnitude).b,
+            float(magnitude.min()) - step / 2,
+            float(self.events.magnitude.max()) + step / 2,
+        )
