@@ -1,10 +1,10 @@
 # @package _global_
-# The packaged model: XGBoost corrects a quick ETAS posterior, trained on every world.
+# The packaged model: XGBoost corrects the posterior of the full ETAS form, trained on every world.
 defaults:
   - /coverage: all
   - _self_
 workflow: learned
-features: {name: portable}
+features: {name: full}
 model: {name: xgboost, n_estimators: 250, start_from: log_odds, subsample: 0.7}
 search:
   max_depth: {low: 4, high: 8}

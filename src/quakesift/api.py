@@ -23,18 +23,20 @@ def decluster(
     mc: float | str | None = None,
     select: str = "threshold",
     seed: int = 0,
+    completeness: Any = None,
     **settings: Any,
 ) -> pd.DataFrame:
     """Tell background events from triggered ones.
 
     `method` is learned (the default), sml, etas, nn-threshold, nn-thinning, gardner-knopoff or
     reasenberg, and `settings` are that method's. `model` is a model file or models:/NAME@ALIAS.
-    `mc` is a magnitude, "auto" or "none"; left out, it is "none" for the window methods and
-    "auto" for the rest. `select` is "threshold", the most accurate event by event, or "sample",
-    a draw that keeps the rate right.
+    `mc` is a magnitude, "auto" or "none"; left out, it is "none" for learned and the window
+    methods, and "auto" for the rest. `select` is "threshold", the most accurate event by event, or
+    "sample", a draw that keeps the rate right. `completeness` replaces the estimated one: a
+    column's name, or rows or a file of year and magnitude.
 
     Returns the catalog, row for row, with `status`, `p_background`, `is_background`,
-    `cluster_id`, `parent` (a row position) and `is_mainshock`.
+    `cluster_id`, `parent` (a row position), `is_mainshock` and `mc_local`.
 
     >>> result = decluster(catalog, method="gardner-knopoff", window="gruenthal")
     >>> mainshocks = result[result["is_mainshock"]]
@@ -44,7 +46,7 @@ def decluster(
     from quakesift.learn.model import Model
 
     loaded = None if model is None else Model.load(model_file(model))
-    return run_method(catalog, method, loaded, mc, select, seed, settings)
+    return run_method(catalog, method, loaded, mc, select, seed, settings, completeness)
 
 
 def forecast(

@@ -21,7 +21,7 @@ def test_the_packaged_model_is_small_and_near_the_ceiling_without_a_warning():
     assert 0.9 * high < low < result["p_background"].sum() < high
 
 
-@pytest.mark.parametrize(("name", "least"), [("socal_like", 0.934), ("italy_like", 0.964)])
+@pytest.mark.parametrize(("name", "least"), [("socal_like", 0.94), ("italy_like", 0.964)])
 def test_accuracy_on_catalogs_from_another_simulator(reference_data, name, least):
     result = decluster(read_catalog(reference_data / "labelled" / f"{name}.csv"))
     assert (result["is_background"] == (result["true_background"].astype(int) == 1)).mean() >= least

@@ -6,7 +6,7 @@ from sklearn.mixture import GaussianMixture
 
 from quakesift import QuakesiftWarning, decluster, read_catalog
 from quakesift.catalog.windows import WINDOWS
-from quakesift.declustering.mixture import fit_mixture
+from quakesift.neighbors.mixture import fit_mixture
 
 KM = 1 / 111.19493
 

@@ -7,7 +7,7 @@ from pathlib import Path
 import click
 
 from quakesift.cli.catalog_options import Sink, Source, catalog_input, catalog_output
-from quakesift.cli.options import settings_option
+from quakesift.cli.options import completeness_option, settings_option
 from quakesift.errors import require
 from quakesift.files import check_output
 
@@ -30,12 +30,15 @@ def _complete_method(_: click.Context, __: click.Parameter, typed: str) -> list[
     help="learned (default), sml, etas, nn-threshold, nn-thinning, gardner-knopoff or reasenberg. "
     "Repeat it to compare methods.",
 )
-@click.option("--model", metavar="URI", help="A model file, or models:/NAME@ALIAS.")
+@click.option(
+    "--model", "models", multiple=True, metavar="URI", help="A model file, or models:/NAME@ALIAS."
+)
 @click.option(
     "--mc",
     metavar="M|auto|none",
-    help="Lowest magnitude to use.  [default: none for window methods, else auto]",
+    help="Lowest magnitude to use.  [default: none for learned and windows, else auto]",
 )
+@completeness_option
 @click.option(
     "--select",
     type=click.Choice(["threshold", "sample"]),
@@ -58,8 +61,9 @@ def command(
     source: Source,
     sink: Sink,
     methods: tuple[str, ...],
-    model: str | None,
+    models: tuple[str, ...],
     mc: str | None,
+    completeness: str | None,
     select: str,
     seed: int,
     settings: dict[str, str],
@@ -76,20 +80,25 @@ def command(
     from quakesift.declustering.summary import summary_lines
     from quakesift.learn.model import Model
 
+    require(len(models) <= 1, "Give one --model. Run the command once for each model.")
+    model = models[0] if models else None
     require(not (methods and model), "Give --method or --model, not both.")
     plan = share_settings(methods, settings)
     require(
         len(plan) == 1 or not only, "--only needs a single method: methods keep different events."
     )
     model_path = None if model is None else model_file(model)
-    inputs = [*source.paths, *filter(None, [model_path])]
+    inputs = [
+        *source.paths,
+        *filter(None, [model_path, Path(completeness) if completeness else None]),
+    ]
     sink.check(inputs)
     if report is not None:
         check_output(report, [*inputs, *filter(None, [sink.path])])
     loaded = None if model_path is None else Model.load(model_path)
 
     catalog = source.load()
-    results = run_methods(catalog, plan, loaded, mc, select, seed)
+    results = run_methods(catalog, plan, loaded, mc, select, seed, completeness)
     if model is not None:
         results["model"].attrs["declustering"]["settings"] = {"model": model}
     for result in results.values():

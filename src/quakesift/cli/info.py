@@ -6,16 +6,20 @@ from typing import Any
 import click
 
 from quakesift.cli.catalog_options import Source, catalog_input
+from quakesift.cli.options import completeness_option
 
 
 @click.command("info")
 @click.option("--json", "as_json", is_flag=True, help="Print JSON.")
+@completeness_option
 @catalog_input()
-def command(source: Source, as_json: bool) -> None:
+def command(source: Source, as_json: bool, completeness: str | None) -> None:
     """Describe a catalog, and how its file was read."""
     from quakesift.catalog.overview import overview
+    from quakesift.detection.table import of_catalog
 
-    facts = overview(source.load())
+    catalog = source.load()
+    facts = overview(catalog) | {"completeness": of_catalog(catalog, completeness)}
     if as_json:
         click.echo(json.dumps(facts, indent=2, allow_nan=False))
     else:
@@ -37,7 +41,17 @@ def _lines(facts: dict[str, Any]) -> list[str]:
     if facts["depth_km"]:
         rows["Depth"] = "{:g} to {:g} km".format(*facts["depth_km"])
     if facts["mc"] is not None:
-        rows["Mc"] = f"{facts['mc']:g}, with {facts['n_complete']:,} earthquakes from there up"
+        rows["Mc"] = (
+            f"{facts['mc']:g} overall, with {facts['n_complete']:,} earthquakes from there up"
+        )
+    if found := facts["completeness"]:
+        rows["Complete"] = f"\n{'':15}".join(
+            f"from {row['year']}: M {row['magnitude']:g}" for row in found["table"]
+        )
+        if silent := [each for each in found["periods"] if each["silent"]]:
+            rows["Nearly empty"] = "; ".join(
+                " to ".join(each[end].split("T")[0] for end in ("start", "end")) for each in silent
+            )
     for key, label in (("b", "b-value"), ("b_positive", "b-positive")):
         if facts[key] is not None:
             rows[label] = f"{facts[key]:.2f} ± {facts[f'{key}_error']:.2f}"

@@ -1,4 +1,4 @@
-"""Options that `decluster` and `fit-etas` share."""
+"""Options that several commands share."""
 
 import click
 
@@ -18,4 +18,10 @@ settings_option = click.option(
     metavar="KEY=VALUE",
     callback=_as_mapping,
     help="Change a setting; repeatable. An unknown key lists the known ones.",
+)
+
+completeness_option = click.option(
+    "--completeness",
+    metavar="FILE|COLUMN",
+    help="Your own table of year and magnitude, or a column with each event's Mc.",
 )

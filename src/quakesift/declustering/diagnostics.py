@@ -1,27 +1,53 @@
 """Checks of a declustering result that need no labels."""
 
+from contextlib import suppress
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from quakesift.arrays import Bools, Floats
-from quakesift.catalog.events import Events
-from quakesift.catalog.magnitudes import MIN_EVENTS, BValue, at_least, b_value, estimate_mc
+from quakesift.catalog.events import MICROSECONDS_PER_DAY, Events, unformat_time
+from quakesift.catalog.magnitudes import MIN_EVENTS, BValue, at_least, b_value
+from quakesift.detection.table import describe
 from quakesift.errors import InputError, require
 from quakesift.etas.fit.residuals import uniformity_p_value
 from quakesift.neighbors.proximity import Links, Proximity, find_links
 
+_SPANS = 10
+_MC_ERROR = 0.25
 
-class PoissonTests(NamedTuple):
-    """p-values under a stationary Poisson process (Luen & Stark 2012).
 
-    Kolmogorov-Smirnov notices a drifting rate, and Brown-Zhao notices bursts.
-    """
-
+class _PValues(NamedTuple):
     kolmogorov_smirnov: float
     brown_zhao: float
+
+
+class PoissonTests(_PValues):
+    """Two p-values under a stationary Poisson process (Luen & Stark 2012), with its size.
+
+    Kolmogorov-Smirnov notices a drifting rate, and Brown-Zhao notices bursts. The period is cut
+    into `spans`: `rates` has their lowest and highest rate over the mean, and `scatter` their
+    relative standard deviation, less what chance gives.
+    """
+
+    spans: int = 0
+    rates: tuple[float, float] = (1.0, 1.0)
+    scatter: float = 0.0
+
+
+class CompletePart(NamedTuple):
+    """The rectangle of years and magnitudes that is complete and holds the most events.
+
+    `days` skips outages. `unblinded` marks the events outside the hours after large ones.
+    """
+
+    start_us: int
+    mc: float
+    inside: Bools
+    days: Floats
+    unblinded: Bools
 
 
 class Weibull(NamedTuple):
@@ -41,6 +67,7 @@ class Weibull(NamedTuple):
 class Diagnostics:
     """`poisson` and `b` are keyed by all, background and mainshocks; `poisson` also by sampled.
 
+    Both use the complete part of the catalog alone.
     `weibull` is keyed by background and triggered. A set too small to judge is left out.
     `events` and `links` are in time order. `stability` follows the rows of the result: the chance
     that a random realisation gives the event the label that it has.
@@ -60,14 +87,15 @@ def diagnose(result: pd.DataFrame, seed: int = 0) -> Diagnostics:
     >>> diagnose(decluster(catalog)).poisson["background"].brown_zhao
     """
     events, sets = event_sets(result, seed)
+    part = complete_part(result, events)
     links = find_links(events, Proximity(1.0, 1.6).resolve(events))
     log_eta = links.log_eta[:, 0]
     populations = {"background": sets["background"], "triggered": ~sets["background"]}
     linked = {name: log_eta[chosen & np.isfinite(log_eta)] for name, chosen in populations.items()}
     p_background = result["p_background"].astype(float)
     return Diagnostics(
-        poisson=poisson_by_set(events, sets),
-        b=b_by_set(events, sets),
+        poisson=poisson_by_set(part, sets),
+        b=b_by_set(events, part, sets),
         weibull={
             name: fit_weibull(values, len(values) / len(events))
             for name, values in linked.items()
@@ -96,23 +124,38 @@ def event_sets(result: pd.DataFrame, seed: int = 0) -> tuple[Events, dict[str, B
     }
 
 
-def poisson_by_set(events: Events, sets: dict[str, Bools]) -> dict[str, PoissonTests]:
+def completeness_of(result: pd.DataFrame, events: Events) -> dict[str, Any]:
+    """From the result's summary, or found again for a table that was read back from a file."""
+    return result.attrs.get("declustering", {}).get("completeness") or describe(events)
+
+
+def complete_part(result: pd.DataFrame, events: Events) -> CompletePart:
+    found, days = completeness_of(result, events), events.days
+    start_us, mc = unformat_time(found["part"]["start"]), found["part"]["mc"]
+    for period in found["periods"]:
+        if period["silent"]:
+            start, end = (unformat_time(period[name]) for name in ("start", "end"))
+            days = days - (np.clip(events.time_us, start, end) - start) / MICROSECONDS_PER_DAY
+    inside = (events.time_us >= start_us) & at_least(events.magnitude, mc)
+    local = result["mc_local"].iloc[events.row].to_numpy(float) if "mc_local" in result else mc
+    unblinded = np.broadcast_to(local <= mc + _MC_ERROR, len(events))
+    return CompletePart(start_us, mc, inside, days, unblinded)
+
+
+def poisson_by_set(part: CompletePart, sets: dict[str, Bools]) -> dict[str, PoissonTests]:
+    times = {name: part.days[chosen & part.inside] for name, chosen in sets.items()}
     return {
-        name: poisson_tests(events.days[chosen])
-        for name, chosen in sets.items()
-        if chosen.sum() >= MIN_EVENTS and np.ptp(events.days[chosen]) > 0
+        name: poisson_tests(days)
+        for name, days in times.items()
+        if len(days) >= MIN_EVENTS and np.ptp(days) > 0
     }
 
 
-def b_by_set(events: Events, sets: dict[str, Bools]) -> dict[str, BValue]:
-    """Above the events' own Mc, since the window methods keep the incomplete magnitudes too."""
+def b_by_set(events: Events, part: CompletePart, sets: dict[str, Bools]) -> dict[str, BValue]:
     found = {}
     for name in ("all", "background", "mainshocks"):
-        try:
-            complete = at_least(events.magnitude, estimate_mc(events.magnitude))
-            found[name] = b_value(events.magnitude[sets[name] & complete])
-        except InputError:
-            continue
+        with suppress(InputError):
+            found[name] = b_value(events.magnitude[sets[name] & part.inside & part.unblinded])
     return found
 
 
@@ -123,10 +166,15 @@ def poisson_tests(days: Floats) -> PoissonTests:
     position = (np.sort(days)[1:-1] - days.min()) / np.ptp(days)
     segments = int(np.clip(len(position) // 10, 2, 100))
     roots = np.sqrt(np.histogram(position, segments, (0, 1))[0] + 3 / 8)
-    return PoissonTests(
+    tests = PoissonTests(
         uniformity_p_value(position),
         float(chdtrc(segments - 1, 4 * ((roots - roots.mean()) ** 2).sum())),
     )
+    tests.spans = min(segments, _SPANS)
+    counts = np.histogram(position, tests.spans, (0, 1))[0]
+    tests.rates = float(counts.min() / counts.mean()), float(counts.max() / counts.mean())
+    tests.scatter = float(np.sqrt(max(counts.var(ddof=1) - counts.mean(), 0)) / counts.mean())
+    return tests
 
 
 def fit_weibull(log_eta: Floats, share: float = 1.0) -> Weibull:

@@ -7,16 +7,20 @@ import numpy as np
 
 from quakesift.arrays import Floats, Ints
 from quakesift.catalog.events import Events
+from quakesift.catalog.magnitudes import at_least
 from quakesift.declustering.result import roots
+from quakesift.detection.survey import survey
+from quakesift.detection.table import levels
 from quakesift.errors import require
 
 _FEWEST_EVENTS = 300
 _SHORTEST_DAYS = 180
 _ONE_SEQUENCE_SHARE = 0.85
-_SWARM_ALPHA = 0.7
-_CLUSTERED_SHARE = 0.1  # With fewer triggered events, alpha means little.
-_UNSTEADY_DISTANCE = 0.2
-_MAGNITUDE_SHIFT = 0.12
+# Swarms: below the first α, or below the second if clusters are too large for their mainshocks.
+_SWARM_ALPHA, _LOW_ALPHA = 0.62, 0.9
+_CLUSTER_EVENTS, _CLUSTERED_SHARE, _LEADERLESS_SHARE = 10, 0.4, 0.78
+_MC_CHANGE = 0.35
+_RISE = 3.0
 
 
 def novelty_warnings(
@@ -32,7 +36,8 @@ def novelty_warnings(
             f"With only {len(events)} events the catalog is smaller than those the model learned "
             "from. Lower mc or use a longer period, and compare with gardner-knopoff."
         )
-    largest = np.bincount(roots(np.where(p_background >= 0.5, -1, parent))).max() / len(events)
+    cluster = roots(np.where(p_background >= 0.5, -1, parent))
+    largest = np.bincount(cluster).max() / len(events)
     if largest > _ONE_SEQUENCE_SHARE:
         found.append(
             f"The catalog may be a single sequence: {largest:.0%} of its events are in one "
@@ -43,45 +48,48 @@ def novelty_warnings(
             f"The catalog spans only {events.days[-1]:.3g} days: too short to tell a single "
             "sequence, or the aftershocks of earlier events, from background. Add earlier years."
         )
-    if (
-        alpha is not None
-        and alpha < _SWARM_ALPHA
-        and np.mean(p_background < 0.5) > _CLUSTERED_SHARE
-    ):
+    if alpha is not None and _has_swarms(events, cluster, alpha):
         found.append(
             f"The clusters look like swarms: larger events hardly trigger more (alpha {alpha:.2f})."
-            " Events driven by fluids or magma are counted here as triggered. Cut volcanic and "
-            "injection areas out with --region, and treat them separately."
+            " Each swarm, driven by fluids or magma, is counted here as one cluster, so its "
+            "mainshock says little of its size."
         )
-    if (shift := _magnitude_shift(events, p_background)) > 0:
+    return [*found, *_history_warnings(events, p_background)]
+
+
+def _has_swarms(events: Events, cluster: Ints, alpha: float) -> bool:
+    """Only complete events count: a network that misses small events also lowers α."""
+    excess = events.magnitude - survey(events).usual_mc
+    count = np.bincount(cluster[excess > -1e-6], minlength=len(events))
+    large = count >= _CLUSTER_EVENTS
+    if count[large].sum() <= _CLUSTERED_SHARE * count.sum():
+        return False
+    highest = np.full(len(events), -np.inf)
+    np.maximum.at(highest, cluster, excess)
+    # The largest of n magnitudes is about log10 n + 0.25 above Mc, and a mainshock a unit more.
+    leaderless = highest[large] < np.log10(count[large]) + 0.5
+    share = np.average(leaderless, weights=count[large])
+    return bool(alpha < (_LOW_ALPHA if share > _LEADERLESS_SHARE else _SWARM_ALPHA))
+
+
+def _history_warnings(events: Events, p_background: Floats) -> list[str]:
+    """What a user must know before counting the result's events as a rate."""
+    found, table = [], levels(events)
+    if table[-1].mc - table[0].mc > _MC_CHANGE:
         found.append(
-            f"Completeness seems to change over time: the mean background magnitude differs by "
-            f"{shift:.2f} between periods. Raise mc, or cut the less complete years with --start."
+            f"Completeness seems to change over time, from M {table[-1].mc:g} in {table[-1].year} "
+            f"to M {table[0].mc:g} since {table[0].year}. For rates, count each magnitude only "
+            "over its complete years, or the events that reach mc_local."
         )
-    elif (distance := _unsteadiness(events.days, p_background)) > 0:
-        found.append(
-            f"The background rate is far from steady (its cumulative count strays {distance:.0%} "
-            "from a line), as with induced seismicity, a swarm or a growing network. The model "
-            "assumes slow change. Decluster the steady periods separately, with --start and --end."
-        )
+    recent = (events.time_us >= table[0].start_us) & at_least(events.magnitude, table[0].mc)
+    periods = survey(events).whole
+    if recent.any() and not periods.silent[periods.at(events.days[recent].min()) :].any():
+        counts = np.histogram(events.days[recent], 5, weights=p_background[recent])[0]
+        low, high = counts.min(), counts.max()
+        if high > _RISE * (low + 2 * np.sqrt(low + 1)):
+            found.append(
+                f"The background rate changes {high / max(low, 1):.0f}-fold over the complete "
+                "years, while the magnitudes stay alike, as with induced seismicity or unrest. "
+                "That change is kept in the background, so no one rate describes it."
+            )
     return found
-
-
-def _magnitude_shift(events: Events, weight: Floats) -> float:
-    """The spread of the mean magnitude over five periods, or 0 if small or within chance."""
-    period = np.minimum(5 * events.days / events.days[-1], 4).astype(int)
-    count = np.bincount(period, weight)
-    filled = count >= 20
-    if filled.sum() < 2:
-        return 0.0
-    mean = np.bincount(period, weight * events.magnitude)[filled] / count[filled]
-    noise = events.magnitude.std() * np.sqrt(
-        (1 / count[filled][[mean.argmin(), mean.argmax()]]).sum()
-    )
-    return float(np.ptp(mean)) if np.ptp(mean) > max(_MAGNITUDE_SHIFT, 4.5 * noise) else 0.0
-
-
-def _unsteadiness(days: Floats, weight: Floats) -> float:
-    """The Kolmogorov-Smirnov distance from a steady rate, or 0 if small or within chance."""
-    distance = float(np.abs(np.cumsum(weight) / weight.sum() - days / days[-1]).max())
-    return distance if distance > _UNSTEADY_DISTANCE + 1 / np.sqrt(weight.sum()) else 0.0

@@ -15,6 +15,7 @@ class Outcome:
     A linking method gives `parent`, the likeliest one of every event that has an earlier event.
     A window method gives `cluster`, any label that the members of a cluster share.
     `columns` are added to the result, and `details` (JSON) and `warnings` to its summary.
+    With `bounded`, chains of parents are cut where `sequences.py` says that a sequence is over.
     """
 
     p_background: Floats
@@ -23,6 +24,7 @@ class Outcome:
     columns: dict[str, Floats] = field(default_factory=dict)
     details: dict[str, Any] = field(default_factory=dict)
     warnings: list[str] = field(default_factory=list)
+    bounded: bool = False
 
     @classmethod
     def from_clusters(cls, cluster: Ints) -> "Outcome":

@@ -8,6 +8,8 @@ import pandas as pd
 from quakesift.arrays import Bools, Floats, Ints
 from quakesift.catalog.completeness import Usable
 from quakesift.declustering.outcome import Outcome
+from quakesift.declustering.sequences import new_sequences
+from quakesift.detection.survey import survey
 
 COLUMNS = ("status", "p_background", "is_background", "cluster_id", "parent", "is_mainshock")
 
@@ -16,11 +18,17 @@ def result_table(usable: Usable, outcome: Outcome, select: str, seed: int) -> pd
     events, p_background = usable.events, outcome.p_background
     if outcome.parent is not None:
         p_background = np.where(outcome.parent < 0, 1.0, p_background)
+    parent = np.full(len(events), -1) if outcome.parent is None else outcome.parent
+    is_background = p_background >= 0.5
+    if outcome.bounded:
+        is_background |= new_sequences(events, np.where(is_background, -1, parent), p_background)
+        p_background = np.maximum(p_background, 0.5 * is_background)
     if select == "sample":
         is_background = np.random.default_rng(seed).random(len(events)) < p_background
-    else:
-        is_background = p_background >= 0.5
-    parent = np.full(len(events), -1) if outcome.parent is None else outcome.parent
+        if outcome.bounded:
+            is_background |= new_sequences(
+                events, np.where(is_background, -1, parent), p_background
+            )
     parent = np.where(is_background, -1, parent)
     cluster = _in_time_order(roots(parent) if outcome.cluster is None else outcome.cluster)
 
@@ -41,6 +49,7 @@ def result_table(usable: Usable, outcome: Outcome, select: str, seed: int) -> pd
         "cluster_id": by_row(cluster),
         "parent": by_row(events.row[parent], parent >= 0),
         "is_mainshock": by_row(_largest(cluster, events.magnitude)),
+        "mc_local": by_row(survey(events).local_mc),
         **{name: by_row(values) for name, values in outcome.columns.items()},
     }
     return add_columns(usable.catalog, columns)

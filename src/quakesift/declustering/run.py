@@ -7,8 +7,11 @@ from typing import Any
 import pandas as pd
 
 from quakesift.catalog.completeness import usable_events
+from quakesift.declustering.crosscheck import disagreement, second_opinion
 from quakesift.declustering.methods import DEFAULT_METHOD, METHODS, learned
 from quakesift.declustering.result import result_table
+from quakesift.detection.given import with_completeness
+from quakesift.detection.table import describe
 from quakesift.errors import require, unknown, warn
 from quakesift.learn.model import Model
 from quakesift.settings import build_settings, check_seed
@@ -24,10 +27,11 @@ def run_method(
     select: str = "threshold",
     seed: int = 0,
     settings: Mapping[str, Any] | None = None,
+    completeness: Any = None,
 ) -> pd.DataFrame:
     """The result table, with its summary as JSON values in `attrs["declustering"]`.
 
-    `mc` of None is the method's own default.
+    `mc` of None is the method's own default. `completeness` is as in `with_completeness`.
     """
     require(model is None or method in (None, "learned"), "Give a method or a model, not both.")
     name = DEFAULT_METHOD if method is None else method
@@ -38,13 +42,19 @@ def run_method(
     check_seed(seed)
     entry = METHODS[name]
     chosen: Any = build_settings(entry.settings, settings or {})
-    usable = usable_events(catalog, entry.mc if mc is None else mc)
+    if mc is None:
+        mc = entry.mc if model is None else model.features.mc
+    usable = usable_events(catalog, mc)
+    usable = usable._replace(events=with_completeness(usable.events, usable.catalog, completeness))
     if model is None:
         outcome = entry.run(usable.events, chosen, seed)
     else:
         outcome = learned.apply_model(usable.events, model)
     result = result_table(usable, outcome, select, seed)
-    for message in outcome.warnings:
+    background = int(result["is_background"].sum())
+    other = second_opinion(usable.events, name, background)
+    warnings = [*disagreement(background, other), *outcome.warnings]
+    for message in warnings:
         warn(message)
     result.attrs["declustering"] = {
         "method": name if model is None else "model",
@@ -53,10 +63,12 @@ def run_method(
         "select": select,
         "seed": int(seed),
         "rows": dict(Counter(usable.status.tolist())),
-        "background": int(result["is_background"].sum()),
+        "background": background,
         "expected_background": float(result["p_background"].sum()),
         "details": outcome.details,
-        "warnings": outcome.warnings,
+        "completeness": describe(usable.events),
+        "second_opinion": other and {"method": other[0], "background": other[1]},
+        "warnings": warnings,
         "references": list(entry.references),
     }
     return result

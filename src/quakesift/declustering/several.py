@@ -38,12 +38,21 @@ def share_settings(methods: Sequence[str], settings: Mapping[str, Any]) -> Plan:
 
 
 def run_methods(
-    catalog: pd.DataFrame, plan: Plan, model: Model | None, mc: str | None, select: str, seed: int
+    catalog: pd.DataFrame,
+    plan: Plan,
+    model: Model | None,
+    mc: str | None,
+    select: str,
+    seed: int,
+    completeness: Any = None,
 ) -> dict[str, pd.DataFrame]:
     """Methods are compared on the same events: if one cuts at Mc by default, all do."""
     if mc is None and any(METHODS[name].mc == "auto" for name in plan):
         mc = "auto"
-    results = [run_method(catalog, name, model, mc, select, seed, plan[name]) for name in plan]
+    results = [
+        run_method(catalog, name, model, mc, select, seed, plan[name], completeness)
+        for name in plan
+    ]
     return {result.attrs["declustering"]["method"]: result for result in results}
 
 

@@ -5,7 +5,17 @@ from typing import Any
 import pandas as pd
 
 from quakesift.catalog.events import format_time
-from quakesift.declustering.diagnostics import PoissonTests, b_by_set, event_sets, poisson_by_set
+from quakesift.declustering.crosscheck import CHECKS
+from quakesift.declustering.diagnostics import (
+    CompletePart,
+    PoissonTests,
+    b_by_set,
+    complete_part,
+    completeness_of,
+    event_sets,
+    poisson_by_set,
+)
+from quakesift.detection.table import table_text
 from quakesift.learn.interval import LEVEL
 
 _LEFT_OUT = {
@@ -15,20 +25,27 @@ _LEFT_OUT = {
     "duplicate": "duplicates",
 }
 _SIGNIFICANCE = 0.05
+_STEADINESS = {"nearly steady": 0.1, "uneven": 0.3, "far from steady": float("inf")}
 
 
 def poisson_verdict(tests: PoissonTests) -> str:
-    faults = [
-        fault
-        for fault, p_value in zip(("its rate drifts", "it has bursts or lulls"), tests, strict=True)
-        if p_value < _SIGNIFICANCE
-    ]
-    verdict = f"not a steady Poisson process: {' and '.join(faults)}"
+    """Thousands of events fail the tests by a slight departure, so its size comes first."""
+    verdict = "consistent with a steady Poisson process"
+    if min(tests) < _SIGNIFICANCE:
+        word = next(word for word, most in _STEADINESS.items() if tests.scatter < most)
+        verdict = (
+            f"{word}: in {tests.spans} equal spans its rate is {tests.rates[0]:.2f} to "
+            f"{tests.rates[1]:.2f} times the mean, a scatter of {tests.scatter:.0%} beyond chance"
+        )
     return (
-        f"{verdict if faults else 'consistent with a steady Poisson process'} "
-        f"(Kolmogorov-Smirnov {_p_value(tests.kolmogorov_smirnov)}, "
+        f"{verdict} (Kolmogorov-Smirnov {_p_value(tests.kolmogorov_smirnov)}, "
         f"Brown-Zhao {_p_value(tests.brown_zhao)})"
     )
+
+
+def part_text(part: CompletePart) -> str:
+    day = format_time(part.start_us).split("T")[0]
+    return f"the {part.inside.sum():,} earthquakes of M {part.mc:g} or more since {day}"
 
 
 def _p_value(p_value: float) -> str:
@@ -51,29 +68,42 @@ def summary_lines(result: pd.DataFrame) -> list[str]:
     cut = "of any magnitude" if about["mc"] is None else f"from Mc {about['mc']:g} up"
     background, details = about["background"], dict(about["details"])
     interval = details.pop("background_interval", None)
+    part = complete_part(result, events)
     rows = {
-        "Method": about["method"] + (f" ({_values(details)})" if details else ""),
-        "Used": f"{len(events):,} earthquakes {cut}, {first} to {last}",
-        "Left out": "; ".join(left_out) or "nothing",
-        "Background": f"{background:,} ({background / len(events):.1%}), the first event of each "
-        f"cluster; {len(events) - background:,} are triggered",
+        "Background": f"{background:,} ({background / len(events):.1%}), the "
+        f"first event of each cluster; {len(events) - background:,} are triggered"
     }
     probabilistic = not result["p_background"].dropna().isin([0, 1]).all()
     if probabilistic:
         rows["Expected"] = f"{about['expected_background']:,.0f} background events" + (
             f" ({LEVEL:.0%} interval {interval[0]:,.0f} to {interval[1]:,.0f})" if interval else ""
         )
-    if b := b_by_set(events, sets):
+    if other := about.get("second_opinion"):
+        rows["Check"] = f"{other['background']:,} by {CHECKS[other['method']]}"
+    rows |= {
+        "Used": f"{len(events):,} earthquakes {cut}, {first} to {last}",
+        "Left out": "; ".join(left_out) or "nothing",
+        "Complete": table_text(completeness_of(result, events)["table"]),
+    }
+    if not part.inside.all():
+        rows["Tested"] = (
+            f"{part_text(part)}; {(part.inside & sets['mainshocks']).sum():,} mainshocks"
+        )
+    if b := b_by_set(events, part, sets):
         rows["b-value"] = "; ".join(
             f"{name} {value.b:.2f} ± {value.standard_error:.2f}" for name, value in b.items()
         )
-    tests = poisson_by_set(events, sets)
-    if "background" in tests:
-        rows["In time"] = f"the background is {poisson_verdict(tests['background'])}"
-    notes = ["Mainshocks, the largest of each cluster, are another set: keeping them lowers b."]
-    if probabilistic and about["select"] == "threshold":
-        if "sampled" in tests:
-            rows["If sampled"] = f"it is {poisson_verdict(tests['sampled'])}"
+    # A threshold leaves holes after large earthquakes, which a draw does not.
+    tested = "sampled" if probabilistic and about["select"] == "threshold" else "background"
+    if tests := poisson_by_set(part, {tested: sets[tested]}):
+        name = "a draw of the background" if tested == "sampled" else "the background"
+        rows["In time"] = f"{name} is {poisson_verdict(tests[tested])}"
+    rows["Method"] = about["method"] + (f" ({_values(details)})" if details else "")
+    notes = [
+        "Mainshocks, the largest of each cluster, are another set: keeping them lowers b. Use "
+        "them for hazard rates, since small foreshocks take large events out of the background."
+    ]
+    if tested == "sampled":
         notes.append(
             "Thresholding is best event by event, but leaves holes after large earthquakes; "
             "--select sample keeps the rate right."

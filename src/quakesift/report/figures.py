@@ -16,6 +16,7 @@ from quakesift.report.plots.comparison import (
     plot_disagreement_map,
     plot_disagreement_time,
 )
+from quakesift.report.plots.completeness import plot_completeness
 from quakesift.report.plots.distributions import plot_depths, plot_magnitudes, plot_probabilities
 from quakesift.report.plots.epicentres import plot_latitude_time, plot_map
 from quakesift.report.plots.proximity import plot_proximity, plot_time_distance
@@ -26,6 +27,7 @@ from quakesift.report.view import View
 
 __all__ = [
     "plot_comparison",
+    "plot_completeness",
     "plot_cumulative",
     "plot_depths",
     "plot_disagreement_map",
@@ -52,6 +54,7 @@ def save_figures(result: pd.DataFrame, folder: str | os.PathLike[str]) -> list[P
         raise InputError(f"Cannot make the folder {folder}: {error.strerror}.") from error
     for group in (
         charts.place_charts,
+        charts.completeness_charts,
         charts.rate_charts,
         charts.separation_charts,
         charts.size_charts,

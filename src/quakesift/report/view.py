@@ -8,10 +8,16 @@ import pandas as pd
 
 from quakesift.arrays import Bools, Floats, Ints
 from quakesift.catalog.frame import as_catalog
-from quakesift.catalog.magnitudes import MIN_EVENTS, BValue, estimate_mc
-from quakesift.declustering.diagnostics import b_by_set, event_sets
-from quakesift.declustering.mixture import Mixture, fit_mixture
+from quakesift.catalog.magnitudes import MIN_EVENTS, BValue
+from quakesift.declustering.diagnostics import (
+    CompletePart,
+    b_by_set,
+    complete_part,
+    completeness_of,
+    event_sets,
+)
 from quakesift.errors import require
+from quakesift.neighbors.mixture import Mixture, fit_mixture
 from quakesift.neighbors.proximity import Links, Metric, Proximity, find_links
 
 _NEEDED = ("status", "p_background", "is_background", "cluster_id", "is_mainshock")
@@ -36,7 +42,7 @@ class View:
             f"This is not a result of decluster, which has the columns {', '.join(_NEEDED)}.",
         )
         self.summary: dict[str, Any] = result.attrs.get("declustering", {})
-        self.table = as_catalog(result)
+        self.result, self.table = result, as_catalog(result)
         self.events, self.sets = event_sets(self.table, self.summary.get("seed", 0))
         require(len(self.events), "This result has no used events to draw.")
         self.sets["triggered"] = ~self.sets["background"]
@@ -54,13 +60,21 @@ class View:
         return bool(((self.p_background > 0) & (self.p_background < 1)).any())
 
     @cached_property
+    def completeness(self) -> dict[str, Any]:
+        return completeness_of(self.result, self.events)
+
+    @cached_property
+    def part(self) -> CompletePart:
+        return complete_part(self.result, self.events)
+
+    @cached_property
     def b(self) -> dict[str, BValue]:
-        return b_by_set(self.events, self.sets)
+        return b_by_set(self.events, self.part, self.sets)
 
     @cached_property
     def b_from(self) -> float | None:
         """The magnitude from which `b` is measured."""
-        return estimate_mc(self.events.magnitude) if self.b else None
+        return self.part.mc if self.b else None
 
     @property
     def has_own_threshold(self) -> bool:

@@ -6,12 +6,13 @@ from pathlib import Path
 import pandas as pd
 
 from quakesift.errors import require
-from quakesift.etas.world import World
+from quakesift.etas.simulation.world import World
 from quakesift.files import check_output
 from quakesift.learn.examples import LABEL, POSTERIOR, pool
 from quakesift.learn.features import FeatureSet
 from quakesift.learn.interval import CountInterval
 from quakesift.platform.config.schema import RunConfig, check_name
+from quakesift.platform.datasets.draws import log_draws
 from quakesift.platform.datasets.simulated import Split, fill_cache, log_catalogs, recipes
 from quakesift.platform.models.registry import log_model
 from quakesift.platform.tracking.run import Run
@@ -22,9 +23,9 @@ from quakesift.platform.training.estimator import (
     mean_and_spread,
     score_catalogs,
 )
+from quakesift.platform.training.results import log_importances
 from quakesift.platform.tuning.space import Dimension, Tuning
 from quakesift.platform.tuning.trials import tune
-from quakesift.workflows.train import log_importances
 
 
 @dataclass(frozen=True)
@@ -82,6 +83,9 @@ def world_splits(config: WorldsConfig, run: Run, split: str, feature_set: str) -
     facts = [
         log_catalogs(run, name, split, each).assign(world=name) for name, each in splits.items()
     ]
+    if split == "train":
+        for (name, world), each in zip(config.worlds.items(), facts, strict=True):
+            log_draws(run, name, world, each)
     run.log_table(f"catalogs/{split}", pd.concat(facts), publish=False)
     return splits
 

@@ -33,7 +33,7 @@ _LINKS = "Reasenberg (1985), linked clusters"
 
 DEFAULT_METHOD = "learned"
 METHODS = {
-    "learned": Method(learned.run, learned.Settings, "auto", (_FOREST, _ETAS, _NEIGHBORS)),
+    "learned": Method(learned.run, learned.Settings, "none", (_FOREST, _ETAS, _NEIGHBORS)),
     "sml": Method(sml.run, sml.Settings, "auto", (_SML, _ETAS)),
     "etas": Method(etas.run, etas.Settings, "auto", (_ETAS,)),
     "nn-threshold": Method(nn_threshold.run, nn_threshold.Settings, "auto", (_NEIGHBORS,)),

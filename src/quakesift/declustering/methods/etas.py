@@ -6,13 +6,15 @@ import numpy as np
 
 from quakesift.catalog.events import Events
 from quakesift.declustering.outcome import Outcome
-from quakesift.etas.fit.classic import FitSettings, fit_events
+from quakesift.detection.survey import survey
+from quakesift.etas.fit.classic import fit_classic
 from quakesift.etas.fit.parents import likeliest_parents
+from quakesift.etas.fit.request import ClassicSettings, Request
 from quakesift.etas.model.background import box_area_km2
 
 
 @dataclass(frozen=True)
-class Settings(FitSettings):
+class Settings(ClassicSettings):
     """Zhuang's map holds each event's own kernel, so a stray aftershock vouches for itself.
 
     `leave_one_out` spreads that kernel over the whole region when judging its event.
@@ -22,7 +24,9 @@ class Settings(FitSettings):
 
 
 def run(events: Events, settings: Settings, seed: int) -> Outcome:
-    fit, background, triggered = fit_events(events, settings)
+    fit, background, triggered, _ = fit_classic(
+        Request.of(events), settings, detection=not survey(events).is_steady
+    )
     if settings.leave_one_out:
         peak = fit.background.per_day / (2 * np.pi * fit.background.kernels.width_km**2)
         spread = fit.background.per_day / box_area_km2(fit.background.region)
@@ -32,4 +36,5 @@ def run(events: Events, settings: Settings, seed: int) -> Outcome:
         likeliest_parents(events, fit.triggering),
         details={**fit.parameters, "branching_ratio": fit.branching_ratio},
         warnings=fit.warnings,
+        bounded=True,
     )

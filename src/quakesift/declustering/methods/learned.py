@@ -32,4 +32,4 @@ def apply_model(events: Events, model: Model) -> Outcome:
         interval = CountInterval(**model.metadata["count_interval"])
         details["background_interval"] = list(interval.around(p_background))
     warnings = novelty_warnings(events, p_background, features.parent, details.get("alpha"))
-    return Outcome(p_background, features.parent, details=details, warnings=warnings)
+    return Outcome(p_background, features.parent, details=details, warnings=warnings, bounded=True)

@@ -3,8 +3,8 @@
 from dataclasses import dataclass
 
 from quakesift.catalog.events import Events
-from quakesift.declustering.mixture import fit_mixture
 from quakesift.declustering.outcome import Outcome
+from quakesift.neighbors.mixture import fit_mixture
 from quakesift.neighbors.proximity import Proximity, find_links
 
 

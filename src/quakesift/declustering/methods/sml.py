@@ -6,11 +6,13 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from quakesift.catalog.events import Events
+from quakesift.catalog.events import MICROSECONDS_PER_DAY, Events
 from quakesift.declustering.methods.learned import apply_model
 from quakesift.declustering.outcome import Outcome
+from quakesift.detection.survey import survey
 from quakesift.errors import require
-from quakesift.etas.fit.classic import FitSettings, fit_events
+from quakesift.etas.fit.classic import fit_classic
+from quakesift.etas.fit.request import ClassicSettings, Request
 from quakesift.etas.fitted import EtasFit
 from quakesift.learn.examples import LABEL, examples, pool, score_model
 from quakesift.learn.features import FeatureSet
@@ -26,7 +28,7 @@ _TUNING_EVENTS = 15_000
 
 
 @dataclass(frozen=True)
-class Settings(FitSettings):
+class Settings(ClassicSettings):
     """Without `etas_features` the forest sees only what the paper's text describes."""
 
     neighbors: int = NEIGHBORS
@@ -71,11 +73,16 @@ def run(events: Events, settings: Settings, seed: int) -> Outcome:
 
 
 def make_look_alikes(events: Events, settings: Settings, seed: int) -> LookAlikes:
-    fit = stable = fit_events(events, settings).fit
+    """They are steady, and as long as the catalog would be at the pace of its fuller years."""
+    fit, _, _, days = fit_classic(Request.of(events), settings, not survey(events).is_steady)
+    stable = fit
+    if days < fit.days:
+        end_us = fit.start_us + round(days * MICROSECONDS_PER_DAY)
+        stable = replace(fit, end_us=end_us, background=fit.background.scaled(fit.days / days))
     warnings = fit.warnings
-    if (ratio := fit.branching_ratio_in_period) > _STABLE_BRANCHING:
+    if (ratio := stable.branching_ratio_in_period) > _STABLE_BRANCHING:
         model = fit.triggering
-        stable = replace(fit, triggering=replace(model, K=model.K * _STABLE_BRANCHING / ratio))
+        stable = replace(stable, triggering=replace(model, K=model.K * _STABLE_BRANCHING / ratio))
         warnings.append(
             f"The look-alikes use a branching ratio of {_STABLE_BRANCHING}, not the fitted "
             f"{ratio:.2f}, so that they do not explode."

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from quakesift.catalog.events import Events
 from quakesift.errors import require, unknown
-from quakesift.learn.features import forest, portable, sml
+from quakesift.learn.features import forest, full, portable, sml
 from quakesift.learn.features.table import Features
 
 
@@ -14,12 +14,14 @@ class _Family(NamedTuple):
     compute: Callable[[Events], Features]
     columns: tuple[str, ...]
     default: tuple[str, ...]
+    needs_cut: bool = True
 
 
 # Saved models name these. Changing what a column means takes a new name, and the old one stays.
 FEATURE_SETS = {
     "forest": _Family(forest.compute, forest.COLUMNS, forest.FIVE),
     "portable": _Family(portable.compute, portable.COLUMNS, portable.COLUMNS),
+    "full": _Family(full.compute, full.COLUMNS, full.COLUMNS, needs_cut=False),
     "sml": _Family(sml.compute, sml.COLUMNS, sml.COLUMNS),
 }
 
@@ -42,6 +44,11 @@ class FeatureSet:
     @property
     def names(self) -> list[str]:
         return list(FEATURE_SETS[self.name].default if self.columns is None else self.columns)
+
+    @property
+    def mc(self) -> str:
+        """What a model on these features does by default with events below completeness."""
+        return "auto" if FEATURE_SETS[self.name].needs_cut else "none"
 
     def compute(self, events: Events) -> Features:
         features = FEATURE_SETS[self.name].compute(events)

@@ -8,11 +8,11 @@ only column that is constant over a catalog: given more, trees learn single cata
 
 import numpy as np
 
-from quakesift.arrays import Floats
+from quakesift.arrays import Floats, Ints
 from quakesift.catalog.events import Events
 from quakesift.etas.fit.multiscale import SCALE_COUNT
 from quakesift.etas.fit.parents import likeliest_parents
-from quakesift.etas.fit.quick import quick_fit
+from quakesift.etas.fit.quick import QuickFit, quick_fit
 from quakesift.learn.features.table import Features, finite_table
 from quakesift.learn.predictors import logistic
 
@@ -38,13 +38,31 @@ COLUMNS = (
 
 def compute(events: Events) -> Features:
     fit = quick_fit(events)
-    model, log_odds, duration = fit.triggering, fit.log_odds, events.days[-1]
-    p_background = logistic(log_odds)
+    model = fit.triggering
     parent = likeliest_parents(events, model)
+    squared_km = ((events.xyz - events.xyz[parent]) ** 2).sum(axis=1)
+    size = events.magnitude[parent]
+    rate = model.rate(np.abs(events.days - events.days[parent]), squared_km, size)
+    clock = fit.state.exposure.clock(fit.state.p_background)[0]
+    return describe(
+        events, fit, fit.log_odds, clock, (parent, rate, squared_km / model.sigma_km2(size)), {}
+    )
+
+
+def describe(
+    events: Events,
+    fit: QuickFit,
+    log_odds: Floats,
+    clock: Floats,
+    likeliest: tuple[Ints, Floats, Floats],
+    extra: dict[str, Floats],
+) -> Features:
+    """`likeliest` has each event's parent, with its rate and r²/σ there. `clock` is in days."""
+    model, duration, (parent, rate, spread) = fit.triggering, clock[-1], likeliest
+    p_background = logistic(log_odds)
     triggered = fit.sums[:, 0] + 1e-300
     _, by_m, _, by_time, by_v, by_space, _ = fit.sums.T / triggered
     delay_days = np.abs(events.days - events.days[parent])
-    squared_km = ((events.xyz - events.xyz[parent]) ** 2).sum(axis=1)
     size = events.magnitude[parent]
     values = (
         log_odds,
@@ -53,18 +71,18 @@ def compute(events: Events) -> Features:
         by_time - np.log1p(duration / model.c),
         by_space,
         by_v,
-        np.minimum(model.rate(delay_days, squared_km, size) / triggered, 1),
+        np.minimum(rate / triggered, 1),
         np.log((delay_days + model.c) / duration),
-        np.log1p(squared_km / model.sigma_km2(size)),
+        np.log1p(spread),
         size - model.m0,
         log_odds[parent],
         events.magnitude - model.m0,
-        events.days / duration,
-        *(_relative_rate(events.days, p_background, share) for share in (0.03, 0.12)),
+        clock / duration,
+        *(_relative_rate(clock, p_background, share) for share in (0.03, 0.12)),
         np.full(len(events), np.log(p_background.sum())),
     )
     summary = {name: getattr(model, name) for name in ("alpha", "c", "p", "D", "q", "gamma")}
-    return Features(finite_table(dict(zip(COLUMNS, values, strict=True))), parent, summary)
+    return Features(finite_table(dict(zip(COLUMNS, values, strict=True)) | extra), parent, summary)
 
 
 def _relative_rate(days: Floats, p_background: Floats, share: float) -> Floats:

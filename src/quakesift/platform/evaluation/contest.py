@@ -25,7 +25,7 @@ from quakesift.platform.versioning.provenance import digest, file_digest, source
 _SOURCES = (
     "declustering/methods/*.py",
     "learn/*.py",
-    "declustering/mixture.py",
+    "declustering/sequences.py",
     "declustering/novelty.py",
 )
 _WARM_UP_EVENTS = 400

@@ -7,6 +7,7 @@ import numpy as np
 from quakesift.catalog.events import format_time
 from quakesift.catalog.geometry import wrap_longitude
 from quakesift.report.pages.page import Chart
+from quakesift.report.plots.completeness import plot_completeness
 from quakesift.report.plots.distributions import plot_depths, plot_magnitudes, plot_probabilities
 from quakesift.report.plots.epicentres import map_size, plot_latitude_time, plot_map
 from quakesift.report.plots.proximity import plot_proximity, plot_time_distance
@@ -55,6 +56,18 @@ def place_charts(view: View) -> Charts:
     }
 
 
+def completeness_charts(view: View) -> Charts:
+    return {
+        "completeness": Chart(
+            "Magnitude against time",
+            partial(plot_completeness, view),
+            "The line should follow the level below which the dots thin out. The local Mc also "
+            "varies by area, and rises for a while after large earthquakes.",
+            (WIDE[0], 3.6),
+        )
+    }
+
+
 def rate_charts(view: View) -> Charts:
     expected = (
         " The expected background sums the probabilities, so it keeps the background that a "
@@ -70,8 +83,8 @@ def rate_charts(view: View) -> Charts:
         "steadiness": Chart(
             "Departure from a constant rate",
             partial(plot_steadiness, view),
-            "Each count less the straight line to its total. A steady Poisson process stays "
-            "inside the grey band 19 times in 20.",
+            "Each count of the complete part, less the straight line to its total. A steady "
+            "Poisson process stays inside the grey band 19 times in 20.",
         ),
     }
 
@@ -117,7 +130,8 @@ def size_charts(view: View) -> Charts:
         "magnitudes": Chart(
             "Magnitude-frequency",
             partial(plot_magnitudes, view),
-            "Markers count the events of M or more. b is the maximum-likelihood value from Mc up, "
+            "Markers count the events of M or more in the complete years. "
+            "b is the maximum-likelihood value from Mc up, "
             "with its standard error. Choosing each cluster's largest event lowers b."
             if view.b
             else "The magnitudes are too few or too alike to estimate b.",

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from functools import partial
 
 from quakesift.catalog.remarks import plural
-from quakesift.declustering.diagnostics import b_by_set, poisson_by_set
+from quakesift.declustering.diagnostics import b_by_set, complete_part, poisson_by_set
 from quakesift.report.pages.page import Chart, Section, Table, Text
 from quakesift.report.plots.comparison import (
     Comparison,
@@ -51,12 +51,13 @@ def comparison_section(views: Mapping[str, View]) -> Section:
 
 
 def _methods(comparison: Comparison) -> Table:
-    rows = []
+    rows, first = [], next(iter(comparison.views.values()))
+    part = complete_part(first.result, comparison.events)
     for name, view in comparison.views.items():
         shared = comparison.shared[name]
         sets = {key: chosen[shared] for key, chosen in view.sets.items()}
-        b = b_by_set(comparison.events, sets)
-        tests = poisson_by_set(comparison.events, {"background": sets["background"]})
+        b = b_by_set(comparison.events, part, sets)
+        tests = poisson_by_set(part, {"background": sets["background"]})
         rows.append(
             (
                 name,

@@ -8,10 +8,11 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from quakesift.catalog.magnitudes import MIN_EVENTS
+from quakesift.catalog.events import decimal_years
+from quakesift.catalog.magnitudes import MIN_EVENTS, at_least
 from quakesift.catalog.remarks import plural
 from quakesift.declustering.diagnostics import poisson_by_set
-from quakesift.declustering.summary import rows_left_out
+from quakesift.declustering.summary import part_text, rows_left_out
 from quakesift.errors import require
 from quakesift.learn.interval import LEVEL
 from quakesift.report.pages import charts
@@ -52,6 +53,7 @@ def write_report(
         Section("Summary", _summary(views)),
         *([comparison_section(views)] if len(views) > 1 else []),
         Section("Where and when", [*charts.place_charts(view).values()]),
+        Section("Completeness", [*charts.completeness_charts(view).values(), _completeness(view)]),
         Section("Rate", [*charts.rate_charts(view).values(), _tests(view)]),
         Section("Separation", [*charts.separation_charts(view).values()]),
         Section("Magnitude and depth", [*charts.size_charts(view).values()]),
@@ -139,24 +141,47 @@ def _choice(view: View) -> str:
     )
 
 
+def _completeness(view: View) -> Table:
+    events, rows = view.events, []
+    year = decimal_years(events.time_us)
+    for row in view.completeness["table"]:
+        inside = (year >= row["year"]) & at_least(events.magnitude, row["magnitude"])
+        count = int((inside & view.sets["mainshocks"]).sum())
+        rate = f"{count / (year[-1] - row['year']):,.3g}" if year[-1] >= row["year"] + 1 else ""
+        rows.append(
+            (row["year"], mc_text(row["magnitude"]), f"{inside.sum():,}", f"{count:,}", rate)
+        )
+    caption = (
+        "As you supplied it." if view.completeness["given"] else "Estimated from the magnitudes."
+    )
+    caption += " Each row holds from its year to the end of the catalog."
+    for period in view.completeness["periods"]:
+        if period["silent"]:
+            start, end = (period[name].split("T")[0] for name in ("start", "end"))
+            caption += f" Next to nothing was recorded from {start} to {end}."
+    header = "From year", "Magnitude", "Events", "Mainshocks", "Mainshocks a year"
+    return Table(header, rows, caption, numeric=(0, 1, 2, 3, 4))
+
+
 def _tests(view: View) -> Table:
     names = {"all": "All events", "background": "Background"}
     if view.is_probabilistic and view.summary["select"] == "threshold":
         names |= {"background": "Background, by threshold", "sampled": "Background, random draw"}
     names["mainshocks"] = "Mainshocks"
-    tests = poisson_by_set(view.events, {name: view.sets[name] for name in names})
+    tests = poisson_by_set(view.part, {name: view.sets[name] for name in names})
     untested = f"not tested: that takes {MIN_EVENTS} events at different times"
     rows = [
         (
             label,
-            f"{view.count(name):,}",
+            f"{(view.sets[name] & view.part.inside).sum():,}",
             verdict_text(tests[name]) if name in tests else untested,
         )
         for name, label in names.items()
     ]
     caption = (
-        "Kolmogorov-Smirnov notices a drifting rate, and Brown-Zhao bursts or lulls. A network "
-        "that changed fails them too, and with thousands of events so does a slight departure. "
+        f"These use the complete part: {part_text(view.part)}. Kolmogorov-Smirnov notices a "
+        "drifting rate, and Brown-Zhao bursts or lulls. With thousands of events a slight "
+        "departure fails them, so read its size. "
         "Passing does not prove the labels right: removing too many events can also pass."
     )
     return Table(("Set", "Events", "Poisson tests"), rows, caption, numeric=(1,))

@@ -46,10 +46,14 @@ def plot_probabilities(result: Result, ax: Axes | None = None) -> Axes:
 
 
 def plot_magnitudes(result: Result, ax: Axes | None = None) -> Axes:
-    """Magnitude-frequency before and after declustering, with Mc and the b-values."""
+    """Magnitude-frequency of the complete years, before and after declustering, with Mc and b."""
     view, ax = View.of(result), axes(ax)
-    magnitude = view.events.magnitude
-    below = view.table["magnitude"][view.table["status"] == "below_mc"].to_numpy(float)
+    recent = view.events.time_us >= view.part.start_us
+    magnitude, table = view.events.magnitude[recent], view.table
+    since = table["time"].to_numpy("datetime64[us]").view(np.int64) >= view.part.start_us
+    below = table["magnitude"][(table["status"] == "below_mc") & (since | recent.all())].to_numpy(
+        float
+    )
     every = np.r_[below, magnitude]
     rounding = magnitude_step(magnitude)
     step = max(0.1, rounding)
@@ -64,7 +68,7 @@ def plot_magnitudes(result: Result, ax: Axes | None = None) -> Axes:
         label=f"All events, bins of {step:g}",
     )
     for name, marker in (("all", "s"), ("background", "o"), ("mainshocks", "^")):
-        values = magnitude[view.sets[name]]
+        values = magnitude[view.sets[name][recent]]
         count = _exceeding(every if name == "all" else values, grid)
         shown = (count > 0) & (name == "all" or at_least(grid, magnitude.min()))
         label = "All events" if name == "all" else name.capitalize()

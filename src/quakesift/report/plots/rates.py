@@ -38,24 +38,27 @@ def plot_cumulative(result: Result, ax: Axes | None = None) -> Axes:
 
 
 def plot_steadiness(result: Result, ax: Axes | None = None) -> Axes:
-    """Each cumulative count less its own constant rate, which sets close curves apart."""
+    """In the complete part, each cumulative count less its own constant rate."""
     view, ax = View.of(result), axes(ax)
-    x = date_numbers(view.events.time_us)
-    if x[-1] == x[0]:
+    inside = view.part.inside
+    events, days = view.events.take(inside), view.part.days[inside]
+    if not len(events) or days[-1] == days[0]:
         return say_empty(ax, "The events span no time.")
+    x = date_numbers(events.time_us)
     grid = np.linspace(x[0], x[-1], 2000)
     passed = np.searchsorted(x, grid[1:], side="right")
+    elapsed = (np.interp(grid, x, days) - days[0]) / np.ptp(days)
     for name, weight, style in _declustered(view):
-        total = np.r_[0, np.cumsum(weight)[passed - 1]]
-        ax.plot(grid, total - np.linspace(0, total[-1], len(grid)), label=name, **style)
-    reach = _KOLMOGOROV_95 * np.sqrt(view.count("background"))
+        total = np.r_[0, np.cumsum(weight[inside])[passed - 1]]
+        ax.plot(grid, total - elapsed * total[-1], label=name, **style)
+    reach = _KOLMOGOROV_95 * np.sqrt((view.sets["background"] & inside).sum())
     ax.axhspan(-reach, reach, color="#ececec", zorder=0, label="Steady rate, 95%")
     ax.axhline(0, color=GREY, linewidth=0.7, zorder=1)
     low, high = ax.get_ylim()
     # Headroom for the legend.
     ax.set(ylim=(low, high + 0.22 * (high - low)), ylabel="Events ahead of a constant rate")
-    time_axis(ax, view.events.time_us)
-    _mark_largest(ax, view.events)
+    time_axis(ax, events.time_us)
+    _mark_largest(ax, events)
     ax.legend(loc="upper center", ncols=2, framealpha=0.85, edgecolor="none")
     return ax
 
