@@ -29,15 +29,17 @@ def timed(work: Callable[[], Any], repeats: int = 1) -> tuple[float, Any]:
     return min(times), result
 
 
-def process(*arguments: Any) -> tuple[float, float, str]:
+def process(*arguments: Any, source: Path | None = None) -> tuple[float, float, str]:
     """Run Python with the arguments: its seconds, its peak memory in GB and its output.
 
     The peak is read from /proc, since a child's resource usage starts from its parent's.
+    `source` is a folder to import quakesift from instead.
     """
     start, peak_kb = time.perf_counter(), 0
     command = [sys.executable, *map(str, arguments)]
+    env = os.environ | ({"PYTHONPATH": str(source)} if source else {})
     with subprocess.Popen(
-        command, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL, text=True
+        command, env=env, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL, text=True
     ) as child:
         while True:
             status = Path(f"/proc/{child.pid}/status").read_text().partition("VmHWM:")[2]

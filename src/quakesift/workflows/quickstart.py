@@ -1,9 +1,11 @@
-"""Train a few estimators, register the best, and decluster the California sample with it."""
+"""Train a few estimators, register the best, and decluster the sample by it and by default."""
 
 from dataclasses import dataclass, field
 
 from quakesift.catalog.sample import sample_path
+from quakesift.catalog.writing import write_catalog
 from quakesift.declustering.run import run_method
+from quakesift.declustering.summary import summary_lines
 from quakesift.errors import require
 from quakesift.learn.examples import pool
 from quakesift.learn.features import FeatureSet
@@ -19,6 +21,8 @@ from quakesift.platform.training.estimator import (
     score_catalogs,
 )
 from quakesift.platform.training.results import log_importances, log_test, log_validation
+from quakesift.platform.versioning.provenance import file_digest
+from quakesift.report.pages.declustering import write_report
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -62,3 +66,19 @@ def run(config: Config, run: Run) -> None:
     summary = result.attrs["declustering"]
     run.say(f"California: {summary['background']:,} of {summary['rows']['used']:,} are background")
     run.say(f"Declustered sample: {path}")
+
+    run.note("Declustering it by the default method.")
+    default, table_path = (
+        run_method(sample_path(), seed=config.seed),
+        run.path("default/result.csv"),
+    )
+    write_catalog(default, table_path)
+    inputs, page = (
+        [{"name": sample_path().name, "sha256": file_digest(sample_path())}],
+        run.path("default/report.html"),
+    )
+    command = f"quakesift decluster {sample_path().name} -o result.csv --report report.html"
+    write_report({"learned": default}, page, inputs=inputs, command=command)
+    run.say("\nThe default method on the same sample:")
+    run.say("\n".join(summary_lines(default)[:3]))
+    run.say(f"Result: {table_path}\nReport: {page}\n")

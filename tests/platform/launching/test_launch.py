@@ -96,6 +96,9 @@ def test_quickstart_registers_the_model_that_is_best_on_validation(store):
     assert str(written) in outcome.summary
     assert outcome.run_id in outcome.summary
     assert list(written.parent.glob("figures/*.png"))
+    default = pd.read_csv(only("runs/*/*/default/result.csv"))["is_background"].sum()
+    assert default == quakesift.decluster(quakesift.sample_path())["is_background"].sum()
+    assert str(only("runs/*/*/default/report.html")) in outcome.summary
 
 
 def test_the_forest_comparison_scores_each_method_with_one_to_five_features(store):
