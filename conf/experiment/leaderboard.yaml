@@ -8,10 +8,10 @@ heats:
   learned: {methods: [learned], catalogs: 30}
   methods:
     methods: [learned, etas, nn-threshold, nn-thinning, gardner-knopoff, reasenberg]
-    catalogs: 6
+    catalogs: 4
     prefer_under: 45000
   all:
     methods: [learned, sml, etas, nn-threshold, nn-thinning, gardner-knopoff, reasenberg]
-    catalogs: 2
+    catalogs: 1
     prefer_under: 6000
     with_peers: true

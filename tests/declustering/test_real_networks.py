@@ -27,9 +27,8 @@ def sample():
 
 
 def used(result):
-    return (
-        result[result["status"] == "used"].sort_values("time", kind="stable").reset_index(drop=True)
-    )
+    rows = Events.from_frame(result, (result["status"] == "used").to_numpy()).row
+    return result.iloc[rows].reset_index(drop=True)
 
 
 def with_1857_and_1906():
@@ -83,9 +82,12 @@ def test_early_events_leave_a_simulated_catalog_alone(seed, early):
     ids=lambda world: next(iter(world)),
 )
 def test_the_default_is_near_the_ceiling_in_each_world(world):
-    result = decluster(simulated(7, **{"events": 5000, **world}))
-    scores = score(result["p_background"], result["true_background"], result["true_p_background"])
-    assert scores["ceiling_gap"] < 1 and abs(scores["count_error"]) < 0.05
+    results = (decluster(simulated(seed, **{"events": 5000, **world})) for seed in range(7, 11))
+    scores = pd.DataFrame(
+        score(each["p_background"], each["true_background"], each["true_p_background"])
+        for each in results
+    )
+    assert scores["ceiling_gap"].mean() < 1 and scores["count_error"].abs().mean() < 0.05
 
 
 def test_every_earthquake_is_labelled_unless_mc_is_given():
@@ -131,6 +133,16 @@ def test_depth_sets_a_slab_apart_and_poor_depths_do_no_harm():
     assert checks.without_depths(result, decluster)["depth_changed"] < 0.03
     fixed = checks.bare(result).assign(depth=lambda c: c["depth"].where(c.index % 2 == 0, 10.0))
     assert (decluster(fixed)["is_background"] != result["is_background"]).mean() < 0.03
+
+
+def test_a_steady_slab_does_not_upset_the_crust_of_a_growing_network():
+    catalog = simulated(events=12_000, early_mc_excess=1.5, duration_days=20_000)
+    slab = checks.with_slab(used(decluster(catalog)), decluster)
+    assert slab["slab_probability"] >= 0.95 and abs(slab["slab_moves_crust"]) < 0.03
+
+
+def test_a_large_earthquake_hardly_raises_the_background_around_it():
+    assert 0.5 < checks.near_mainshocks(used(sample()))["near_mainshocks"] < 1.5
 
 
 def test_a_result_far_from_the_second_opinion_says_so_first():
@@ -184,7 +196,7 @@ def test_catalogs_of_lone_earthquakes_are_kept(reference_data):
     )
     damaging = used(real(reference_data, "global_noaa_significant"))
     assert damaging["is_background"].mean() >= 0.8
-    assert checks.lost_and_far(damaging)["widest_km"] < 2000
+    assert checks.lost_and_far(damaging)["widest_km"] < 1500
 
 
 @pytest.mark.parametrize("name", ["campi_flegrei_2014_2025", "yellowstone_2008_2022"])

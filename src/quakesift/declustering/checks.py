@@ -1,7 +1,7 @@
 """Checks with a known right answer, for catalogs that have no labels.
 
 Some changes to a catalog must leave the result alone, and some results no seismologist accepts.
-Each check takes the used rows of a result in time order, and a way to decluster another table.
+Each check takes the used rows of a result in the order of `Events`, and a way to decluster a table.
 """
 
 from collections.abc import Callable

@@ -22,9 +22,7 @@ def second_opinion(events: Events, method: str, background: int) -> tuple[str, i
     found, counts = survey(events), {}
     if not method.startswith("nn-"):
         counts["nn-threshold"] = int(np.count_nonzero(found.isolated))
-    if method != "gardner-knopoff" and not (
-        counts and found.mixture and found.mixture.has_two_modes
-    ):
+    if method != "gardner-knopoff" and not (counts and found.isolation.two_modes):
         windows = gardner_knopoff.run(events, gardner_knopoff.Settings(), 0)
         counts["gardner-knopoff"] = int(windows.p_background.sum())
     return min(counts.items(), key=lambda item: abs(np.log(item[1] / max(background, 1))))

@@ -39,7 +39,10 @@ class Zones(NamedTuple):
 
 
 def find_zones(isolated: Events) -> Zones:
-    """Split, best first, while the two sides clearly differ in their times or magnitudes."""
+    """Split, best first, while the two sides clearly differ in their times or magnitudes.
+
+    Deep events are always set apart first, if they are enough.
+    """
     meridian = sum(longitude_span(isolated.longitude)) / 2
     places = _places(isolated, meridian)
     members = [np.arange(len(isolated))]
@@ -69,8 +72,11 @@ def _best_split(places: Floats, magnitude: Floats, rows: Ints) -> tuple[float, i
         return best
     period = np.searchsorted(_TIMES, np.arange(len(rows)) / len(rows))
     size = magnitude_classes(magnitude[rows], _SIZES)
-    for axis, place in enumerate(places[:, rows]):
-        values = np.array([CRUST_KM]) if axis == 2 else np.quantile(place, _CUTS) + 1e-7
+    deep = int((places[2, rows] > CRUST_KM).sum())
+    if min(deep, len(rows) - deep) >= _FEWEST_EVENTS:
+        return np.inf, 2, CRUST_KM
+    for axis, place in enumerate(places[:2, rows]):
+        values = np.quantile(place, _CUTS) + 1e-7
         slab = np.searchsorted(values, place)
         evidence = np.full(len(values), -_EVIDENCE - _EVIDENCE_PER_EVENT * len(rows))
         for kind in (period, size):

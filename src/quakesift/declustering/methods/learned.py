@@ -26,10 +26,13 @@ def run(events: Events, settings: Settings, seed: int) -> Outcome:
 
 def apply_model(events: Events, model: Model) -> Outcome:
     features = model.features.compute(events)
-    p_background = np.where(features.parent < 0, 1.0, model.predict(features.table))
+    parent = features.parent
+    p_background = np.where(parent < 0, 1.0, model.predict(features.table))
+    if features.finish is not None:
+        p_background, parent = features.finish(p_background, parent)
     details: dict[str, Any] = dict(features.summary)
     if "count_interval" in model.metadata:
         interval = CountInterval(**model.metadata["count_interval"])
         details["background_interval"] = list(interval.around(p_background))
-    warnings = novelty_warnings(events, p_background, features.parent, details.get("alpha"))
-    return Outcome(p_background, features.parent, details=details, warnings=warnings, bounded=True)
+    warnings = novelty_warnings(events, p_background, parent, details.get("alpha"))
+    return Outcome(p_background, parent, details=details, warnings=warnings, bounded=True)

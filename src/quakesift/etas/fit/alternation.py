@@ -8,6 +8,7 @@ from quakesift.arrays import Floats, Ints
 from quakesift.catalog.epicentres import spread_repeats
 from quakesift.catalog.events import Events
 from quakesift.catalog.region import Region
+from quakesift.detection.survey import survey
 from quakesift.etas.fit.exposure import Exposure
 from quakesift.etas.fit.likelihood import Background, Evaluation, Likelihood, from_theta, to_theta
 from quakesift.etas.fit.optimize import Maximizer, first_guess
@@ -67,9 +68,9 @@ class Alternation:
         self._prior, period = prior, (target.start_days, target.end_days)
         self.boundary = Boundary(target.region, self.events.xyz, rough=parts.shaped)
         self.likelihood = Likelihood(self.events, m0, *period, self.boundary)
-        self.exposure = Exposure(events, target.rows, *period, parts.detection)
         self.shaping = Shaping(events, m0, parts)
-        guess = first_guess(events if parts.shaped else self.events, m0)
+        self.exposure = Exposure(events, target.rows, *period, parts.detection, self.shaping.layer)
+        guess = first_guess(self.events, m0, survey(events).nearest if parts.shaped else None)
         self.maximizer = Maximizer(to_theta(1.0, guess), limits)
         self.p_background = np.full(len(target.rows), 0.5)
         self.background, self.triggered = np.ones((2, len(target.rows)))

@@ -30,9 +30,16 @@ class Exposure:
     zone: Ints
 
     def __init__(
-        self, events: Events, targets: Ints, start_days: float, end_days: float, varying: bool
+        self,
+        events: Events,
+        targets: Ints,
+        start_days: float,
+        end_days: float,
+        varying: bool,
+        layer: Ints | None = None,
     ) -> None:
         self._days, self._targets, self._varying = events.days, targets, varying
+        self._deep = np.zeros(len(targets), bool) if layer is None else layer[targets] > 0
         self._ends = np.array([start_days, end_days])
         self.zone, self._known = np.zeros(len(events), np.int64), [self._ends]
         if varying:
@@ -101,7 +108,13 @@ class Exposure:
         usual = self._by_zone(triggered) + _PRIOR_EVENTS
         usual /= self._by_zone(expected * self.level) + _PRIOR_EVENTS
         seen = (triggered + _PRIOR_EVENTS) / (expected + _PRIOR_EVENTS / (usual * self.level))
-        self.seen = seen / np.exp(np.average(np.log(seen), weights=triggered + 1e-9))
+        # Deep zones average 1 by themselves. How little they trigger is for the layers to say,
+        # since a source that its own zone cannot see could trigger the crust at no cost.
+        deep = self._by_zone(np.bincount(self.step, self._deep - 0.5, steps)) > 0
+        for group in (deep, ~deep):
+            if group.any():
+                mean = np.average(np.log(seen[group]), weights=triggered[group] + 1e-9)
+                self.seen[group] = seen[group] / np.exp(mean)
 
     def _by_zone(self, values: np.ndarray) -> np.ndarray:
         return np.bincount(self._zone_of_step, values)[self._zone_of_step]

@@ -15,30 +15,46 @@ _RINGS = (2.0, 4.0)  # In rupture lengths.
 _DAYS = np.array([10.0, 100.0])
 _MOST_SOURCES = 200
 _LEAST_EXCESS = 1.3  # Over the median magnitude.
-_PRIOR_EVENTS = 1.0
+_FIRST_RANK = 25  # The largest have halos of their own size.
+_PRIOR_EVENTS = 0.5
 
 
-def halo(events: Events, layer: Ints, level: Floats, p_background: Floats) -> tuple[Floats, Ints]:
-    """How many times too high each probability is, and the earthquake that makes it so (or -1).
+def without_halos(
+    events: Events, layer: Ints, level: Floats, share: Floats, p_background: Floats, parent: Ints
+) -> tuple[Floats, Ints]:
+    """The probabilities and parents, once the surplus is handed back.
 
-    `level` is the background rate at each event's time over its mean.
+    `level` is the background rate at each event's time over its mean, and `share` the probability
+    that its `parent` triggered it.
     """
-    days, ratio, cause = events.days, np.ones(len(events)), np.full(len(events), -1)
-    large = np.argsort(-events.magnitude, kind="stable")[:_MOST_SOURCES]
-    large = large[events.magnitude[large] >= np.median(events.magnitude) + _LEAST_EXCESS]
+    days, large = events.days, _sources(events, layer)
     if days[-1] < 3 * DAYS_PER_YEAR or not len(large):
-        return ratio, cause
+        return p_background, parent
     squared_km = rupture_length_km(events.magnitude[large]) ** 2
     found, other = np.zeros((len(large), 2, 2)), np.zeros((len(large), 2))
     places = days, events.xyz, layer
     over_rows(_count, len(large), 8, large, squared_km, *places, p_background, found, other)
     after = np.diff(np.minimum(np.r_[0, _DAYS], days[-1] - days[large, None]))
     near = np.minimum(days[-1] - days[large], DAYS_PER_YEAR)
-    share = level[large] / np.maximum(days[-1] - level[large] * near, days[-1] / 2)
-    usual = np.einsum("i,ir,id->rd", share, other, after)
-    surplus = (found.sum(axis=0) + _PRIOR_EVENTS) / (usual + _PRIOR_EVENTS)
+    per_day = level[large] / np.maximum(days[-1] - level[large] * near, days[-1] / 2)
+    usual = np.einsum("i,ir,id->ird", per_day, other, after)
+    surplus = np.empty_like(usual)
+    for rank in (slice(_FIRST_RANK), slice(_FIRST_RANK, None)):
+        counts = (each[rank].sum(axis=0) + _PRIOR_EVENTS for each in (found, usual))
+        surplus[rank] = next(counts) / next(counts)
+    ratio, cause = np.ones(len(events)), np.full(len(events), -1)
     _assign(large, squared_km, *places, surplus, ratio, cause)
-    return ratio, cause
+    return p_background / ratio, np.where(p_background * (1 - 1 / ratio) > share, cause, parent)
+
+
+def _sources(events: Events, layer: Ints) -> Ints:
+    """The largest events, largest first, without those inside the halo of a larger one."""
+    large = np.argsort(-events.magnitude, kind="stable")[:_MOST_SOURCES]
+    large = large[events.magnitude[large] >= np.median(events.magnitude) + _LEAST_EXCESS]
+    km = np.linalg.norm(events.xyz[large, None] - events.xyz[large], axis=2)
+    within = km < _RINGS[0] * rupture_length_km(events.magnitude[large])
+    within &= np.abs(events.days[large, None] - events.days[large]) < _DAYS[1]
+    return large[~np.tril(within & (layer[large, None] == layer[large]), -1).any(axis=1)]
 
 
 @kernel()
@@ -88,5 +104,5 @@ def _assign(
             if delay > _DAYS[1]:
                 break
             ring = _ring(i, j, squared_km[k], xyz, layer)
-            if ring >= 0 and delay > 0 and surplus[ring, int(delay > _DAYS[0])] > ratio[j]:
-                ratio[j], cause[j] = surplus[ring, int(delay > _DAYS[0])], i
+            if ring >= 0 and delay > 0 and surplus[k, ring, int(delay > _DAYS[0])] > ratio[j]:
+                ratio[j], cause[j] = surplus[k, ring, int(delay > _DAYS[0])], i

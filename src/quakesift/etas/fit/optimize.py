@@ -7,9 +7,10 @@ import numpy as np
 from quakesift.arrays import Bools, Floats
 from quakesift.catalog.epicentres import resolution_km
 from quakesift.catalog.events import Events
-from quakesift.detection.survey import survey
+from quakesift.detection.isolation import Nearest
 from quakesift.etas.fit.likelihood import Evaluation
 from quakesift.etas.model.triggering import Triggering, omori_integral
+from quakesift.neighbors.proximity import Metric, find_links
 
 # The longest move of each part of θ in one step.
 _TRUST = np.array([1.0, 1.0, 0.5, 1.5, 0.15, 0.7, 0.7, 0.5])
@@ -26,12 +27,14 @@ def bounds(events: Events, lowest_p: float, longest_c_days: float = 100.0) -> Fl
     )
 
 
-def first_guess(events: Events, m0: float) -> Triggering:
+def first_guess(events: Events, m0: float, nearest: Nearest | None = None) -> Triggering:
     """Common values, with the distance scale of the catalog's tightest nearest-neighbour pairs."""
     floor_km = resolution_km(events.latitude)
-    links = survey(events).links
-    tight = np.argsort(links.log_eta[:, 0], kind="stable")[: max(len(events) // 5, 1)]
-    parent, excess = links.index[tight, 0], events.magnitude - m0
+    if nearest is None:
+        links = find_links(events, Metric(1.0, 1.6, floor_km))
+        nearest = Nearest(links.index[:, 0], links.log_eta[:, 0])
+    tight = np.argsort(nearest.log_eta, kind="stable")[: max(len(events) // 5, 1)]
+    parent, excess = nearest.parent[tight], events.magnitude - m0
     distance_km = np.linalg.norm(events.xyz[tight] - events.xyz[parent], axis=1)
     alpha, c, p, gamma = 1.5, 0.01, 1.12, 1.0
     scale_km = float(np.median(distance_km * np.exp(-gamma * excess[parent] / 2)))

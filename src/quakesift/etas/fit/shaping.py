@@ -34,6 +34,7 @@ TABLE_PRIOR = 15.0
 FADING_YEARS = 1.5
 _EVIDENCE = 4.0  # In nats.
 _TABLE_EVIDENCE_PER_EVENT = 0.005
+_MOST_COUPLING = 0.5
 _MARGINS = (
     "delay ring",
     *(f"{kind} {axis}" for kind in ("deep", "size", "soon", "near") for axis in ("delay", "ring")),
@@ -71,7 +72,7 @@ class Shaping:
     def __init__(self, events: Events, m0: float, parts: Parts) -> None:
         self.parts, self._magnitude = parts, events.magnitude
         self.layer: Ints = layer_of(events.depth) * parts.depth
-        nearest = survey(events).links.index[:, 0]
+        nearest = survey(events).nearest.parent
         contexts = Contexts.dividing(events, nearest, resolution_km(events.latitude))
         self.context = contexts.of(events, nearest)
         self.kind = kind_of(events.magnitude - m0, self.layer, self.context)
@@ -153,6 +154,7 @@ class Shaping:
             coupling = (claims.layers + 3 * self._usual_coupling) / (promised + 3)
             # K stays the productivity of the layer that triggers most.
             coupling /= coupling[claims.layers.sum(axis=1).argmax()].sum()
+            coupling = np.minimum(coupling, np.where(np.eye(LAYERS), np.inf, _MOST_COUPLING))
             self.shape = replace(self.shape, coupling=coupling)
 
     def _update_trend(self, claims: Claims) -> None:

@@ -12,10 +12,10 @@ import numpy as np
 
 from quakesift.arrays import Floats, Ints
 from quakesift.catalog.events import MICROSECONDS_PER_DAY, Events
+from quakesift.detection.isolation import find_nearest
 from quakesift.etas.model.triggering import Triggering, omori_integral
 from quakesift.fastmath import f32, log32
 from quakesift.jit import inline
-from quakesift.neighbors.proximity import Metric, find_links
 
 DELAYS, RINGS = 22, 12
 # The first bin runs from 0. The last one ends after 8,700 years.
@@ -59,7 +59,7 @@ class Contexts(NamedTuple):
         if np.isinf(self.days[0]):
             return np.zeros(len(events), np.int64)
         if nearest is None:
-            nearest = find_links(events, Metric(1.0, 1.6, self.floor_km)).index[:, 0]
+            nearest = find_nearest(events, self.floor_km).parent
         days, km = _gaps(events, nearest)
         return 3 * np.searchsorted(self.days, days) + np.searchsorted(self.km, km)
 

@@ -44,21 +44,19 @@ def compute(events: Events) -> Features:
     size = events.magnitude[parent]
     rate = model.rate(np.abs(events.days - events.days[parent]), squared_km, size)
     clock = fit.state.exposure.clock(fit.state.p_background)[0]
-    return describe(
-        events, fit, fit.log_odds, clock, (parent, rate, squared_km / model.sigma_km2(size)), {}
-    )
+    return describe(events, fit, clock, (parent, rate, squared_km / model.sigma_km2(size)), {})
 
 
 def describe(
     events: Events,
     fit: QuickFit,
-    log_odds: Floats,
     clock: Floats,
     likeliest: tuple[Ints, Floats, Floats],
     extra: dict[str, Floats],
 ) -> Features:
     """`likeliest` has each event's parent, with its rate and r²/σ there. `clock` is in days."""
     model, duration, (parent, rate, spread) = fit.triggering, clock[-1], likeliest
+    log_odds = fit.log_odds
     p_background = logistic(log_odds)
     triggered = fit.sums[:, 0] + 1e-300
     _, by_m, _, by_time, by_v, by_space, _ = fit.sums.T / triggered
