@@ -69,7 +69,7 @@ def _summary(fit: EtasFit, rows: int) -> list[str]:
     if fit.full is not None:
         shape = fit.full.shape
         shown = {
-            "a changing network or rate": sum(map(len, fit.full.seen)) > 1,
+            "a changing network or rate": max(map(len, fit.full.seen)) > 1,
             "layers of depth": shape.has_layers,
             "productivity by sequence": shape.productivity_prior,
             "ruptures": shape.rupture_prior,
