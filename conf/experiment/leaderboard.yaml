@@ -15,3 +15,4 @@ heats:
     catalogs: 1
     prefer_under: 6000
     with_peers: true
+left_out_events: 100
