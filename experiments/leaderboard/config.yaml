@@ -1,5 +1,6 @@
 workflow: leaderboard
 name: leaderboard
+format_version: 1
 seed: 0
 worlds:
   table1:
@@ -27,6 +28,14 @@ worlds:
     coordinate_step_deg: 0.0
     magnitude_step: 0.0
     max_events: 200000
+    early_mc_excess: 0.0
+    network_steps: 3
+    network_lag: 0.0
+    outage_share: 0.0
+    historical_events: 0
+    rate_rise: 1.0
+    swarm_share: 0.0
+    slab_share: 0.0
   faults:
     mc: [2.0, 4.0]
     b: [0.8, 1.2]
@@ -52,6 +61,14 @@ worlds:
     coordinate_step_deg: 0.0
     magnitude_step: 0.0
     max_events: 2000000
+    early_mc_excess: 0.0
+    network_steps: 3
+    network_lag: 0.0
+    outage_share: 0.0
+    historical_events: 0
+    rate_rise: 1.0
+    swarm_share: 0.0
+    slab_share: 0.0
   diffuse:
     mc: [2.0, 4.0]
     b: [0.8, 1.2]
@@ -77,6 +94,14 @@ worlds:
     coordinate_step_deg: 0.0
     magnitude_step: 0.0
     max_events: 2000000
+    early_mc_excess: 0.0
+    network_steps: 3
+    network_lag: 0.0
+    outage_share: 0.0
+    historical_events: 0
+    rate_rise: 1.0
+    swarm_share: 0.0
+    slab_share: 0.0
   california:
     mc: [2.0, 4.0]
     b: [0.8, 1.2]
@@ -102,6 +127,14 @@ worlds:
     coordinate_step_deg: 0.0
     magnitude_step: 0.0
     max_events: 2000000
+    early_mc_excess: 0.0
+    network_steps: 3
+    network_lag: 0.0
+    outage_share: 0.0
+    historical_events: 0
+    rate_rise: 1.0
+    swarm_share: 0.0
+    slab_share: 0.0
   sparse:
     mc: [2.0, 4.0]
     b: [0.8, 1.2]
@@ -127,6 +160,14 @@ worlds:
     coordinate_step_deg: 0.0
     magnitude_step: 0.0
     max_events: 2000000
+    early_mc_excess: 0.0
+    network_steps: 3
+    network_lag: 0.0
+    outage_share: 0.0
+    historical_events: 0
+    rate_rise: 1.0
+    swarm_share: 0.0
+    slab_share: 0.0
   large:
     mc: [1.0, 2.5]
     b: [0.8, 1.2]
@@ -152,6 +193,14 @@ worlds:
     coordinate_step_deg: 0.0
     magnitude_step: 0.0
     max_events: 250000
+    early_mc_excess: 0.0
+    network_steps: 3
+    network_lag: 0.0
+    outage_share: 0.0
+    historical_events: 0
+    rate_rise: 1.0
+    swarm_share: 0.0
+    slab_share: 0.0
   local:
     mc: [0.0, 1.5]
     b: [0.8, 1.2]
@@ -177,6 +226,14 @@ worlds:
     coordinate_step_deg: 0.0
     magnitude_step: 0.0
     max_events: 2000000
+    early_mc_excess: 0.0
+    network_steps: 3
+    network_lag: 0.0
+    outage_share: 0.0
+    historical_events: 0
+    rate_rise: 1.0
+    swarm_share: 0.0
+    slab_share: 0.0
   globe:
     mc: [4.5, 5.5]
     b: [0.8, 1.2]
@@ -202,6 +259,14 @@ worlds:
     coordinate_step_deg: 0.0
     magnitude_step: 0.0
     max_events: 2000000
+    early_mc_excess: 0.0
+    network_steps: 3
+    network_lag: 0.0
+    outage_share: 0.0
+    historical_events: 0
+    rate_rise: 1.0
+    swarm_share: 0.0
+    slab_share: 0.0
   quiet:
     mc: [2.0, 4.0]
     b: [0.8, 1.2]
@@ -227,6 +292,14 @@ worlds:
     coordinate_step_deg: 0.0
     magnitude_step: 0.0
     max_events: 2000000
+    early_mc_excess: 0.0
+    network_steps: 3
+    network_lag: 0.0
+    outage_share: 0.0
+    historical_events: 0
+    rate_rise: 1.0
+    swarm_share: 0.0
+    slab_share: 0.0
   incomplete:
     mc: [2.0, 4.0]
     b: [0.8, 1.2]
@@ -252,6 +325,14 @@ worlds:
     coordinate_step_deg: 0.0
     magnitude_step: 0.0
     max_events: 2000000
+    early_mc_excess: 0.0
+    network_steps: 3
+    network_lag: 0.0
+    outage_share: 0.0
+    historical_events: 0
+    rate_rise: 1.0
+    swarm_share: 0.0
+    slab_share: 0.0
   mislocated:
     mc: [2.0, 4.0]
     b: [0.8, 1.2]
@@ -277,6 +358,14 @@ worlds:
     coordinate_step_deg: [0.001, 0.05, log]
     magnitude_step: [0.01, 0.2, log]
     max_events: 2000000
+    early_mc_excess: 0.0
+    network_steps: 3
+    network_lag: 0.0
+    outage_share: 0.0
+    historical_events: 0
+    rate_rise: 1.0
+    swarm_share: 0.0
+    slab_share: 0.0
   elongated:
     mc: [2.0, 4.0]
     b: [0.8, 1.2]
@@ -302,6 +391,14 @@ worlds:
     coordinate_step_deg: 0.0
     magnitude_step: 0.0
     max_events: 2000000
+    early_mc_excess: 0.0
+    network_steps: 3
+    network_lag: 0.0
+    outage_share: 0.0
+    historical_events: 0
+    rate_rise: 1.0
+    swarm_share: 0.0
+    slab_share: 0.0
   drifting:
     mc: [2.0, 4.0]
     b: [0.8, 1.2]
@@ -327,6 +424,14 @@ worlds:
     coordinate_step_deg: 0.0
     magnitude_step: 0.0
     max_events: 2000000
+    early_mc_excess: 0.0
+    network_steps: 3
+    network_lag: 0.0
+    outage_share: 0.0
+    historical_events: 0
+    rate_rise: 1.0
+    swarm_share: 0.0
+    slab_share: 0.0
   network:
     mc: [2.0, 4.0]
     b: [0.8, 1.2]
@@ -352,6 +457,212 @@ worlds:
     coordinate_step_deg: [0.0001, 0.01, log]
     magnitude_step: [0.01, 0.2, log]
     max_events: 2000000
+    early_mc_excess: 0.0
+    network_steps: 3
+    network_lag: 0.0
+    outage_share: 0.0
+    historical_events: 0
+    rate_rise: 1.0
+    swarm_share: 0.0
+    slab_share: 0.0
+  growing:
+    mc: [2.0, 4.0]
+    b: [0.8, 1.2]
+    max_magnitude: [7.0, 8.0]
+    duration_days: [10000, 45000, log]
+    events: [5000, 30000, log]
+    rate_per_day: null
+    branching_ratio: [0.25, 0.9]
+    A: null
+    alpha: [0.9, 2.2]
+    c: [0.0005, 0.05, log]
+    p: [0.98, 1.35]
+    D: [0.1, 2.5, log]
+    q: [1.35, 2.5]
+    gamma: [0.6, 1.8]
+    background: [faults, diffuse, sample]
+    region_km: [300, 2000, log]
+    margin: [0.0, 0.3]
+    elongation: 1.0
+    rate_drift: 0.0
+    blind_time_days: 0.0
+    location_error_km: 0.0
+    coordinate_step_deg: 0.0
+    magnitude_step: 0.0
+    max_events: 2000000
+    early_mc_excess: [0.7, 2.5]
+    network_steps: [1, 30, log]
+    network_lag: [0.0, 0.5]
+    outage_share: 0.0
+    historical_events: 0
+    rate_rise: 1.0
+    swarm_share: 0.0
+    slab_share: 0.0
+  historical:
+    mc: [2.0, 4.0]
+    b: [0.8, 1.2]
+    max_magnitude: [7.0, 8.0]
+    duration_days: [1500, 20000, log]
+    events: [2000, 15000, log]
+    rate_per_day: null
+    branching_ratio: [0.25, 0.9]
+    A: null
+    alpha: [0.9, 2.2]
+    c: [0.0005, 0.05, log]
+    p: [0.98, 1.35]
+    D: [0.1, 2.5, log]
+    q: [1.35, 2.5]
+    gamma: [0.6, 1.8]
+    background: [faults, diffuse, sample]
+    region_km: [300, 2000, log]
+    margin: [0.0, 0.3]
+    elongation: 1.0
+    rate_drift: 0.0
+    blind_time_days: 0.0
+    location_error_km: 0.0
+    coordinate_step_deg: 0.0
+    magnitude_step: 0.0
+    max_events: 2000000
+    early_mc_excess: 0.0
+    network_steps: 3
+    network_lag: 0.0
+    outage_share: 0.0
+    historical_events: [1, 30, log]
+    rate_rise: 1.0
+    swarm_share: 0.0
+    slab_share: 0.0
+  outage:
+    mc: [2.0, 4.0]
+    b: [0.8, 1.2]
+    max_magnitude: [7.0, 8.0]
+    duration_days: [1500, 20000, log]
+    events: [2000, 15000, log]
+    rate_per_day: null
+    branching_ratio: [0.25, 0.9]
+    A: null
+    alpha: [0.9, 2.2]
+    c: [0.0005, 0.05, log]
+    p: [0.98, 1.35]
+    D: [0.1, 2.5, log]
+    q: [1.35, 2.5]
+    gamma: [0.6, 1.8]
+    background: [faults, diffuse, sample]
+    region_km: [300, 2000, log]
+    margin: [0.0, 0.3]
+    elongation: 1.0
+    rate_drift: 0.0
+    blind_time_days: 0.0
+    location_error_km: 0.0
+    coordinate_step_deg: 0.0
+    magnitude_step: 0.0
+    max_events: 2000000
+    early_mc_excess: 0.0
+    network_steps: 3
+    network_lag: 0.0
+    outage_share: [0.03, 0.3, log]
+    historical_events: 0
+    rate_rise: 1.0
+    swarm_share: 0.0
+    slab_share: 0.0
+  rising:
+    mc: [2.0, 4.0]
+    b: [0.8, 1.2]
+    max_magnitude: [7.0, 8.0]
+    duration_days: [1500, 20000, log]
+    events: [500, 2500, log]
+    rate_per_day: null
+    branching_ratio: [0.25, 0.9]
+    A: null
+    alpha: [0.9, 2.2]
+    c: [0.0005, 0.05, log]
+    p: [0.98, 1.35]
+    D: [0.1, 2.5, log]
+    q: [1.35, 2.5]
+    gamma: [0.6, 1.8]
+    background: [faults, diffuse, sample]
+    region_km: [300, 2000, log]
+    margin: [0.0, 0.3]
+    elongation: 1.0
+    rate_drift: 0.0
+    blind_time_days: 0.0
+    location_error_km: 0.0
+    coordinate_step_deg: 0.0
+    magnitude_step: 0.0
+    max_events: 2000000
+    early_mc_excess: 0.0
+    network_steps: 3
+    network_lag: 0.0
+    outage_share: 0.0
+    historical_events: 0
+    rate_rise: [3.0, 30.0, log]
+    swarm_share: 0.0
+    slab_share: 0.0
+  swarms:
+    mc: [2.0, 4.0]
+    b: [0.8, 1.2]
+    max_magnitude: [7.0, 8.0]
+    duration_days: [1500, 20000, log]
+    events: [1500, 10000, log]
+    rate_per_day: null
+    branching_ratio: [0.25, 0.9]
+    A: null
+    alpha: [0.9, 2.2]
+    c: [0.0005, 0.05, log]
+    p: [0.98, 1.35]
+    D: [0.1, 2.5, log]
+    q: [1.35, 2.5]
+    gamma: [0.6, 1.8]
+    background: [faults, diffuse, sample]
+    region_km: [300, 2000, log]
+    margin: [0.0, 0.3]
+    elongation: 1.0
+    rate_drift: 0.0
+    blind_time_days: 0.0
+    location_error_km: 0.0
+    coordinate_step_deg: 0.0
+    magnitude_step: 0.0
+    max_events: 2000000
+    early_mc_excess: 0.0
+    network_steps: 3
+    network_lag: 0.0
+    outage_share: 0.0
+    historical_events: 0
+    rate_rise: 1.0
+    swarm_share: [0.1, 1.0, log]
+    slab_share: 0.0
+  slab:
+    mc: [2.0, 4.0]
+    b: [0.8, 1.2]
+    max_magnitude: [7.0, 8.0]
+    duration_days: [1500, 20000, log]
+    events: [2000, 15000, log]
+    rate_per_day: null
+    branching_ratio: [0.25, 0.9]
+    A: null
+    alpha: [0.9, 2.2]
+    c: [0.0005, 0.05, log]
+    p: [0.98, 1.35]
+    D: [0.1, 2.5, log]
+    q: [1.35, 2.5]
+    gamma: [0.6, 1.8]
+    background: [faults, diffuse, sample]
+    region_km: [300, 2000, log]
+    margin: [0.0, 0.3]
+    elongation: 1.0
+    rate_drift: 0.0
+    blind_time_days: 0.0
+    location_error_km: 0.0
+    coordinate_step_deg: 0.0
+    magnitude_step: 0.0
+    max_events: 2000000
+    early_mc_excess: 0.0
+    network_steps: 3
+    network_lag: 0.0
+    outage_share: 0.0
+    historical_events: 0
+    rate_rise: 1.0
+    swarm_share: 0.0
+    slab_share: [0.2, 0.7]
 training:
   train: 42
   validation: 15
@@ -365,13 +676,13 @@ heats:
     with_peers: false
   methods:
     methods: [learned, etas, nn-threshold, nn-thinning, gardner-knopoff, reasenberg]
-    catalogs: 6
+    catalogs: 4
     prefer_under: 45000
     with_peers: false
   all:
     methods: [learned, sml, etas, nn-threshold, nn-thinning, gardner-knopoff, reasenberg]
-    catalogs: 2
+    catalogs: 1
     prefer_under: 6000
     with_peers: true
 peers: {bruces: 'peers:bruces_thinning', seismostats: 'peers:seismostats_mainshocks'}
-left_out_events: 400
+left_out_events: 100
