@@ -46,7 +46,7 @@ def test_the_models_experiment_saves_a_model_that_gives_an_interval(workspace, i
 def test_the_leaderboard_scores_methods_and_peers_on_the_same_unseen_catalogs(workspace, invoke):
     heats = "~heats.methods", "heats.learned.catalogs=3", "heats.all.methods=[learned,reasenberg]"
     peer = f"peers.all_kept={__name__}:keep_everything"
-    done = invoke("run", "experiment=leaderboard", *SMALL, *heats, peer)
+    done = invoke("run", "experiment=leaderboard", *SMALL, *heats, "heats.all.catalogs=2", peer)
     assert done.exit_code == 0, done.stderr
     table = pd.read_csv("experiments/leaderboard/all.csv", index_col=["world", "method"])
     world = load_config(["experiment=leaderboard", "coverage=tiny"]).worlds["busy"]
