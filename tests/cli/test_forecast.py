@@ -73,7 +73,9 @@ def test_a_replay_says_what_it_applies_to_and_knows_nothing_later(invoke):
     ],
 )
 def test_bad_input_gets_a_message_and_no_probability(invoke, options, message):
-    run = invoke(*RIDGECREST, *options)
+    at = RIDGECREST.index("--model")
+    start = (*RIDGECREST[:at], *RIDGECREST[at + 2 :]) if "--model" in options else RIDGECREST
+    run = invoke(*start, *options)
     assert (run.exit_code, run.stdout) == (2, "")
     assert message in run.stderr
 
