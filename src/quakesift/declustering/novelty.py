@@ -3,12 +3,16 @@
 The limits lie beyond nearly every training catalog; the leaderboard counts the false alarms.
 """
 
+from collections.abc import Mapping
+from typing import Any
+
 import numpy as np
 
 from quakesift.arrays import Floats, Ints
 from quakesift.catalog.events import Events
 from quakesift.catalog.magnitudes import at_least
 from quakesift.declustering.result import roots
+from quakesift.declustering.scope import KEY, Scope, profile
 from quakesift.detection.survey import survey
 from quakesift.detection.table import levels
 from quakesift.errors import require
@@ -24,14 +28,28 @@ _RISE = 3.0
 
 
 def novelty_warnings(
-    events: Events, p_background: Floats, parent: Ints, alpha: float | None
+    events: Events,
+    p_background: Floats,
+    parent: Ints,
+    alpha: float | None,
+    metadata: Mapping[str, Any] = {},
 ) -> list[str]:
-    """`alpha` is the fitted growth of productivity with magnitude, where the features give it."""
+    """`alpha` is the fitted growth of productivity with magnitude, where the features give it.
+
+    `metadata` is the model's, and may hold the range of catalogs that it learned from.
+    """
     require(
         events.days[-1] > 0, "All events have the same time, so none can have triggered another."
     )
     found = []
-    if len(events) < _FEWEST_EVENTS:
+    if scope := Scope.from_json(metadata.get(KEY)):
+        if outside := scope.outside(profile(events)):
+            found.append(
+                "The catalog is unlike those that the model learned from: "
+                f"{'; '.join(outside.values())}. Use the default method, or look for a model "
+                "that suits it with `quakesift models match`."
+            )
+    elif len(events) < _FEWEST_EVENTS:
         found.append(
             f"With only {len(events)} events the catalog is smaller than those the model learned "
             "from. Lower mc or use a longer period, and compare with gardner-knopoff."

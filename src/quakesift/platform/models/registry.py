@@ -1,11 +1,13 @@
 """Registering models, finding them, and fetching their files without running their code."""
 
 import atexit
+import json
 import re
 import shutil
 import tempfile
 import uuid
 import warnings
+from dataclasses import replace
 from datetime import UTC, datetime
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -17,6 +19,7 @@ from mlflow.exceptions import MlflowException
 from yaml.error import YAMLError
 
 from quakesift import __version__
+from quakesift.declustering import scope
 from quakesift.errors import InputError, require, unknown
 from quakesift.learn.model import Model
 from quakesift.platform.config.schema import check_name
@@ -37,11 +40,21 @@ from quakesift.platform.tracking.store import (
 if TYPE_CHECKING:
     from quakesift.platform.tracking.run import Run
 
+# On a run, so that a search need not fetch each model: the range of catalogs that it learned from.
+LEARNED_FROM = "quakesift.learned_from"
+# In a model's metadata.
+TRAINING_DIGESTS = "training_digests"
+
 
 def log_model(run: "Run", model: Model, name: str | None) -> str:
     """Store a declustering model with the run, register it if named, and return its address."""
     from quakesift.platform.models import serving
 
+    if run.learned_from:
+        learned = scope.Scope.of(list(run.learned_from.values())).to_json()
+        run.log_tag(LEARNED_FROM, json.dumps(learned))
+        more = {scope.KEY: learned, TRAINING_DIGESTS: list(run.learned_from)}
+        model = replace(model, metadata=model.metadata | more)
     with tempfile.TemporaryDirectory() as scratch:
         model.save(file := Path(scratch) / "model.npz")
         return log_model_file(run, file, name, serving.LOADER, serving.SIGNATURE)

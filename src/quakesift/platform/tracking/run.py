@@ -110,6 +110,8 @@ class Run:
         self._published = ["config.yaml", "metrics.json"]
         self.metrics: dict[str, float] = {}
         self.summary: list[str] = []
+        # Of each training catalog, by its digest: what `declustering.scope.profile` measured.
+        self.learned_from: dict[str, dict[str, float]] = {}
         self.has_failed = False
         self.is_sent = True
 
@@ -144,6 +146,11 @@ class Run:
             place.update(chosen)
             self._write_config()
             self.log_params({group: chosen})
+
+    def pin(self, key: str, value: Any) -> None:
+        """Put in config.yaml what a setting stood for, such as the version behind an alias."""
+        self._settings[key] = value
+        self._write_config()
 
     def log_metrics(self, values: Mapping[str, float], prefix: str = "", step: int = 0) -> None:
         """Metrics without a prefix are the run's headline, by which `compare` ranks it."""
