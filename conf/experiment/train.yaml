@@ -8,4 +8,5 @@ defaults:
   - _self_
 workflow: train
 register: ${name}
-catalogs: {train: 10, validation: 5, test: 5, events_per_catalog: 3000}
+# 10, 5 and 5 simulated catalogs, or none where labelled files take their place.
+catalogs: {train: null, validation: null, test: null, events_per_catalog: 3000}

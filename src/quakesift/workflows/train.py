@@ -30,7 +30,7 @@ class Config(SimulatedConfig):
 
     def __post_init__(self) -> None:
         super().__post_init__()
-        self.tuning.check(self.model, self.search, self.catalogs.train)
+        self.tuning.check(self.model, self.search, self.catalogs.total("train"))
 
 
 def run(config: Config, run: Run) -> None:

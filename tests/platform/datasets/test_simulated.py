@@ -6,7 +6,7 @@ import pytest
 from platform_support import TINY
 
 from quakesift.etas.simulation.world import World
-from quakesift.platform.datasets import simulated
+from quakesift.platform.datasets import cache, simulated
 from quakesift.platform.datasets.simulated import SPLITS, Recipe, recipes
 from quakesift.platform.launching.launch import launch
 
@@ -43,7 +43,7 @@ def test_the_key_follows_the_world_the_seed_the_features_and_the_source(monkeypa
     keys.append(replace(recipe, posterior=False).key())
     keys.append(Recipe(replace(WORLD, p=1.2), (0,)).key())
     assert Recipe(replace(WORLD, events=200.0), (0,)).key() == recipe.key()
-    monkeypatch.setattr(simulated, "FEATURE_SOURCES", ("neighbors/tree.py",))
+    monkeypatch.setattr(cache, "FEATURE_SOURCES", ("neighbors/tree.py",))
     assert recipe.key() == keys[0]
     keys.append(recipe.key("forest"))
     monkeypatch.setattr(simulated, "SIMULATOR_SOURCES", ("etas/simulation/world.py",))

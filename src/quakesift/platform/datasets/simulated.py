@@ -1,14 +1,12 @@
-"""Simulated catalogs and their features, cached by content."""
+"""Simulated catalogs and their features, and the splits that join them with labelled files."""
 
 import zlib
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
-import pyarrow as pa
-from filelock import FileLock
 
 from quakesift.catalog.magnitudes import MIN_EVENTS
 from quakesift.catalog.sample import sample_path
@@ -16,12 +14,14 @@ from quakesift.errors import require
 from quakesift.etas.model.background import SYNTHETIC_MAPS
 from quakesift.etas.simulation import simulate_world
 from quakesift.etas.simulation.world import World
-from quakesift.files import atomic_path
-from quakesift.learn.examples import LABEL, examples
+from quakesift.learn.examples import LABEL
 from quakesift.platform.config.schema import RunConfig, check_name, plain
+from quakesift.platform.datasets.cache import CACHE, cached, feature_code, labelled
+from quakesift.platform.datasets.cache import FEATURE_SOURCES as FEATURE_SOURCES
+from quakesift.platform.datasets.choice import SPLITS, Catalogs
 from quakesift.platform.datasets.draws import log_draws
+from quakesift.platform.datasets.files import LabelledFile, log_files
 from quakesift.platform.tracking.run import Run
-from quakesift.platform.tracking.store import EXPERIMENTS, make_folder
 from quakesift.platform.versioning.provenance import (
     digest,
     file_digest,
@@ -29,44 +29,12 @@ from quakesift.platform.versioning.provenance import (
     table_digest,
 )
 
-CACHE = EXPERIMENTS / "cache"
-SPLITS = ("train", "validation", "test")
 SIMULATOR_SOURCES = (
     "etas/simulation/*.py",
     *(f"etas/model/{name}.py" for name in ("background", "smoothing", "triggering")),
     "fastmath.py",
     *(f"catalog/{name}.py" for name in ("events", "geometry", "region")),
 )
-FEATURE_SOURCES = (
-    "etas/**/*.py",
-    "detection/*.py",
-    "neighbors/*.py",
-    "learn/features/**/*.py",
-    "learn/examples.py",
-    *(f"catalog/{name}.py" for name in ("epicentres", "magnitudes")),
-)
-
-
-@dataclass(frozen=True)
-class Catalogs:
-    """How many catalogs to simulate. Training takes at most `events_per_catalog` from each.
-
-    The true posterior visits all pairs. Training catalogs need it only as a target.
-    """
-
-    train: int = 10
-    validation: int = 0
-    test: int = 5
-    events_per_catalog: int | None = None
-    train_posterior: bool = True
-
-    def __post_init__(self) -> None:
-        require(min(self.train, self.test) >= 1, "train and test must be at least 1.")
-        require(self.validation >= 0, "validation cannot be negative.")
-        require(
-            self.events_per_catalog is None or self.events_per_catalog >= 10,
-            "events_per_catalog must be at least 10, or null for all.",
-        )
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -103,9 +71,7 @@ class Recipe:
         parts = [world, maps, self.seed, np.__version__, source_digest(*SIMULATOR_SOURCES)]
         if not self.posterior:
             parts.append("no posterior")
-        return digest(
-            [*parts, feature_set, source_digest(*FEATURE_SOURCES)] if feature_set else parts
-        )
+        return digest([*parts, *feature_code(feature_set)] if feature_set else parts)
 
     def path(self, feature_set: str | None = None) -> Path:
         return CACHE / ("features" if feature_set else "catalogs") / f"{self.key(feature_set)}.pq"
@@ -135,7 +101,7 @@ class Recipe:
 class Split:
     """Iterating reads one catalog's examples at a time, so that many need little memory."""
 
-    recipes: list[Recipe]
+    recipes: Sequence[Recipe | LabelledFile]
     feature_set: str
 
     def __len__(self) -> int:
@@ -161,39 +127,40 @@ def simulate(
 ) -> dict[str, Split]:
     """Fill the cache on the run's workers, record the datasets, and return the splits by name.
 
-    `scored` says that the run's headline metrics come from these test catalogs.
+    A split has its simulated catalogs first, and then its files. `scored` says that the run's
+    headline metrics come from these test catalogs.
     """
-    splits = {
-        split: Split(
-            recipes(world, getattr(counts, split), run.config.seed, split, name), feature_set
-        )
-        for split in SPLITS
-    }
+    drawn = {s: recipes(world, getattr(counts, s), run.config.seed, s, name) for s in SPLITS}
     if not counts.train_posterior:
-        quicker = [replace(each, posterior=False) for each in splits["train"].recipes]
-        splits["train"] = Split(quicker, feature_set)
+        drawn["train"] = [replace(each, posterior=False) for each in drawn["train"]]
+    splits = {s: Split([*drawn[s], *counts.files(s)], feature_set) for s in SPLITS}
     fill_cache(run, [each for split in splits.values() for each in split.recipes], feature_set)
-    for path in map_files(world):
-        run.log_file(path, "background")
     contexts = {label: label if scored else f"other-{label}" for label in SPLITS}
-    described = [
-        log_catalogs(run, name, contexts[s], split) for s, split in splits.items() if split
-    ]
-    table = pd.concat(described)
-    run.log_table(f"catalogs/{name}", table, publish=False)
-    log_draws(run, name, world, table)
+    if any(drawn.values()):
+        for path in map_files(world):
+            run.log_file(path, "background")
+        table = pd.concat(
+            log_catalogs(run, name, contexts[s], Split(each, feature_set))
+            for s, each in drawn.items()
+            if each
+        )
+        run.log_table(f"catalogs/{name}", table, publish=False)
+        log_draws(run, name, world, table)
+    if counts.has_files:
+        read = [log_files(run, counts.files(s), contexts[s]) for s in SPLITS if counts.files(s)]
+        run.log_table("catalogs/files", pd.concat(read), publish=False)
+        run.say(f"Catalogs: {counts.describe()}.")
     return splits
 
 
-def fill_cache(run: Run, wanted: Sequence[Recipe], feature_set: str | None) -> None:
+def fill_cache(run: Run, wanted: Sequence[Recipe | LabelledFile], feature_set: str | None) -> None:
     missing = [(each, feature_set) for each in wanted if not each.path(feature_set).exists()]
-    new = sum(not each.path().exists() for each, _ in missing)
-    run.note(f"Catalogs: {new} to simulate, {len(wanted) - new} in the cache.")
-    for (recipe, _), made in zip(
-        missing,
-        run.workers.map(_fill, [(*job, CACHE.resolve()) for job in missing], "Simulating"),
-        strict=True,
-    ):
+    if drawn := sum(isinstance(each, Recipe) for each in wanted):
+        new = sum(isinstance(each, Recipe) and not each.path().exists() for each, _ in missing)
+        run.note(f"Catalogs: {new} to simulate, {drawn - new} in the cache.")
+    jobs = [(*job, CACHE.resolve()) for job in missing]
+    tables = run.workers.map(_fill, jobs, "Simulating" if drawn else "Computing features")
+    for (recipe, _), made in zip(missing, tables, strict=True):
         if made is not None:
             cached(recipe.path(feature_set), made.copy)
 
@@ -217,31 +184,11 @@ def log_catalogs(run: Run, name: str, split: str, tables: Iterable[pd.DataFrame]
     return facts
 
 
-def labelled(catalog: pd.DataFrame, feature_set: str) -> pd.DataFrame:
-    table = examples(catalog, feature_set)
-    table.attrs = catalog.attrs
-    return table
-
-
-def _fill(job: tuple[Recipe, str | None, Path]) -> pd.DataFrame | None:
+def _fill(job: tuple[Recipe | LabelledFile, str | None, Path]) -> pd.DataFrame | None:
     """A worker that does not share the caller's cache sends the table back."""
     recipe, feature_set, callers_cache = job
     table = recipe.examples(feature_set) if feature_set else recipe.catalog()
     return None if CACHE.resolve() == callers_cache else table
-
-
-def cached(path: Path, make: Callable[[], pd.DataFrame]) -> pd.DataFrame:
-    """Processes that want the same table wait for the first. A damaged file is made again."""
-    make_folder(path.parent)
-    with FileLock(path.with_suffix(".lock")):
-        try:
-            return pd.read_parquet(path, page_checksum_verification=True)
-        except (OSError, pa.ArrowException):
-            pass
-        table = make()
-        with atomic_path(path) as temporary:
-            table.to_parquet(temporary, use_dictionary=False, write_page_checksum=True)
-        return table
 
 
 def map_files(world: World) -> list[Path]:

@@ -100,7 +100,10 @@ def mean_and_spread(scores: pd.DataFrame) -> dict[str, float]:
 
 
 def describe_scores(scores: Mapping[str, float]) -> str:
+    accuracy = f"accuracy {scores['accuracy']:.1%} ± {100 * scores['accuracy_std']:.1f}"
+    if not np.isfinite(scores.get("ceiling", np.nan)):
+        return f"{accuracy}; there is no ceiling, which needs the true posterior of every catalog"
     return (
-        f"accuracy {scores['accuracy']:.1%} ± {100 * scores['accuracy_std']:.1f}, "
-        f"{scores['ceiling_gap']:.1f} points below the ceiling of {scores['ceiling']:.1%}"
+        f"{accuracy}, {scores['ceiling_gap']:.1f} points below the ceiling of "
+        f"{scores['ceiling']:.1%}"
     )

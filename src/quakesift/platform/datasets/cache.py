@@ -1,0 +1,48 @@
+"""Tables that are kept under a digest of what they were made from."""
+
+from collections.abc import Callable
+from pathlib import Path
+
+import pandas as pd
+import pyarrow as pa
+from filelock import FileLock
+
+from quakesift.files import atomic_path
+from quakesift.learn.examples import examples
+from quakesift.platform.tracking.store import EXPERIMENTS, make_folder
+from quakesift.platform.versioning.provenance import source_digest
+
+CACHE = EXPERIMENTS / "cache"
+FEATURE_SOURCES = (
+    "etas/**/*.py",
+    "detection/*.py",
+    "neighbors/*.py",
+    "learn/features/**/*.py",
+    "learn/examples.py",
+    *(f"catalog/{name}.py" for name in ("epicentres", "magnitudes")),
+)
+
+
+def feature_code(feature_set: str) -> list[str]:
+    """The name of a feature set, and digests of the code that computes it."""
+    return [feature_set, source_digest(*FEATURE_SOURCES)]
+
+
+def labelled(catalog: pd.DataFrame, feature_set: str) -> pd.DataFrame:
+    table = examples(catalog, feature_set)
+    table.attrs = catalog.attrs
+    return table
+
+
+def cached(path: Path, make: Callable[[], pd.DataFrame]) -> pd.DataFrame:
+    """Processes that want the same table wait for the first. A damaged file is made again."""
+    make_folder(path.parent)
+    with FileLock(path.with_suffix(".lock")):
+        try:
+            return pd.read_parquet(path, page_checksum_verification=True)
+        except (OSError, pa.ArrowException):
+            pass
+        table = make()
+        with atomic_path(path) as temporary:
+            table.to_parquet(temporary, use_dictionary=False, write_page_checksum=True)
+        return table
