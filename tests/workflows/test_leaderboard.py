@@ -1,3 +1,6 @@
+import json
+from pathlib import Path
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -60,6 +63,9 @@ def test_the_leaderboard_scores_methods_and_peers_on_the_same_unseen_catalogs(wo
     for method, accuracy in expected.items():
         assert table.loc[("busy", method), "accuracy"] == pytest.approx(accuracy, abs=1e-5)
     assert (table.groupby("world")["ceiling"].nunique() == 1).all()
+    metrics = json.loads(Path("experiments/leaderboard/metrics.json").read_text())
+    drawn = [recipe.catalog() for recipe in recipes(world, 3, 0, "test", "busy")]
+    assert metrics["busy/refused_draws"] == sum(c.attrs["refused"] for c in drawn)
     left_out = pd.read_csv("experiments/leaderboard/leave_one_world_out.csv")
     assert left_out["world"].tolist() == ["calm", "busy"] and left_out.notna().all(axis=None)
 

@@ -10,6 +10,7 @@ from quakesift.errors import require, unknown
 from quakesift.learn.examples import POSTERIOR, pool
 from quakesift.learn.model import Model
 from quakesift.platform.config.schema import check_name
+from quakesift.platform.datasets.draws import log_draws
 from quakesift.platform.datasets.simulated import fill_cache, log_catalogs, recipes
 from quakesift.platform.evaluation.contest import Entry, contest, find_peer
 from quakesift.platform.tracking.run import Run
@@ -71,10 +72,11 @@ def run(config: Config, run: Run) -> None:
         for name, world in config.worlds.items()
     }
     fill_cache(run, [recipe for each in tests.values() for recipe in each], None)
-    sizes = {
-        name: log_catalogs(run, name, "test", (recipe.catalog() for recipe in each))["n_events"]
-        for name, each in tests.items()
-    }
+    sizes = {}
+    for name, each in tests.items():
+        facts = log_catalogs(run, name, "test", (recipe.catalog() for recipe in each))
+        log_draws(run, name, config.worlds[name], facts)
+        sizes[name] = facts["n_events"]
     for name, heat in config.heats.items():
         run.note(f"Heat {name}: {heat.catalogs} catalogs of each world.")
         methods = {m: m for m in heat.methods} | (config.peers if heat.with_peers else {})
