@@ -52,7 +52,8 @@ def command(
 ) -> None:
     """Rank finished runs, and show the settings that differ.
 
-    RUN is a run's id or the start of it; a sweep's id stands for its points.
+    RUN is a run's id or the start of it; a sweep's id stands for its points. Runs that were scored
+    on the same catalogs get their paired difference from the best, with an interval.
     """
     from quakesift.platform.review.compare import Filters, compare
     from quakesift.report import tables
@@ -73,6 +74,7 @@ def command(
     elif format == "markdown":
         parts = (
             tables.markdown_table(comparison.table(brief=True)),
+            comparison.legend,
             comparison.note,
             comparison.warning,
         )
@@ -83,6 +85,8 @@ def command(
         write_text(output, f"{text}\n")
     elif text:
         click.echo(text)
+    if comparison.legend and format is None:
+        click.echo(comparison.legend, err=True)
     if comparison.note:
         click.echo(comparison.note, err=True)
     if comparison.warning:

@@ -4,18 +4,34 @@ import json
 
 import click
 
+from quakesift.cli.catalog_options import Source, catalog_input
+from quakesift.errors import warn
+
 _JSON = click.option("--json", "as_json", is_flag=True, help="Print JSON.")
+_METRIC = click.option("--metric", metavar="NAME", help="What to rank by.  [default: accuracy]")
+_EVALUATION = click.option(
+    "--evaluation", metavar="RUN", help="Take the scores from this run of experiment=evaluate."
+)
 
 
 @click.group("models")
 def command() -> None:
-    """List, show and promote registered models."""
+    """List, rank, match and promote registered models."""
 
 
 @command.command("list")
+@click.argument("name", required=False)
+@_METRIC
+@_EVALUATION
 @_JSON
-def list_(as_json: bool) -> None:
-    """List the models with their versions and aliases."""
+def list_(name: str | None, metric: str | None, evaluation: str | None, as_json: bool) -> None:
+    """List the models, or rank the versions of NAME with their estimator, data and author.
+
+    With --metric or --evaluation and no NAME, the versions of all models are ranked together.
+    """
+    if name or metric or evaluation:
+        _list_versions(name, metric, evaluation, as_json)
+        return
     import pandas as pd
 
     from quakesift.platform.models.registry import list_models
@@ -54,17 +70,71 @@ def show(model: str, as_json: bool) -> None:
     click.echo(json.dumps(facts, indent=2) if as_json else text_facts(facts))
 
 
+@command.command("match")
+@click.option("--name", metavar="NAME", help="Only the versions of this model.")
+@click.option("--metric", metavar="NAME", help="Rank those that suit by this, not by nearness.")
+@click.option("--mc", metavar="M|auto|none", help="As for decluster.  [default: each model's own]")
+@_JSON
+@catalog_input()
+def match(
+    source: Source, name: str | None, metric: str | None, mc: str | None, as_json: bool
+) -> None:
+    """Rank the models that learned from catalogs like this one."""
+    from quakesift.platform.review.matching import match
+    from quakesift.report.tables import text_table
+
+    matches = match(source.load(), name, metric, mc)
+    if as_json:
+        click.echo(json.dumps(matches.versions, indent=2))
+    elif matches.versions:
+        click.echo(text_table(matches.table()))
+    if not any(each["suits"] for each in matches.versions):
+        click.echo(
+            f"No registered model is known to suit {source.name}. Use the default method, or train "
+            "on its look-alikes with `quakesift run experiment=sml catalog=FILE`.",
+            err=True,
+        )
+
+
 @command.command("promote")
 @click.argument("name")
-@click.argument("version")
+@click.argument("version", metavar="VERSION|RUN|best")
 @click.argument("alias")
+@_METRIC
+@_EVALUATION
 @click.option(
     "--to",
     metavar="MODEL",
     help="Copy the version to this model first, such as one that only some users may change.",
 )
-def promote(name: str, version: str, alias: str, to: str | None) -> None:
-    """Point ALIAS, such as champion, at a version."""
-    from quakesift.platform.models.registry import promote
+def promote(
+    name: str, version: str, alias: str, metric: str | None, evaluation: str | None, to: str | None
+) -> None:
+    """Point ALIAS, such as champion, at a version, at a run's model, or at the best.
 
-    click.echo(promote(name, version, alias, to))
+    The id of a sweep or of an evaluation stands for its best version. A warning says when the
+    version is worse than the one that it replaces.
+    """
+    from quakesift.platform.review.promotion import promote
+
+    click.echo(promote(name, version, alias, to, metric, evaluation))
+
+
+def _list_versions(
+    name: str | None, metric: str | None, evaluation: str | None, as_json: bool
+) -> None:
+    from quakesift.platform.review.pairing import explain_differences
+    from quakesift.platform.review.versions import rank_versions
+    from quakesift.report.tables import text_table
+
+    ranking = rank_versions(name, metric, evaluation)
+    if as_json:
+        click.echo(json.dumps(ranking.versions, indent=2))
+    elif not ranking.versions:
+        click.echo("No version is registered. `quakesift run` trains one.", err=True)
+    else:
+        click.echo(text_table(ranking.table()))
+        if legend := explain_differences(ranking.versions, ranking.metric):
+            click.echo(legend, err=True)
+    if ranking.warning:
+        warn(ranking.warning)

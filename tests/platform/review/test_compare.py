@@ -94,6 +94,12 @@ def test_count_errors_of_opposite_signs_do_not_cancel(store, invoke):
     assert [run["metrics"]["count_error_size"] for run in runs] == pytest.approx([0.055, 0.2, 0.4])
 
 
+def test_a_negated_loss_ranks_highest_first(store, invoke):
+    _, better = (record(store, {"cv_neg_log_loss": loss}) for loss in (-0.4, -0.2))
+    runs = json.loads(invoke("compare", "--metric", "cv_neg_log_loss", "--json").stdout)["runs"]
+    assert runs[0]["run_id"] == better.id
+
+
 def test_only_runs_of_one_kind_that_have_the_metric_are_ranked(store, invoke):
     trained = record(store, {"accuracy": 0.8, "sampled_accuracy": 0.7})
     forecast = record(store, {"accuracy": 0.99}, "nestore")

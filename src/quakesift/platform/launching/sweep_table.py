@@ -1,5 +1,6 @@
 """A sweep's table, figure and summary."""
 
+import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 
@@ -9,6 +10,7 @@ import pandas as pd
 from quakesift.errors import warn
 from quakesift.platform.config.compose import Point
 from quakesift.platform.datasets.draws import SELECTED, span
+from quakesift.platform.evaluation.contestants import SCORES
 from quakesift.platform.launching.origins import point_name
 from quakesift.platform.tracking.run import Run
 from quakesift.report.plots.experiments import plot_sweep
@@ -16,6 +18,8 @@ from quakesift.report.tables import text_table
 
 _CHOOSE_BY = "validation_accuracy"
 _SHOWN = (_CHOOSE_BY, "accuracy", "accuracy_std", "ceiling", "ceiling_gap")
+# What a run that scores several methods has in place of one accuracy.
+_OF_METHOD = re.compile(rf"{SCORES}/(.*/accuracy)")
 _DRAWN = ("accuracy", "ceiling_gap")
 # Points whose refused shares are further apart than this do not share their unswept parameters.
 _UNEVEN_REFUSALS = 0.1
@@ -51,7 +55,9 @@ def report(run: Run, points: Sequence[Point], results: Mapping[int, Result]) -> 
     table, keys = log_progress(run, points, results), list(points[0].swept)
     failed = table["status"] == "FAILED"
     run.log_metrics({"points": len(table), "failed_points": failed.sum()})
-    metrics = [name for name in _SHOWN if name in table] or list(table.select_dtypes("number"))[:4]
+    metrics = [name for name in _SHOWN if name in table]
+    metrics = metrics or [name for name in table if name.endswith("/accuracy")]
+    metrics = metrics or list(table.select_dtypes("number"))[:4]
     # The draws of points that share a world differ by chance alone.
     worlds = {repr(getattr(point.config, "etas", None)) for point in points}
     draws = _draws(table) if len(worlds) > 1 else table[[]]
@@ -81,9 +87,11 @@ def report(run: Run, points: Sequence[Point], results: Mapping[int, Result]) -> 
 def _row(result: Result) -> dict[str, object]:
     facts = {name: getattr(result, name) for name in ("status", "run_id", "model", "error")}
     metrics = sorted(result.metrics.items())
+    scored = ((_OF_METHOD.fullmatch(name), value) for name, value in metrics)
     return (
         {name: value for name, value in facts.items() if value}
         | {name: value for name, value in metrics if "/" not in name}
+        | {found[1]: value for found, value in scored if found}
         | {name.removeprefix("etas/"): n for name, n in metrics if name.startswith("etas/")}
     )
 

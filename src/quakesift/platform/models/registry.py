@@ -52,7 +52,7 @@ def log_model(run: "Run", model: Model, name: str | None) -> str:
 
     if run.learned_from:
         learned = scope.Scope.of(list(run.learned_from.values())).to_json()
-        run.log_tag(LEARNED_FROM, json.dumps(learned))
+        run.log_tag(LEARNED_FROM, json.dumps(learned | {"mc": model.features.mc}))
         more = {scope.KEY: learned, TRAINING_DIGESTS: list(run.learned_from)}
         model = replace(model, metadata=model.metadata | more)
     with tempfile.TemporaryDirectory() as scratch:
@@ -78,9 +78,9 @@ def log_model_file(
 
 
 @store_errors()
-def fetch_model(uri: str) -> Path:
+def fetch_model(uri: str, store: Store | None = None) -> Path:
     """A copy of the data file inside a models:/ or runs:/ model, kept until the process ends."""
-    store = Store.open()
+    store = store or Store.open()
     if uri.startswith("models:/"):
         version = find_version(store, uri)
         source = store.client.get_model_version_download_uri(version.name, version.version)
@@ -114,8 +114,8 @@ def download(store: Store, source: str, folder: Path) -> str:
 def find_version(store: Store, reference: str) -> ModelVersion:
     """NAME@ALIAS, NAME/VERSION, or NAME alone for its latest version."""
     name, mark, which = re.split(r"([@/]|$)", reference.removeprefix("models:/"), maxsplit=1)
-    aliases = _aliases(store, name)
-    versions = {str(each.version): each for each in _versions(store, name)}
+    aliases = aliases_of(store, name)
+    versions = {str(each.version): each for each in versions_of(store, name)}
     require(versions, f"The model {name} has no versions.")
     if not mark or which == "latest":
         which = max(versions, key=int)
@@ -129,6 +129,16 @@ def find_version(store: Store, reference: str) -> ModelVersion:
     return versions[which]
 
 
+def pinned(store: Store, address: str) -> list[str]:
+    """The versions that a models:/ address stands for just now. NAME/* is all of them."""
+    if address.endswith("/*"):
+        name = find_version(store, address.removesuffix("/*")).name
+        numbers = sorted(int(each.version) for each in versions_of(store, name))
+        return [f"models:/{name}/{number}" for number in numbers]
+    version = find_version(store, address)
+    return [f"models:/{version.name}/{version.version}"]
+
+
 @store_errors()
 def list_models() -> list[dict[str, Any]]:
     try:
@@ -138,10 +148,10 @@ def list_models() -> list[dict[str, Any]]:
     return [
         {
             "name": model.name,
-            "versions": sorted(int(each.version) for each in _versions(store, model.name)),
+            "versions": sorted(int(each.version) for each in versions_of(store, model.name)),
             "aliases": {alias: int(version) for alias, version in sorted(model.aliases.items())},
         }
-        for model in _models(store).values()
+        for model in registered_models(store).values()
     ]
 
 
@@ -150,7 +160,7 @@ def describe_version(reference: str) -> dict[str, Any]:
     """A version, and what leads back to its configuration, code and data."""
     store = Store.open()
     version = find_version(store, reference)
-    aliases = _aliases(store, version.name)
+    aliases = aliases_of(store, version.name)
     facts = {
         "name": version.name,
         "version": int(version.version),
@@ -176,22 +186,26 @@ def describe_version(reference: str) -> dict[str, Any]:
 @store_errors()
 def promote(name: str, version: str, alias: str, to: str | None = None) -> str:
     """Point an alias at a version, or at its copy under the name `to`, and say what changed."""
+    check_alias(alias)
+    store = Store.open()
+    chosen = find_version(store, f"{name}/{version}")
+    number = str(chosen.version)
+    if to is not None and to != name:
+        name, number = to, _copy_version(store, chosen, to)
+    before = aliases_of(store, name).get(alias)
+    with needs("EDIT", f"the registered model {name}"):
+        store.client.set_registered_model_alias(name, alias, number)
+    moved = f" (it was version {before})" if before not in (None, number) else ""
+    return f"models:/{name}@{alias} is version {number}{moved}."
+
+
+def check_alias(alias: str) -> None:
     require(
         re.fullmatch(r"[\w-]{1,255}", alias, re.ASCII)
         and not re.fullmatch(r"latest|v\d+", alias, re.IGNORECASE),
         f"{alias!r} cannot be an alias. Use letters, digits, '_' and '-', as in champion; "
         "MLflow reserves latest, v1, v2 and so on.",
     )
-    store = Store.open()
-    chosen = find_version(store, f"{name}/{version}")
-    number = str(chosen.version)
-    if to is not None and to != name:
-        name, number = to, _copy_version(store, chosen, to)
-    before = _aliases(store, name).get(alias)
-    with needs("EDIT", f"the registered model {name}"):
-        store.client.set_registered_model_alias(name, alias, number)
-    moved = f" (it was version {before})" if before not in (None, number) else ""
-    return f"models:/{name}@{alias} is version {number}{moved}."
 
 
 def _copy_version(store: Store, version: ModelVersion, name: str) -> str:
@@ -203,7 +217,7 @@ def _copy_version(store: Store, version: ModelVersion, name: str) -> str:
         raise InputError(f"{address} is not among the files of a run, so it cannot be copied.")
     if store.is_server:
         check_permissions(store.client, [name], [name])
-    for earlier in _versions(store, name):
+    for earlier in versions_of(store, name):
         if earlier.tags.get("promoted_run") == version.run_id:
             return str(earlier.version)
     record = Record.read(store, run, name)
@@ -215,19 +229,19 @@ def _copy_version(store: Store, version: ModelVersion, name: str) -> str:
     return copy_run(store, run, store, record).addresses[0].rpartition("/")[2]
 
 
-def _aliases(store: Store, name: str) -> dict[str, str]:
+def aliases_of(store: Store, name: str) -> dict[str, str]:
     """Version numbers are integers from a database, and text from a server."""
-    models = _models(store)
+    models = registered_models(store)
     if name not in models:
         raise unknown("model", name, models)
     return {alias: str(version) for alias, version in models[name].aliases.items()}
 
 
-def _versions(store: Store, name: str) -> list[ModelVersion]:
+def versions_of(store: Store, name: str) -> list[ModelVersion]:
     quoted = f'"{name}"' if "'" in name else f"'{name}'"
     found = pages(store.client.search_model_versions, f"name = {quoted}")
     return list({each.version: each for each in found}.values())
 
 
-def _models(store: Store) -> dict[str, RegisteredModel]:
+def registered_models(store: Store) -> dict[str, RegisteredModel]:
     return {model.name: model for model in pages(store.client.search_registered_models)}

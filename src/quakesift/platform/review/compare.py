@@ -1,18 +1,22 @@
 """Finding finished runs, and setting them side by side with the settings that differ."""
 
-import math
 import re
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, field
-from datetime import UTC, datetime
 from typing import Any
 
 import pandas as pd
 from mlflow.entities import Run as StoredRun
 
 from quakesift.errors import require, unknown
-from quakesift.platform.review.ranking import add_count_error_size, kind_of, rank
+from quakesift.platform.review.entries import data_digest, entries
+from quakesift.platform.review.pairing import (
+    add_differences,
+    difference_columns,
+    explain_differences,
+)
+from quakesift.platform.review.ranking import rank, settle_metric
 from quakesift.platform.tracking.liveness import PARENT, reap
 from quakesift.platform.tracking.store import (
     FOLDS,
@@ -21,12 +25,11 @@ from quakesift.platform.tracking.store import (
     ROLE,
     NoStoreError,
     Store,
-    dataset_digests,
     datasets,
     find_run,
     store_errors,
 )
-from quakesift.platform.versioning.provenance import DIGEST_LENGTH, digest
+from quakesift.platform.versioning.provenance import DIGEST_LENGTH
 
 _SHOWN = (
     "validation_accuracy",
@@ -87,6 +90,10 @@ class Comparison:
         return f"Not ranked: {reasons}." if reasons else None
 
     @property
+    def legend(self) -> str | None:
+        return explain_differences(self.runs, self.metric)
+
+    @property
     def differing(self) -> list[str]:
         """The settings that have two values or more among the runs which have them."""
         values = pd.DataFrame([run["params"] for run in self.ranked]).nunique()
@@ -99,7 +106,8 @@ class Comparison:
         return (
             f"These runs were scored on different test data ({len(self.test_sets)} sets), so the "
             "ranking mixes the method with how hard its data are. Compare runs with the same "
-            "test_data, as with --dataset, or rank by --metric ceiling_gap."
+            "test_data, as with --dataset, score their models together with experiment=evaluate, "
+            "or rank by --metric ceiling_gap."
         )
 
     def to_dict(self) -> dict[str, Any]:
@@ -114,23 +122,30 @@ class Comparison:
         """`brief` is for reading: only the ranking, short ids, and many settings as one column."""
         runs = self.ranked if brief else self.runs
         metrics = [m for m in (self.metric, *_SHOWN) if any(m in r["metrics"] for r in runs)]
+        has_methods, is_paired = (any(r[key] for r in runs) for key in ("method", "difference"))
         differing, rows = self.differing, []
         for run in runs:
             settings = {key: run["params"][key] for key in differing if key in run["params"]}
             if brief and len(differing) > 4:
                 settings = {"settings": " ".join(f"{k}={v}" for k, v in settings.items())}
+            paired = difference_columns(run, brief) if is_paired else {}
+            method = {"method": run["method"] or run["model"]} if has_methods else {}
             rows.append(
                 {
                     "rank": run["rank"] or "",
                     "run_id": run["run_id"][: 8 if brief else None],
                     "experiment": run["experiment"],
                     "user": run["user"],
+                    **(method if brief else {}),
+                    **{name: run["metrics"].get(name) for name in metrics[:1]},
+                    **(paired if brief else {}),
                     **{name: run["metrics"].get(name) for name in metrics},
                     "test_data": (run["test_data"] or "")[: 8 if brief else None],
                     **settings,
                     **(
                         {"not_ranked": run["not_ranked"]} if run["not_ranked"] and not brief else {}
                     ),
+                    **({} if brief else method | paired),
                 }
             )
         return pd.DataFrame(rows)
@@ -151,20 +166,15 @@ def compare(
     experiments = store.experiments()
     named = [find_run(store, start) for start in filters.runs]
     stored = list(filter(filters.accept, _find(store, filters, experiments, named)))
-    found = [_record(run, experiments) for run in stored]
-    known = sorted({each for run in found for each in run["metrics"]})
-    if metric and found and metric not in known:
-        raise unknown("metric", metric, known)
+    found = [entry for run in stored for entry in entries(run, experiments)]
     of_sweeps = named and all(run.data.tags.get(ROLE) == "sweep" for run in named)
     if of_sweeps and not metric and all("validation_accuracy" in r["metrics"] for r in found):
         # A choice among a sweep's points would use up the test catalogs.
         name = "validation_accuracy" if found and not filters.trials else name
-    if name in ("count_error", "count_error_size"):
-        for run in found:
-            add_count_error_size(store, run)
-    if name.endswith("count_error") and any(f"{name}_size" in run["metrics"] for run in found):
-        name = f"{name}_size"
+    name = settle_metric(store, found, metric, name)
     ranked, others = rank(found, name, kind)
+    if not filters.trials:
+        add_differences(store, ranked, name)
     return Comparison(
         name,
         [*ranked, *others][:top],
@@ -180,57 +190,34 @@ def _find(
         if name not in experiments.values():
             raise unknown("experiment", name, sorted(experiments.values()))
     ids = [key for key, name in experiments.items() if name in (filters.experiments or [name])]
-    wanted = {run.info.run_id for run in named}
-    reusers = {
-        f"{REUSED_BY}{i}" for r in named for i in (r.info.run_id, r.data.tags.get(PUSHED_FROM))
-    }
     role = "trial" if filters.trials else "run"
     runs = store.runs(f"attributes.status = 'FINISHED' AND tags.`{ROLE}` = '{role}'", ids)
     return [
         run
         for run in runs
         # A pruned trial's mean is over fewer folds than the others'.
-        if run.data.tags.get("optuna.state") != "PRUNED"
-        and (
-            not named
-            or wanted & {run.info.run_id, run.data.tags.get(PARENT)}
-            or reusers & run.data.tags.keys()
-        )
+        if run.data.tags.get("optuna.state") != "PRUNED" and (not named or belongs_to(run, named))
     ]
 
 
-def _record(run: StoredRun, experiments: dict[str, str]) -> dict[str, Any]:
+def belongs_to(run: StoredRun, named: Sequence[StoredRun]) -> bool:
+    """It is one of them, a child of one, or a point that one took from an earlier sweep."""
     tags = run.data.tags
-    return {
-        "rank": None,
-        "not_ranked": None,
-        "kind": kind_of(run),
-        "run_id": run.info.run_id,
-        "name": run.info.run_name,
-        "experiment": experiments[run.info.experiment_id],
-        "user": tags.get("mlflow.user"),
-        "started": datetime.fromtimestamp(run.info.start_time // 1000, UTC).isoformat(),
-        "commit": tags.get("mlflow.source.git.commit"),
-        "parent_run_id": tags.get(PARENT),
-        "model": tags.get("quakesift.model"),
-        "test_data": _test_data(run),
-        "metrics": {name: n for name, n in sorted(run.data.metrics.items()) if math.isfinite(n)},
-        "params": dict(sorted(run.data.params.items())),
-    }
-
-
-def _test_data(run: StoredRun) -> str | None:
-    """One digest for all that the run was scored on."""
-    tests = dataset_digests(run, "test")
-    if len(tests) > 1:
-        return digest(tests)
-    return tests[0] if tests else run.data.tags.get(FOLDS)
+    return any(
+        each.info.run_id in (run.info.run_id, tags.get(PARENT))
+        or f"{REUSED_BY}{each.info.run_id}" in tags
+        or f"{REUSED_BY}{each.data.tags.get(PUSHED_FROM)}" in tags
+        for each in named
+    )
 
 
 def _has_dataset(run: StoredRun, wanted: str) -> bool:
     """By its name, or by the start of its digest or its DVC hash."""
     read = [each.dataset for each in datasets(run)]
-    digests = [_test_data(run) or "", *(each.digest for each in read)]
+    digests = [
+        data_digest(run, "test") or run.data.tags.get(FOLDS, ""),
+        *(each.digest for each in read),
+    ]
     digests += [value for key, value in run.data.tags.items() if key.startswith("dvc_")]
     return any(each.name == wanted for each in read) or (
         len(wanted) >= 6 and any(each.startswith(wanted[:DIGEST_LENGTH]) for each in digests)

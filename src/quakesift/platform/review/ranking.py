@@ -30,6 +30,30 @@ def kind_of(run: StoredRun) -> str:
     return "forecast" if workflow in _FORECASTS else str(workflow)
 
 
+def smaller_is_better(metric: str) -> bool:
+    """scikit-learn's scorers negate their losses, as in neg_log_loss."""
+    name = metric.rpartition("/")[2]
+    is_negated = "neg_" in name and not name.endswith("_std")
+    return bool(_SMALLER_IS_BETTER.search(name)) and not is_negated
+
+
+def size(run: Entry, metric: str) -> float:
+    """The value by which it is ranked."""
+    value = run["metrics"][metric]
+    return abs(value) if metric.endswith(_SIGNED) else value
+
+
+def settle_metric(store: Store, runs: list[Entry], metric: str | None, default: str) -> str:
+    """The metric to rank by. For the count's error that is its size, in which none cancel."""
+    if (name := metric or default) in ("count_error", "count_error_size"):
+        for run in runs:
+            add_count_error_size(store, run)
+    known = sorted({each for run in runs for each in run["metrics"]})
+    if metric and runs and metric not in known:
+        raise unknown("metric", metric, known)
+    return f"{name}_size" if name.endswith("count_error") and f"{name}_size" in known else name
+
+
 def rank(runs: list[Entry], metric: str, kind: str | None) -> tuple[list[Entry], list[Entry]]:
     """The runs of one kind that have the metric, best first, and the others."""
     kinds = Counter(run["kind"] for run in runs if metric in run["metrics"])
@@ -42,11 +66,10 @@ def rank(runs: list[Entry], metric: str, kind: str | None) -> tuple[list[Entry],
             run["not_ranked"] = f"without {metric}"
         elif run["kind"] != kind:
             run["not_ranked"] = f"of another kind (--kind {run['kind']})"
-    size = abs if metric.endswith(_SIGNED) else float
     ranked = sorted(
         (run for run in runs if not run["not_ranked"]),
-        key=lambda run: size(run["metrics"][metric]),
-        reverse=not _SMALLER_IS_BETTER.search(metric.rpartition("/")[2]),
+        key=lambda run: size(run, metric),
+        reverse=not smaller_is_better(metric),
     )
     for place, run in enumerate(ranked, 1):
         run["rank"] = place
@@ -60,7 +83,7 @@ def add_count_error_size(store: Store, run: Entry) -> None:
         return
     if not metrics.get("count_error_std"):
         metrics["count_error_size"] = abs(metrics["count_error"])
-    elif table in (each.path for each in store.client.list_artifacts(run["run_id"])):
+    elif table in (each.path for each in store.client.list_artifacts(run["scored_by"])):
         with tempfile.TemporaryDirectory() as scratch:
-            scores = pd.read_csv(store.client.download_artifacts(run["run_id"], table, scratch))
+            scores = pd.read_csv(store.client.download_artifacts(run["scored_by"], table, scratch))
         metrics["count_error_size"] = float(scores["count_error"].abs().mean())
