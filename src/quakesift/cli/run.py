@@ -7,8 +7,27 @@ from pathlib import Path
 import click
 
 
+def _complete(context: click.Context, _: click.Parameter, typed: str) -> list[str]:
+    """bash hands over KEY=VALUE as three words, and wants back only what follows the sign."""
+    from quakesift.platform.config.completion import complete
+
+    words: list[str] = []
+    for word in context.params.get("overrides") or ():
+        if words and (word in "=:@" or words[-1][-1] in "=:@"):
+            words[-1] += word
+        else:
+            words.append(word)
+    key = ""
+    if words and (words[-1].endswith("=") or not (typed or "=" in words[-1])):
+        key = f"{words.pop().rstrip('=')}="
+    found = complete(key + typed, words, context.params.get("config_dir"))
+    return [word.removeprefix(key) for word in found]
+
+
 @click.command("run")
-@click.argument("overrides", nargs=-1, metavar="experiment=NAME [KEY=VALUE]...")
+@click.argument(
+    "overrides", nargs=-1, metavar="experiment=NAME [KEY=VALUE]...", shell_complete=_complete
+)
 @click.option("-m", "--multirun", is_flag=True, help="Sweep values given as KEY=A,B,C.")
 @click.option(
     "--config-dir",
@@ -24,6 +43,14 @@ import click
 )
 @click.option("--again", is_flag=True, help="Redo the points of a sweep that the store holds.")
 @click.option("--show", is_flag=True, help="Print the checked configuration, and run nothing.")
+@click.option(
+    "-c",
+    "--cfg",
+    type=click.Choice(["job", "hydra", "all"]),
+    help="As in Hydra: job is --show, and hydra prints the launcher's settings.",
+)
+@click.option("-p", "--package", metavar="KEY", help="Print only this part, such as etas.")
+@click.option("--resolve", is_flag=True, expose_value=False, help="Values always are resolved.")
 @click.option("--list", "listing", is_flag=True, help="List the experiments and other groups.")
 def command(
     overrides: tuple[str, ...],
@@ -32,6 +59,8 @@ def command(
     base: str | None,
     again: bool,
     show: bool,
+    cfg: str | None,
+    package: str | None,
     listing: bool,
 ) -> None:
     """Run a tracked experiment, or a sweep of them.
@@ -40,6 +69,7 @@ def command(
     quakesift run experiment=quickstart
     quakesift run experiment=tune model=xgboost tuning.trials=50
     quakesift run experiment=train etas.p=1.05,1.2 etas.b=0.8,1.0 --multirun
+    quakesift run 'model=glob(*)' hydra/launcher=joblib --multirun
 
     The same command resumes a sweep. It exits with 1 if a point failed, or if the store went away
     and a run waits for `quakesift push`; all else is kept.
@@ -51,8 +81,8 @@ def command(
         return
     from quakesift.platform.launching import launch
 
-    if show:
-        click.echo(launch.show_config(overrides, multirun, config_dir, base))
+    if show or cfg or package:
+        click.echo(launch.show_config(overrides, multirun, config_dir, base, cfg or "job", package))
         return
     if threading.current_thread() is threading.main_thread():
         # A batch system ends a job with SIGTERM, and the run should then end as after Ctrl-C.

@@ -30,7 +30,9 @@ def test_every_experiment_composes_and_survives_being_written_out(experiment):
 @pytest.mark.parametrize("group", ["etas", "features", "model"])
 def test_every_option_of_a_group_composes(group):
     names = options(group, [PACKAGED_CONF])
-    points = load_points([f"{group}={','.join(names)}"], multirun=True)
+    # model=sklearn waits for its _target_.
+    points = load_points([f"{group}=glob(*)"], multirun=True)
+    names = [name for name in names if name != "sklearn"]
     assert len({repr(getattr(point.config, group)) for point in points}) == len(names)
 
 
@@ -89,7 +91,19 @@ def test_a_sweep_is_the_product_of_its_numbers_and_ranges():
         ("seed=-1", "seed"),
         ("seed=${nothing}", "nothing"),
         ("quickstart", "Write KEY=VALUE"),
-        ("hydra/launcher=joblib", "has no effect"),
+        ("hydra.run.dir=out", "has no effect"),
+        ("hydra/sweeper=optuna", "has no effect"),
+        ("hydra/launcher=joblib", "Add --multirun"),
+        ("hydra/launcher=jobib -m", "Did you mean 'joblib'"),
+        ("hydra/launcher=joblib,basic -m", "cannot be swept"),
+        ("hydra/launcher=joblib hydra.launcher.jobs=2 -m", "no such key"),
+        ("hydra/launcher=joblib hydra.launcher.n_jobs=many -m", "n_jobs"),
+        ("hydra/launcher=joblib execution.scheduler=tcp://127.0.0.1:1 -m", "not both"),
+        ("hydra/launcher=submitit_local hydra.launcher.nodes=2 -m", "several times"),
+        ("model=glob(*)", "Add --multirun"),
+        ("model=glob(q*) -m", "matches none of"),
+        ("seed=glob(*) -m", "a group's options"),
+        ("--cfg job -p etsa", "Did you mean 'etas'"),
     ],
 )
 def test_a_bad_override_is_refused_before_any_work(overrides, message, invoke):
@@ -133,6 +147,66 @@ def test_show_prints_every_default_and_no_password(invoke):
     assert yaml.safe_load(shown)["model"]["n_estimators"] == 100
     assert "secret" not in shown
     assert "quickstart" in invoke("run", "--list").stdout
+
+
+def test_cfg_prints_the_job_the_launcher_or_one_part(invoke):
+    def shown(*arguments):
+        return yaml.safe_load(invoke("run", "model=svc", *arguments).stdout)
+
+    assert shown("--cfg", "job", "--resolve") == shown("--show")
+    assert shown("--cfg", "job", "-p", "model")["name"] == "svc"
+    slurm = "hydra/launcher=submitit_slurm", "+hydra.launcher.additional_parameters.mail-type=END"
+    launcher = shown(*slurm, "--cfg", "hydra")["hydra"]["launcher"]
+    assert launcher["additional_parameters"] == {"mail-type": "END"}
+    assert shown("hydra/launcher=joblib", "-c", "all").keys() >= {"hydra", "etas"}
+
+
+def test_a_launcher_can_be_the_users_own_file_and_chosen_by_an_experiment():
+    ours = "defaults: [submitit_slurm, _self_]\npartition: geo\nname: ${name}\n"
+    write("conf/hydra/launcher/ours.yaml", ours)
+    mine = "# @package _global_\ndefaults: [train, _self_, {override /hydra/launcher: ours}]\n"
+    write("conf/experiment/mine.yaml", mine)
+    (point,) = load_points(["experiment=mine", "hydra.launcher.timeout_min=5"])
+    assert [point.launcher[key] for key in ("partition", "name", "timeout_min")] == [
+        "geo",
+        "mine",
+        5,
+    ]
+    assert load_points(["experiment=mine", "hydra/launcher=basic"])[0].launcher is None
+
+
+def test_glob_sweeps_the_options_of_a_group_with_the_users_own():
+    write("conf/features/tiny.yaml", "columns: [log_t]\n")
+    write("conf/features/template.yaml", "columns: ???\n")
+    points = load_points(["features=glob(t*,exclude=three)"], multirun=True)
+    assert [point.swept["features"] for point in points] == ["tiny", "two"]
+    names = {point.config.model.name for point in load_points(["model=glob(*)"], multirun=True)}
+    assert names >= set(ESTIMATORS)
+
+
+@pytest.mark.parametrize(
+    ("shell", "words", "offered"),
+    [
+        ("zsh", "experiment=ev", ["experiment=evaluate"]),
+        ("zsh", "hydra/launcher=job", ["hydra/launcher=joblib"]),
+        ("zsh", "track", ["tracking.", "tracking="]),
+        ("zsh", "experiment=sml curve", ["curve_trees=", "curve_trees=30"]),
+        ("zsh", "experiment=wrong etas.", []),
+        ("bash", "model = xg", ["xgboost"]),
+        ("bash", "execution =", ["dask", "local", "serial"]),
+        (
+            "bash",
+            "model = xgboost model.learn",
+            ["model.learning_rate=", "model.learning_rate=0.1"],
+        ),
+    ],
+)
+def test_a_shell_completes_groups_options_and_keys(shell, words, offered, invoke):
+    line = f"cli run {words}"
+    asked = {"_CLI_COMPLETE": f"{shell}_complete", "COMP_WORDS": line}
+    reply = invoke(env=asked | {"COMP_CWORD": str(line.count(" "))}).stdout.splitlines()
+    found = reply[1::3] if shell == "zsh" else [each.removeprefix("plain,") for each in reply]
+    assert found == offered
 
 
 @pytest.mark.parametrize("text", ["1.10", "007", "1e3", "1_000", "true", "null", "-0.50", "inf"])

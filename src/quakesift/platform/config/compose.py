@@ -5,7 +5,8 @@ Hydra is therefore told to accept any key, and `schema.build` refuses the unknow
 """
 
 import itertools
-from collections.abc import Mapping, Sequence
+import re
+from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -19,6 +20,15 @@ from yaml.error import YAMLError
 
 from quakesift.errors import InputError, require, unknown
 from quakesift.platform.config.effective import CIRCUMSTANCES
+from quakesift.platform.config.launchers import (
+    GROUP,
+    PREFIX,
+    Launcher,
+    hydra_line,
+    is_hydras,
+    launcher_names,
+    launcher_of,
+)
 from quakesift.platform.config.overrides import (
     MOST_POINTS,
     as_text_where_wanted,
@@ -43,6 +53,7 @@ class Point(NamedTuple):
 
     config: RunConfig
     swept: dict[str, str]
+    launcher: Launcher = None
 
 
 def load_config(overrides: Sequence[str]) -> Any:
@@ -60,7 +71,12 @@ def load_points(
     folders = config_folders(config_dir)
     try:
         parsed = [parse(text) for text in overrides]
-        product = itertools.product(*(choices(each, multirun) for each in parsed))
+        product = itertools.product(
+            *(
+                choices(each, multirun, _complete_options(each.key_or_group, folders))
+                for each in parsed
+            )
+        )
         grid = list(itertools.islice(product, MOST_POINTS + 1))
         require(0 < len(grid) <= MOST_POINTS, f"A sweep needs from 1 to {MOST_POINTS:,} points.")
         return [_point(list(zip(parsed, values, strict=True)), folders, base) for values in grid]
@@ -79,14 +95,23 @@ def options(group: str, folders: Sequence[Path]) -> list[str]:
     return sorted({path.stem for folder in folders for path in (folder / group).glob("*.yaml")})
 
 
-def describe_groups(config_dir: Path | None) -> str:
+def groups(config_dir: Path | None) -> dict[str, list[str]]:
+    """Each group with its options."""
     folders = config_folders(config_dir)
-    groups = sorted({path.parent.name for folder in folders for path in folder.glob("*/*.yaml")})
-    return "\n".join(f"{group}: {', '.join(options(group, folders))}" for group in groups)
+    names = sorted({path.parent.name for folder in folders for path in folder.glob("*/*.yaml")})
+    return {name: options(name, folders) for name in names} | {GROUP: launcher_names(folders)}
+
+
+def describe_groups(config_dir: Path | None) -> str:
+    return "\n".join(f"{name}: {', '.join(known)}" for name, known in groups(config_dir).items())
 
 
 def compose_values(lines: list[str], folders: Sequence[Path], base: Base = None) -> Any:
     """What the YAML files and the overrides say, as plain values, before defaults and checks."""
+    return _compose(lines, folders, base)[0]
+
+
+def _compose(lines: list[str], folders: Sequence[Path], base: Base) -> tuple[Any, Launcher]:
     try:
         root: dict[str, Any] = {"defaults": ["config", "_self_"]} if base is None else _root(base)
         # A root of our own lets the user's folder come first without holding a config.yaml.
@@ -95,15 +120,22 @@ def compose_values(lines: list[str], folders: Sequence[Path], base: Base = None)
         with initialize_config_dir(str(folders[0]), version_base="1.3"):
             config = compose("quakesift_root", lines, return_hydra_config=True)
         OmegaConf.set_struct(config, False)
-        experiment = config.pop("hydra").runtime.choices.get("experiment")
+        experiment = config.hydra.runtime.choices.get("experiment")
         config.setdefault("name", experiment or config.get("workflow"))
-        return OmegaConf.to_container(config, resolve=True, throw_on_missing=True)
+        launcher = launcher_of(config.hydra)
+        del config["hydra"]
+        return OmegaConf.to_container(config, resolve=True, throw_on_missing=True), launcher
     except InputError:
         raise
     except (HydraException, OmegaConfBaseException, YAMLError, ValueError, OSError) as error:
         cause = str(error).split("\nConfig search path")[0].split("\n    full_key")[0].strip()
         if "No match in the defaults list" in cause:
             cause = f"{cause.split('. No match')[0]}: this experiment has no such group."
+        elif cause.startswith(f"Could not override '{PREFIX}"):
+            cause = (
+                f"{cause.splitlines()[0]} The launcher has no such key: `--cfg hydra` lists those "
+                f"of {GROUP}=NAME. A new entry of a table needs a + before it."
+            )
         raise InputError(f"Cannot compose the configuration. {cause}") from None
 
 
@@ -117,6 +149,14 @@ def read_whole(path: Path) -> dict[Any, Any]:
     return values
 
 
+def _complete_options(group: str, folders: Sequence[Path]) -> Iterator[str]:
+    """For glob(): without those that leave a value to the user, as model=sklearn does."""
+    for name in options(group, folders):
+        file = next(path for each in folders if (path := each / group / f"{name}.yaml").exists())
+        if not re.search(rb"^[^#\n]*: *['\"]?\?\?\?", file.read_bytes(), re.M):
+            yield name
+
+
 def _root(base: Path | Mapping[str, Any]) -> dict[str, Any]:
     values = read_whole(base) if isinstance(base, Path) else dict(base)
     values.pop(INPUT_FILES, None)
@@ -128,7 +168,7 @@ def _root(base: Path | Mapping[str, Any]) -> dict[str, Any]:
 
 def _point(pairs: list[tuple[Override, str]], folders: Sequence[Path], base: Base) -> Point:
     lines = [_line(each, value, folders, base) for each, value in pairs]
-    values = compose_values(lines, folders, base)
+    values, launcher = _compose(lines, folders, base)
     # Only now is the schema known, and with it which values are text.
     schema = workflow_module(values.get("workflow")).Config
     as_text = [
@@ -138,15 +178,13 @@ def _point(pairs: list[tuple[Override, str]], folders: Sequence[Path], base: Bas
     if as_text != lines:
         values = compose_values(as_text, folders, base)
     swept = {full_key(each): redact(value) for each, value in pairs if each.is_sweep_override()}
-    return Point(build(schema, values), swept)
+    return Point(build(schema, values), swept, launcher)
 
 
 def _line(override: Override, value: str, folders: Sequence[Path], base: Base) -> str:
     key = override.key_or_group
-    require(
-        key.split(".")[0].split("/")[0] != "hydra",
-        f"{key} has no effect: the execution and tracking groups say where runs go.",
-    )
+    if is_hydras(key):
+        return hydra_line(override, value, folders)
     if override.is_delete():
         return str(override.input_line)
     if known := options(key, folders):

@@ -3,11 +3,12 @@
 import itertools
 import re
 import types
+from collections.abc import Iterable
 from dataclasses import is_dataclass
 from typing import Any, get_args, get_origin, get_type_hints
 
 from hydra.core.override_parser.overrides_parser import OverridesParser
-from hydra.core.override_parser.types import Override, Quote, QuotedString, ValueType
+from hydra.core.override_parser.types import Glob, Override, Quote, QuotedString, ValueType
 from hydra.errors import HydraException
 
 from quakesift.errors import InputError, require
@@ -43,13 +44,22 @@ def full_key(override: Override) -> str:
     return override.get_key_element().lstrip("+~")
 
 
-def choices(override: Override, multirun: bool) -> list[str]:
-    """The values that an override gives. Plain words keep their spelling: 1.10 is not 1.1."""
+def choices(override: Override, multirun: bool, options: Iterable[str] = ()) -> list[str]:
+    """The values that an override gives. Plain words keep their spelling: 1.10 is not 1.1.
+
+    `options` are those of its group, from which glob() picks.
+    """
     line = str(override.input_line)
     typed = line.partition("=")[2].strip()
     if not override.is_sweep_override():
         return [typed or override.get_value_element_as_str()]
     require(multirun, f"{line} gives several values. Add --multirun, or write a range as [a,b].")
+    if isinstance(pattern := override.value(), Glob):
+        known = list(options)
+        require(known, f"{line} cannot be swept: glob() picks among a group's options.")
+        picked = pattern.filter(known)
+        require(picked, f"{line} matches none of: {', '.join(known)}.")
+        return picked
     require(
         override.is_choice_sweep() or override.is_range_sweep(),
         f"{line} cannot be swept. List the values, or use range(start,stop,step).",
@@ -70,7 +80,9 @@ def as_text_where_wanted(schema: Any, key: str, value: str) -> str:
     if kind is str and re.fullmatch(_WORD, value):
         return value if _is_plain_text(value) else _quoted(value)
     if get_origin(kind) in (dict, list) and get_args(kind)[-1] is str and not {*"'\"$"} & {*value}:
-        return re.sub(rf"(?<=[:\[,]) *({_WORD}) *(?=[,\]}}])", r"'\1'", value)
+        # In a list, a colon is part of the text, as in module:function.
+        before = ":," if get_origin(kind) is dict else r"\[,"
+        return re.sub(rf"(?<=[{before}]) *({_WORD}) *(?=[,\]}}])", r"'\1'", value)
     return value
 
 

@@ -8,11 +8,12 @@ from pathlib import Path
 from quakesift.errors import InputError, require, warn
 from quakesift.platform.config.compose import Point, load_points
 from quakesift.platform.config.effective import effective, repeatable, searched_keys
+from quakesift.platform.config.launchers import Launcher
 from quakesift.platform.config.passwords import redact
 from quakesift.platform.launching.origins import Origin, find_origin
 from quakesift.platform.versioning.provenance import digest
 
-_NOT_IN_NAMES = re.compile(r"(experiment|name|register|publish|tracking|execution)\b.*", re.S)
+_NOT_IN_NAMES = re.compile(r"(experiment|name|register|publish|tracking|execution|hydra)\b.*", re.S)
 _ONE_FOR_ALL = re.compile(
     r"publish|execution\b.*|tracking(\.(uri|optuna_uri|run_name|patience_s))?"
 )
@@ -23,6 +24,10 @@ class Plan:
     points: list[Point]
     name: str
     is_sweep: bool
+
+    @property
+    def launcher(self) -> Launcher:
+        return self.points[0].launcher
 
     @property
     def swept(self) -> dict[str, list[str]]:
@@ -48,6 +53,10 @@ def make_plan(
     fixed = [text for key, text in given.items() if key not in points[0].swept]
     words += [redact(text) for text in fixed if not _NOT_IN_NAMES.fullmatch(_key(text))]
     plan = Plan(points, " ".join(words), is_sweep)
+    require(
+        all(point.launcher == plan.launcher for point in points),
+        "The points of a sweep must share one launcher, with the same settings.",
+    )
     _check_effects(plan, [_key(text) for text in fixed if not text.startswith("~")])
     return plan
 
@@ -65,7 +74,7 @@ def _points_from(
         seen.add(digest(kept))
         for point in load_points(overrides, multirun, config_dir, values):
             origin.check_files(values, repeatable(point.config), given)
-            points.append(Point(point.config, kept | point.swept))
+            points.append(Point(point.config, kept | point.swept, point.launcher))
     return points
 
 

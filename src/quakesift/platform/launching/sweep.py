@@ -10,6 +10,8 @@ from collections import Counter
 from collections.abc import Iterator, Sequence
 from concurrent.futures import Future, as_completed
 from dataclasses import dataclass, replace
+from functools import cache
+from typing import Any
 
 from mlflow.entities import Run as StoredRun
 
@@ -18,14 +20,16 @@ from quakesift.files import write_json, write_text
 from quakesift.platform.config.compose import Point
 from quakesift.platform.config.effective import repeatable
 from quakesift.platform.config.passwords import redact
-from quakesift.platform.config.schema import Execution, RunConfig
+from quakesift.platform.config.schema import Execution, RunConfig, flatten
+from quakesift.platform.execution.plugins import LostJobError, launch_all
 from quakesift.platform.launching.origins import POINTS_FILE, point_name, stored_points
 from quakesift.platform.launching.plan import Plan
 from quakesift.platform.launching.single import Outcome, outcome_of, run_workflow
 from quakesift.platform.launching.sweep_table import Result, log_progress, report
+from quakesift.platform.models.registry import pinned
 from quakesift.platform.tracking.delivery.outbox import waiting_ids
 from quakesift.platform.tracking.delivery.push import send_waiting
-from quakesift.platform.tracking.delivery.record import MODEL, TO_REGISTER, Version
+from quakesift.platform.tracking.delivery.record import MODEL, TO_REGISTER, Version, now_ms
 from quakesift.platform.tracking.delivery.versions import register
 from quakesift.platform.tracking.liveness import PARENT
 from quakesift.platform.tracking.run import Run, describe, tracked
@@ -51,7 +55,7 @@ class _Sweep(RunConfig):
 
 def sweep(plan: Plan, store: Store, again: bool) -> Outcome:
     points, first = plan.points, plan.points[0].config
-    keys = _point_keys(points)
+    keys = _point_keys(points, store)
     identity = digest([keys, list(plan.swept.items())])
     earlier = None if again else _earlier_sweep(store, identity)
     stored = {} if again else _finished_points(store, points, keys)
@@ -75,10 +79,11 @@ def sweep(plan: Plan, store: Store, again: bool) -> Outcome:
         run.note(f"Sweeping {len(points)} points{done}.")
         log_progress(run, points, results)
         due = {n: (points[n], key) for n, key in enumerate(keys) if n not in results}
-        for number, future in progress(_work(run, due), "Sweeping", len(due)):
+        work = _launched(run, due, plan.launcher) if plan.launcher and due else _work(run, due)
+        for number, future in progress(work, "Sweeping", len(due)):
             results[number] = _result(run, number, future)
             for message in results[number].warnings:
-                warn(f"{point_name(points[number].swept)}: {message}")
+                warn(f"{point_name(points[number].swept)}: {message}".removeprefix(": "))
             log_progress(run, points, results)
         failures = report(run, points, results)
         run.has_failed = bool(failures)
@@ -92,15 +97,23 @@ def sweep(plan: Plan, store: Store, again: bool) -> Outcome:
     return outcome_of(run, failures, len(unsent))
 
 
-def _point_keys(points: Sequence[Point]) -> list[str]:
+def _point_keys(points: Sequence[Point], store: Store | None = None) -> list[str]:
+    """An alias moves, so a registered model counts as the version that it is now."""
     keys, seen = [], Counter[str]()
+    versions = cache(lambda address: pinned(store, address) if store else address)
     for point in points:
         values, tracking = repeatable(point.config), point.config.tracking
         user = tracking.user if "tracking.user" in point.swept else None
-        key = digest([values, input_files(values), tracking.tags, user, source_digest("**/*.py")])
+        parts = [values, input_files(values), tracking.tags, user, source_digest("**/*.py")]
+        key = digest(parts + [versions(address) for address in _addresses(values)])
         keys.append(digest([key, seen[key]]))
         seen[key] += 1
     return keys
+
+
+def _addresses(values: dict[str, Any]) -> list[str]:
+    listed = (value if isinstance(value, list) else [value] for value in flatten(values).values())
+    return [item for items in listed for item in items if str(item).startswith("models:/")]
 
 
 def _earlier_sweep(store: Store, identity: str) -> StoredRun | None:
@@ -150,6 +163,29 @@ def _work(run: Run, due: dict[int, tuple[Point, str]]) -> Iterator[tuple[int, Fu
         else:
             pending[future] = number
     yield from ((pending[future], future) for future in as_completed(pending))
+
+
+def _launched(
+    run: Run, due: dict[int, tuple[Point, str]], launcher: dict[str, Any]
+) -> Iterator[tuple[int, Future]]:
+    """All points once all have ended: a launcher tells of none before."""
+    # The launcher shares out the cores, so a point starts workers only if it is told to.
+    inner = Execution(workers=run.config.execution.workers or 1)
+    tasks = [(p, run.store.uri, {PARENT: run.id, _POINT: key}, inner) for p, key in due.values()]
+    # Beside the run's folder, because all that is inside goes to the store.
+    folder = run.folder.resolve().with_name(f"{run.folder.name}-jobs")
+    run.note(f"Waiting for {launcher['_target_'].rpartition('.')[2]}. Any logs go to {folder}.")
+    started = now_ms()
+    futures = launch_all(launcher, folder, _run_point, tasks)
+    is_lost = [isinstance(future.exception(), LostJobError) for future in futures]
+    points, keys = zip(*due.values(), strict=True)
+    stored = _finished_points(run.store, points, list(keys)) if any(is_lost) else {}
+    for number, key, future, lost in zip(due, keys, futures, is_lost, strict=True):
+        # joblib drops every result when one worker is killed.
+        if lost and key in stored and stored[key].info.end_time >= started:
+            future = Future()
+            future.set_result(_adopt(run, stored[key]))
+        yield number, future
 
 
 def _run_point(point: Point, uri: str, tags: dict[str, str], execution: Execution) -> Result:
