@@ -1,10 +1,6 @@
 """The package as a user gets it, outside the checkout."""
 
 import json
-import os
-import subprocess
-import sys
-import sysconfig
 from pathlib import Path
 
 import pandas as pd
@@ -15,30 +11,17 @@ import quakesift
 ROOT = Path(__file__).parents[1]
 
 
-def check(*command, cwd=None):
-    env = {name: value for name, value in os.environ.items() if name != "PYTHONPATH"}
-    done = subprocess.run(list(map(str, command)), cwd=cwd, env=env, capture_output=True, text=True)
-    assert done.returncode == 0, done.stderr
-    return done.stdout
-
-
 @pytest.mark.slow
-def test_the_wheel_works_in_an_empty_folder(tmp_path):
-    check(sys.executable, "-m", "build", "--outdir", tmp_path / "dist", ROOT)
-    check(sys.executable, "-m", "venv", tmp_path / "env")
-    python, command = tmp_path / "env/bin/python", tmp_path / "env/bin/quakesift"
-    check(python, "-m", "pip", "install", "--no-deps", *(tmp_path / "dist").glob("*.whl"))
-    # The dependencies are borrowed. A plain path does not bring the checkout's editable install.
-    packages = Path(check(python, "-c", "import site; print(site.getsitepackages()[0])").strip())
-    (packages / "borrowed.pth").write_text(sysconfig.get_path("purelib"))
+def test_the_wheel_works_in_an_empty_folder(tmp_path, new_installation):
+    installed = new_installation(tmp_path / "env")
+    packages = installed.packages
     (folder := tmp_path / "empty").mkdir()
-    sample = check(
-        python, "-c", "import quakesift; print(quakesift.sample_path())", cwd=folder
-    ).strip()
+    where = "import quakesift; print(quakesift.sample_path())"
+    sample = installed.run("python", "-c", where, cwd=folder).strip()
     assert Path(sample).is_relative_to(packages) and (packages / "quakesift/py.typed").exists()
 
     def run(*arguments):
-        return check(command, *arguments, cwd=folder)
+        return installed.run("quakesift", *arguments, cwd=folder)
 
     run("decluster", sample, "-o", "out.csv", "--report", "report.html")
     assert 0.2 < pd.read_csv(folder / "out.csv")["is_background"].mean() < 0.5

@@ -2,6 +2,7 @@
 
 import os
 import re
+import shlex
 import shutil
 import subprocess
 import sys
@@ -21,10 +22,22 @@ def runnable(page):
     return [(kind, code) for skip, kind, code in blocks if not skip and kind in ("sh", "python")]
 
 
+def plain_commands(code):
+    """The arguments of each line, if all call quakesift and need nothing of a shell."""
+    lines = code.replace("\\\n", "").strip().splitlines()
+    if all(
+        re.fullmatch(r"""quakesift( +([\w@%+=:,./-]|'[^']*'|"[^"$`\\!]*")+)+""", n) for n in lines
+    ):
+        return [shlex.split(line)[1:] for line in lines]
+    return None
+
+
 @pytest.mark.slow
 @pytest.mark.parametrize("page", list(filter(runnable, PAGES)), ids=lambda page: page.name)
-def test_the_examples_run(page, tmp_path):
+def test_the_examples_run(page, tmp_path, invoke, monkeypatch):
+    """Starting a process takes longer than most commands, so only the README's each get one."""
     shutil.copy(sample_path(), tmp_path / "catalog.csv")
+    monkeypatch.chdir(tmp_path)
     path = f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"
     env = os.environ | {"PATH": path, "MPLBACKEND": "Agg"}
     # Neighbouring Python blocks share their variables, as they would for a reader.
@@ -35,10 +48,13 @@ def test_the_examples_run(page, tmp_path):
         else:
             scripts.append([kind, code])
     for kind, code in scripts:
+        if kind == "sh" and page.name != "README.md" and (commands := plain_commands(code)):
+            for arguments in commands:
+                result = invoke(*arguments)
+                assert result.exit_code == 0, f"{arguments}\n{result.stderr}"
+            continue
         command = ["bash", "-euo", "pipefail"] if kind == "sh" else [sys.executable]
-        done = subprocess.run(
-            [*command, "-c", code], cwd=tmp_path, env=env, capture_output=True, text=True
-        )
+        done = subprocess.run([*command, "-c", code], env=env, capture_output=True, text=True)
         assert done.returncode == 0, f"{code}\n{done.stderr}"
 
 

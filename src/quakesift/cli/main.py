@@ -1,5 +1,7 @@
 """The `quakesift` command: the table of subcommands, and how errors and warnings are shown."""
 
+import atexit
+import gc
 import os
 import re
 import sys
@@ -108,4 +110,7 @@ def cli() -> None:
 
 
 def main() -> None:
+    # Looking for cycles among the libraries' objects takes a third of the start and the exit.
+    gc.set_threshold(50_000)
+    atexit.register(gc.freeze)
     cli(prog_name="quakesift")
