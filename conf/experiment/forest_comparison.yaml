@@ -7,8 +7,9 @@ defaults:
   - /model@models.svc: svc
   - /model@models.random_forest: random_forest
   - /model@models.xgboost: xgboost
-  - /search@searches.kmeans: kmeans
-  - /search@searches.gmm: gmm
+  # Tuning would show the cluster methods the labels.
+  - /search@searches.kmeans: null
+  - /search@searches.gmm: null
   - /search@searches.svc: svc
   - /search@searches.random_forest: random_forest
   - /search@searches.xgboost: xgboost

@@ -1,2 +1,1 @@
-init: {choices: [k-means++, random]}
-n_init: {low: 1, high: 5}
+whiten: {choices: [false, true]}

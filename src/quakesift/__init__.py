@@ -12,6 +12,7 @@ from quakesift import aliases
 from quakesift.errors import InputError, QuakesiftWarning
 
 if TYPE_CHECKING:
+    from quakesift import estimators
     from quakesift.api import decluster, forecast
     from quakesift.catalog.reading import read_catalog
     from quakesift.catalog.sample import sample_path
@@ -29,6 +30,7 @@ __all__ = [
     "QuakesiftWarning",
     "decluster",
     "diagnose",
+    "estimators",
     "fit_etas",
     "forecast",
     "nearest_neighbors",
@@ -55,6 +57,8 @@ _HOMES = {
 
 
 def __getattr__(name: str) -> Any:
+    if name == "estimators":
+        return import_module("quakesift.estimators")
     if name not in _HOMES:
         raise AttributeError(f"module 'quakesift' has no attribute {name!r}")
     return getattr(import_module(f"quakesift.{_HOMES[name]}"), name)

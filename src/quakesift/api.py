@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import os
 import re
+from collections.abc import Iterable
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -24,6 +25,7 @@ def decluster(
     select: str = "threshold",
     seed: int = 0,
     completeness: Any = None,
+    trust: Iterable[str] = (),
     **settings: Any,
 ) -> pd.DataFrame:
     """Tell background events from triggered ones.
@@ -33,7 +35,8 @@ def decluster(
     `mc` is a magnitude, "auto" or "none"; left out, it is "none" for learned and the window
     methods, and "auto" for the rest. `select` is "threshold", the most accurate event by event, or
     "sample", a draw that keeps the rate right. `completeness` replaces the estimated one: a
-    column's name, or rows or a file of year and magnitude.
+    column's name, or rows or a file of year and magnitude. `trust` names the types that a
+    scikit-learn model may hold beyond the usual ones.
 
     Returns the catalog, row for row, with `status`, `p_background`, `is_background`,
     `cluster_id`, `parent` (a row position), `is_mainshock` and `mc_local`.
@@ -45,7 +48,7 @@ def decluster(
     from quakesift.declustering.run import run_method
     from quakesift.learn.model import Model
 
-    loaded = None if model is None else Model.load(model_file(model))
+    loaded = None if model is None else Model.load(model_file(model), trust)
     return run_method(catalog, method, loaded, mc, select, seed, settings, completeness)
 
 

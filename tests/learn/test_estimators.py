@@ -8,9 +8,9 @@ import xgboost
 from builders import make_catalog, simulated
 from sklearn.base import clone
 from sklearn.ensemble import RandomForestClassifier
-from sklearn.mixture import GaussianMixture
-from sklearn.preprocessing import StandardScaler
+from sklearn.utils.estimator_checks import check_estimator
 
+import quakesift
 from quakesift import InputError
 from quakesift.catalog.events import Events
 from quakesift.learn.estimators import ESTIMATORS, make_estimator
@@ -62,15 +62,36 @@ def test_the_saved_arrays_predict_what_the_libraries_do(data):
     assert np.allclose(boosted.fit(x, y).predict_proba(test_x), native, atol=1e-5)
 
 
-@pytest.mark.parametrize("covariance", ["full", "tied", "diag", "spherical"])
-def test_the_mixture_predicts_what_scikit_learn_does(data, covariance):
-    x = data[0].to_numpy(float)
-    mixture = make_estimator("gmm", covariance_type=covariance)
-    scaled = StandardScaler().fit_transform(x)
-    native = GaussianMixture(2, **mixture.get_params()).fit(scaled)
-    background = np.argmax(native.means_.sum(axis=1))
-    ours = mixture.fit(data[0]).predict_proba(x)[:, 1]
-    assert np.allclose(ours, native.predict_proba(scaled)[:, background], atol=1e-4)
+# The cluster methods never read the labels, so one label cannot make them predict one class.
+CANNOT_APPLY = {"gmm": {"check_classifiers_one_label"}, "kmeans": {"check_classifiers_one_label"}}
+
+
+@pytest.mark.filterwarnings("ignore")
+@pytest.mark.parametrize("name", ESTIMATORS)
+def test_every_estimator_passes_scikit_learns_checks(name):
+    estimator = getattr(quakesift.estimators, ESTIMATORS[name].__name__)()
+    if name == "random_forest":
+        estimator.set_params(n_estimators=10, min_samples_leaf=2)  # Only to save time.
+    results = check_estimator(estimator, on_fail=None)
+    failed = {each["check_name"] for each in results if each["status"] == "failed"}
+    assert len(results) > 50 and failed == CANNOT_APPLY.get(name, set())
+
+
+@pytest.mark.parametrize("name", ESTIMATORS)
+def test_columns_in_another_order_are_refused(name, data):
+    x, y = data[0][:300], data[1][:300]
+    with pytest.raises(ValueError, match="same order"):
+        make_estimator(name).fit(x, y).predict(x.iloc[:, ::-1])
+
+
+def test_public_features_follow_the_rows_of_an_unsorted_catalog():
+    catalog = simulated(0, p=1.3, q=2.2)
+    shuffled = catalog.sample(frac=1, random_state=0)
+    shuffled["magnitude"] = shuffled["magnitude"].mask(shuffled.index == 7)
+    table = quakesift.estimators.features(shuffled)
+    assert table.index.equals(shuffled.index.drop(7))
+    assert table.sort_index().equals(quakesift.estimators.features(catalog.drop(7)))
+    assert np.array_equal(table.sort_index(), examples(catalog.drop(7), "forest")[table.columns])
 
 
 def test_boosting_can_start_from_a_column_of_log_odds_and_learn_from_probabilities():

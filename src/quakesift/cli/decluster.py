@@ -27,11 +27,17 @@ def _complete_method(_: click.Context, __: click.Parameter, typed: str) -> list[
     multiple=True,
     metavar="NAME",
     shell_complete=_complete_method,
-    help="learned (default), sml, etas, nn-threshold, nn-thinning, gardner-knopoff or reasenberg. "
-    "Repeat it to compare methods.",
+    help="learned (default), sml, etas, nn-threshold, nn-thinning, gardner-knopoff, reasenberg "
+    "or a plug-in's. Repeat it to compare methods.",
 )
 @click.option(
     "--model", "models", multiple=True, metavar="URI", help="A model file, or models:/NAME@ALIAS."
+)
+@click.option(
+    "--trust",
+    multiple=True,
+    metavar="TYPE",
+    help="A type that the model may hold beyond the usual ones, such as your own classifier's.",
 )
 @click.option(
     "--mc",
@@ -62,6 +68,7 @@ def command(
     sink: Sink,
     methods: tuple[str, ...],
     models: tuple[str, ...],
+    trust: tuple[str, ...],
     mc: str | None,
     completeness: str | None,
     select: str,
@@ -83,6 +90,7 @@ def command(
     require(len(models) <= 1, "Give one --model. Run the command once for each model.")
     model = models[0] if models else None
     require(not (methods and model), "Give --method or --model, not both.")
+    require(model or not trust, "--trust names types in a model. Give --model too.")
     plan = share_settings(methods, settings)
     require(
         len(plan) == 1 or not only, "--only needs a single method: methods keep different events."
@@ -95,7 +103,7 @@ def command(
     sink.check(inputs)
     if report is not None:
         check_output(report, [*inputs, *filter(None, [sink.path])])
-    loaded = None if model_path is None else Model.load(model_path)
+    loaded = None if model_path is None else Model.load(model_path, trust)
 
     catalog = source.load()
     results = run_methods(catalog, plan, loaded, mc, select, seed, completeness)

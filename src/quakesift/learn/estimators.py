@@ -1,7 +1,7 @@
-"""The classifiers, behind one scikit-learn protocol.
+"""The classifiers, as scikit-learn estimators of two classes.
 
-Class 1 is background. Settings go in the constructor; `fit` learns everything else, scaling
-included, from the rows that it is given, and leaves `predictor_`, which is what gets saved.
+The second class is background. Settings go in the constructor; `fit` learns everything else,
+scaling included, from the rows that it is given, and leaves `predictor_`, which is plain arrays.
 `y` may hold probabilities: boosting uses them as they are, and the others round them.
 """
 
@@ -11,16 +11,17 @@ from typing import Any, Self
 
 import numpy as np
 from sklearn.base import BaseEstimator, ClassifierMixin
-from sklearn.cluster import KMeans
 from sklearn.ensemble import RandomForestClassifier
 from sklearn.linear_model import LogisticRegression
-from sklearn.mixture import GaussianMixture
 from sklearn.svm import LinearSVC
+from sklearn.utils.multiclass import check_classification_targets
+from sklearn.utils.validation import check_is_fitted, validate_data
 
 from quakesift.arrays import Floats
 from quakesift.errors import require, unknown
 from quakesift.jit import thread_count
-from quakesift.learn.predictors import Boosted, Forest, Predictor, Quadratic
+from quakesift.learn.clusters import Clusters, Gaussians, Means
+from quakesift.learn.predictors import Boosted, Forest, Predictor, standardised
 
 
 class Estimator(ClassifierMixin, BaseEstimator):
@@ -29,14 +30,17 @@ class Estimator(ClassifierMixin, BaseEstimator):
     supervised = True
 
     def fit(self, X: Any, y: Any = None) -> Self:
-        table = np.asarray(X, dtype=np.float32)
+        if y is None and not self.supervised:
+            table = validate_data(self, X, dtype=np.float32)
+            y = np.zeros(len(table), int)
+        else:
+            table, y = validate_data(self, X, y, dtype=np.float32)
         names = [str(name) for name in getattr(X, "columns", range(table.shape[1]))]
-        target = np.zeros(len(table)) if y is None else np.asarray(y, dtype=float)
+        self.classes_, target = _classes(y)
         require(
             not self.supervised or target.min() < 0.5 <= target.max(),
-            "Training needs both background and triggered events.",
+            "Training needs both background and triggered events, and has only one class.",
         )
-        self.classes_, self.n_features_in_ = np.array([0, 1]), table.shape[1]
         self.predictor_ = self._learn(table, target, names)
         return self
 
@@ -44,14 +48,26 @@ class Estimator(ClassifierMixin, BaseEstimator):
         raise NotImplementedError
 
     def predict_proba(self, X: Any) -> Floats:
-        background = self.predictor_.predict(np.asarray(X, dtype=np.float32))
+        """A DataFrame must have the columns that `fit` saw, in their order."""
+        check_is_fitted(self, "predictor_")
+        background = self.predictor_.predict(validate_data(self, X, dtype=np.float32, reset=False))
         return np.column_stack([1 - background, background])
 
     def predict(self, X: Any) -> np.ndarray:
-        return (self.predict_proba(X)[:, 1] >= 0.5).astype(int)
+        is_background = self.predict_proba(X)[:, 1] >= 0.5
+        return self.classes_[is_background.astype(int)]
+
+    def __sklearn_tags__(self) -> Any:
+        tags = super().__sklearn_tags__()
+        tags.classifier_tags.multi_class = False
+        tags.classifier_tags.poor_score = not self.supervised
+        tags.target_tags.required = self.supervised
+        return tags
 
 
 class RandomForest(Estimator):
+    """scikit-learn's forest, with its settings."""
+
     def __init__(
         self,
         n_estimators: int = 100,
@@ -127,63 +143,67 @@ class XGBoost(Estimator):
         return Boosted(*_join_trees([np.array(t[key]) for key in keys] for t in trees), linear)
 
 
-class _Scaled(Estimator):
-    """Learns quadratic log-odds on standardised features, and folds the scaling into them."""
+class LinearSvc(Estimator):
+    """A linear SVC on standardised features.
 
-    def _learn(self, table: Floats, target: Floats, names: list[str]) -> Predictor:
-        mean, scale = table.mean(axis=0, dtype=float), table.std(axis=0, dtype=float)
-        scale[scale == 0] = 1
-        square, linear, constant = self._log_odds((table - mean) / scale, target, names)
-        square, linear = square / np.outer(scale, scale), linear / scale
-        constant += mean @ square @ mean - linear @ mean
-        return Quadratic(square, linear - 2 * square @ mean, np.array(constant))
-
-    def _log_odds(self, z: Floats, target: Floats, names: list[str]) -> tuple[Any, Any, Any]:
-        raise NotImplementedError
-
-
-class LinearSvc(_Scaled):
-    """The margin becomes a probability by a fitted slope, which leaves the boundary in place."""
+    The margin becomes a probability by a fitted slope, which leaves the boundary in place.
+    """
 
     def __init__(self, C: float = 0.1, random_state: int = 0) -> None:
         self.C, self.random_state = C, random_state
 
-    def _log_odds(self, z: Floats, target: Floats, names: list[str]) -> tuple[Any, Any, Any]:
+    def _learn(self, table: Floats, target: Floats, names: list[str]) -> Predictor:
+        z, unscale = standardised(table)
         svc = LinearSVC(dual=False, **self.get_params()).fit(z, target >= 0.5)
         margin = svc.decision_function(z)[:, None]
         slope = LogisticRegression(fit_intercept=False).fit(margin, target >= 0.5).coef_[0, 0]
-        return np.zeros((len(names),) * 2), slope * svc.coef_[0], slope * svc.intercept_[0]
+        return unscale(np.zeros((len(names),) * 2), slope * svc.coef_[0], slope * svc.intercept_[0])
 
 
-class TwoMeans(_Scaled):
+class Unsupervised(Estimator):
+    """Fit it to the one catalog that is to be declustered. `y` only names the two classes."""
+
     supervised = False
 
-    def __init__(self, n_init: int = 3, init: str = "k-means++", random_state: int = 0) -> None:
-        self.n_init, self.init, self.random_state = n_init, init, random_state
+    def per_catalog(self, names: list[str]) -> Clusters:
+        """A predictor that does this fit on each catalog that it is given."""
+        raise NotImplementedError
 
-    def _log_odds(self, z: Floats, target: Floats, names: list[str]) -> tuple[Any, Any, Any]:
-        means = KMeans(2, **self.get_params()).fit(z)
-        precision = np.eye(len(names)) * z.size / means.inertia_
-        return _two_gaussians(np.ones(2), means.cluster_centers_, [precision] * 2, names)
+    def _learn(self, table: Floats, target: Floats, names: list[str]) -> Predictor:
+        return self.per_catalog(names).fit(table)
 
 
-class TwoGaussians(_Scaled):
-    supervised = False
+class TwoMeans(Unsupervised):
+    """k-means on one catalog's standardised features, started from its split on η.
+
+    `whiten` also removes their correlation, without which the clusters divide the long ridge of T
+    against R. `init` may be "k-means++" or "random" instead, for the best of `n_init` starts.
+    """
 
     def __init__(
-        self, covariance_type: str = "full", reg_covar: float = 1e-3, random_state: int = 0
+        self, n_init: int = 3, init: str = "eta", random_state: int = 0, whiten: bool = True
+    ) -> None:
+        self.n_init, self.init, self.random_state, self.whiten = n_init, init, random_state, whiten
+
+    def per_catalog(self, names: list[str]) -> Clusters:
+        return Means(names, **self.get_params())
+
+
+class TwoGaussians(Unsupervised):
+    """A mixture of one catalog's standardised features, started from its split on η.
+
+    That start draws nothing, so `random_state` has no effect. `covariance_type` is one of
+    scikit-learn's, or "auto": "full", but "tied" where a column repeats one value, as counts do.
+    """
+
+    def __init__(
+        self, covariance_type: str = "auto", reg_covar: float = 1e-3, random_state: int = 0
     ) -> None:
         self.covariance_type, self.reg_covar = covariance_type, reg_covar
         self.random_state = random_state
 
-    def _log_odds(self, z: Floats, target: Floats, names: list[str]) -> tuple[Any, Any, Any]:
-        mixture = GaussianMixture(2, **self.get_params()).fit(z)
-        precisions = mixture.precisions_
-        if self.covariance_type == "tied":
-            precisions = [precisions] * 2
-        elif self.covariance_type != "full":
-            precisions = [np.eye(len(names)) * diagonal for diagonal in precisions]
-        return _two_gaussians(mixture.weights_, mixture.means_, precisions, names)
+    def per_catalog(self, names: list[str]) -> Clusters:
+        return Gaussians(names, self.covariance_type, self.reg_covar)
 
 
 ESTIMATORS: dict[str, type[Estimator]] = {
@@ -205,21 +225,18 @@ def make_estimator(name: str, seed: int = 0, **settings: Any) -> Estimator:
     return estimator.set_params(**{"random_state": seed, **settings})
 
 
-def _two_gaussians(weights: Floats, means: Floats, precisions: Any, names: list[str]) -> tuple:
-    """Background is the cluster that lies farther from its neighbours, so no label is needed."""
-    distances = [
-        i for i, name in enumerate(names) if name.startswith(("log_eta", "log_t", "log_r"))
-    ]
-    terms = [
-        (
-            -precision / 2,
-            precision @ mean,
-            np.log(weight) + (np.linalg.slogdet(precision)[1] - mean @ precision @ mean) / 2,
-        )
-        for weight, mean, precision in zip(weights, means, precisions, strict=True)
-    ]
-    near, far = (terms[i] for i in np.argsort(means[:, distances or [0]].sum(axis=1)))
-    return tuple(a - b for a, b in zip(far, near, strict=True))
+def _classes(y: np.ndarray) -> tuple[np.ndarray, Floats]:
+    """The two classes, and for each row the probability of the second."""
+    if y.dtype.kind in "biuf" and y.min() >= 0 and y.max() <= 1:
+        are_labels = np.isin(y, (0, 1)).all()
+        return np.array([0, 1], y.dtype if are_labels else int), y.astype(float)
+    check_classification_targets(y)
+    classes, codes = np.unique(y, return_inverse=True)
+    require(len(classes) > 1, "Training needs two classes, and has only one class.")
+    require(
+        len(classes) == 2, f"Only binary classification is supported. y has {len(classes)} classes."
+    )
+    return classes, codes.astype(float)
 
 
 def _float32_above(threshold: Floats) -> Floats:

@@ -1,9 +1,16 @@
-"""A trained model and its file: a NumPy archive of plain arrays with a JSON manifest."""
+"""A trained model and its file: a NumPy archive of plain arrays with a JSON manifest.
+
+Version 1 holds a predictor's arrays. Version 2 adds the clusters that are fitted to each catalog,
+as `settings` in the manifest, and any scikit-learn classifier, as the bytes of the array `skops`.
+A file is written in the lowest version that can hold it, so that older releases read what they can.
+"""
 
 import json
 import os
 import zipfile
 import zlib
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
@@ -14,11 +21,14 @@ import pandas as pd
 from quakesift.arrays import Floats
 from quakesift.errors import InputError, require
 from quakesift.files import atomic_path
-from quakesift.learn.features import FeatureSet
+from quakesift.learn.clusters import Gaussians, Means
+from quakesift.learn.external.storing import External
+from quakesift.learn.features import FEATURE_SETS, FeatureSet
 from quakesift.learn.predictors import PREDICTORS, Predictor
 
 FORMAT = "quakesift-declustering-model"
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
+_KINDS: dict[str, Any] = {**PREDICTORS, "gaussians": Gaussians, "means": Means, "skops": External}
 _LARGEST_BYTES = 4 << 30
 
 
@@ -31,44 +41,81 @@ class Model:
     metadata: dict[str, Any] = field(default_factory=dict)
 
     def predict(self, table: pd.DataFrame) -> Floats:
-        """Background probabilities from a table that holds the model's feature columns."""
+        """Background probabilities from one catalog's table of the model's feature columns."""
         return self.predictor.predict(table[self.features.names].to_numpy(np.float32))
 
     def save(self, path: str | os.PathLike[str]) -> None:
+        kind = next(name for name, each in _KINDS.items() if type(self.predictor) is each)
         manifest = {
             "format": FORMAT,
-            "format_version": FORMAT_VERSION,
+            "format_version": _version(kind),
             "features": {"name": self.features.name, "columns": self.features.names},
-            "predictor": next(k for k, kind in PREDICTORS.items() if type(self.predictor) is kind),
+            "predictor": kind,
             "metadata": self.metadata,
         }
+        arrays = vars(self.predictor)
+        if isinstance(self.predictor, External):
+            arrays = {"skops": np.frombuffer(self.predictor.to_bytes(), np.uint8)}
+        elif kind not in PREDICTORS:
+            manifest["settings"], arrays = arrays, {}
         text = np.frombuffer(json.dumps(manifest).encode(), np.uint8)
         with atomic_path(path) as temporary, temporary.open("wb") as file:
-            np.savez_compressed(file, manifest=text, **vars(self.predictor))
+            np.savez_compressed(file, manifest=text, **arrays)
 
     @classmethod
-    def load(cls, path: str | os.PathLike[str]) -> "Model":
-        require(
-            Path(path).is_file(),
-            f"There is no model file {path}. Give a model.npz, or models:/NAME@ALIAS.",
-        )
-        try:
-            require(zipfile.is_zipfile(path), "it is not a model archive")
-            with np.load(path, allow_pickle=False) as archive:
-                size = sum(entry.file_size for entry in archive.zip.infolist())
-                require(size <= _LARGEST_BYTES, "it unpacks to more than 4 GB")
-                arrays = dict(archive)
-            manifest = json.loads(arrays.pop("manifest").tobytes())
+    def load(cls, path: str | os.PathLike[str], trust: Iterable[str] = ()) -> "Model":
+        """`trust` names types that a classifier may hold, beside QUAKESIFT_TRUSTED_TYPES."""
+        with _opened(path) as (manifest, archive):
+            kind, metadata = manifest["predictor"], dict(manifest["metadata"])
+            require(manifest["format_version"] <= _version(kind), "it needs a newer quakesift")
+            name = manifest["features"]["name"]
+            if name not in FEATURE_SETS:
+                packages = ", ".join(metadata.get("requirements", [])) or "a newer quakesift"
+                raise InputError(f"its feature set {name!r} is not installed. It needs {packages}")
+            features = FeatureSet(**manifest["features"])
+            arrays = {name: archive[name] for name in archive if name != "manifest"}
+            if kind == "skops":
+                predictor: Predictor = External.from_bytes(
+                    arrays["skops"].tobytes(), features.names, trust
+                )
+            else:
+                finite = all(np.isfinite(array).all() for array in arrays.values())
+                require(finite, "its numbers are damaged")
+                predictor = _KINDS[kind](**arrays, **manifest.get("settings", {}))
+            predictor.check(len(features.names))
+            return cls(features, predictor, metadata)
+
+
+def read_metadata(path: str | os.PathLike[str]) -> dict[str, Any]:
+    """A model's metadata alone, which needs neither its plug-ins nor trust in its types."""
+    with _opened(path) as (manifest, _):
+        return dict(manifest["metadata"])
+
+
+def _version(kind: str) -> int:
+    return 1 if kind in PREDICTORS else 2
+
+
+@contextmanager
+def _opened(path: str | os.PathLike[str]) -> Iterator[tuple[dict[str, Any], Any]]:
+    """The manifest and the archive. Whatever goes wrong within becomes one clear error."""
+    require(
+        Path(path).is_file(),
+        f"There is no model file {path}. Give a model.npz, or models:/NAME@ALIAS.",
+    )
+    try:
+        require(zipfile.is_zipfile(path), "it is not a model archive")
+        with np.load(path, allow_pickle=False) as archive:
+            size = sum(entry.file_size for entry in archive.zip.infolist())
+            require(size <= _LARGEST_BYTES, "it unpacks to more than 4 GB")
+            require("manifest" in archive, "it has no 'manifest'")
+            manifest = json.loads(archive["manifest"].tobytes())
             require(manifest["format"] == FORMAT, "it holds something else")
             require(manifest["format_version"] <= FORMAT_VERSION, "it needs a newer quakesift")
-            features = FeatureSet(**manifest["features"])
-            predictor = PREDICTORS[manifest["predictor"]](**arrays)
-            require(all(np.isfinite(a).all() for a in arrays.values()), "its numbers are damaged")
-            predictor.check(len(features.names))
-            return cls(features, predictor, dict(manifest["metadata"]))
-        except (
-            *(OSError, EOFError, MemoryError, ValueError, KeyError, TypeError, AttributeError),
-            *(zipfile.BadZipFile, zlib.error, NotImplementedError),
-        ) as error:
-            cause = f"it has no {error}" if isinstance(error, KeyError) else str(error).rstrip(".")
-            raise InputError(f"Cannot read {path} as a declustering model: {cause}.") from None
+            yield manifest, archive
+    except (
+        *(OSError, EOFError, MemoryError, ValueError, KeyError, TypeError, AttributeError),
+        *(zipfile.BadZipFile, zlib.error, NotImplementedError),
+    ) as error:
+        cause = f"it has no {error}" if isinstance(error, KeyError) else str(error).rstrip(".")
+        raise InputError(f"Cannot read {path} as a declustering model: {cause}.") from None

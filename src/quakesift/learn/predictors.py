@@ -1,6 +1,8 @@
 """Trained classifiers as plain arrays, so that applying one needs no pickle and no library."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
+from typing import Protocol
 
 import numpy as np
 
@@ -9,6 +11,14 @@ from quakesift.errors import require
 from quakesift.jit import kernel, over_rows
 
 _BLOCK = 128
+
+
+class Predictor(Protocol):
+    def check(self, columns: int) -> None:
+        """Raise an InputError unless it is safe to apply to a table of this width."""
+
+    def predict(self, table: Floats) -> Floats:
+        """The probability of background for each row."""
 
 
 def logistic(margin: Floats) -> Floats:
@@ -33,6 +43,19 @@ class Quadratic:
     def predict(self, table: Floats) -> Floats:
         x = table.astype(float)
         return logistic(np.einsum("ij,ij->i", x @ self.square + self.linear, x) + self.constant)
+
+
+def standardised(table: Floats) -> tuple[Floats, Callable[..., Quadratic]]:
+    """The standardised table, and what turns terms of log-odds on it into those on the raw one."""
+    mean, scale = table.mean(axis=0, dtype=float), table.std(axis=0, dtype=float)
+    scale[scale == 0] = 1
+
+    def unscale(square: Floats, linear: Floats, constant: float) -> Quadratic:
+        square, linear = square / np.outer(scale, scale), linear / scale
+        constant += mean @ square @ mean - linear @ mean
+        return Quadratic(square, linear - 2 * square @ mean, np.array(constant))
+
+    return (table - mean) / scale, unscale
 
 
 @dataclass(frozen=True, eq=False)
@@ -89,7 +112,6 @@ class Boosted(Forest):
         return logistic(self.leaf_sum(table) + np.einsum("ij,j->i", table, self.linear))
 
 
-Predictor = Quadratic | Forest
 PREDICTORS: dict[str, type[Predictor]] = {
     "quadratic": Quadratic,
     "forest": Forest,

@@ -29,13 +29,13 @@ _THRESHOLD = "eta_threshold"
 
 @dataclass(frozen=True, kw_only=True)
 class Config(SimulatedConfig):
-    """`searches` has a space for each of `models`. Short catalogs last `short_days`.
+    """`searches` has the spaces of the `models` to tune. Short catalogs last `short_days`.
 
     A test catalog is scored on at most `scored_events` random events; features come from all.
     """
 
     models: dict[str, ModelConfig]
-    searches: dict[str, dict[str, Dimension]]
+    searches: dict[str, dict[str, Dimension]] = field(default_factory=dict)
     tuning: Tuning = field(default_factory=Tuning)
     short_days: float = 500.0
     scored_events: int | None = None
@@ -49,7 +49,8 @@ class Config(SimulatedConfig):
             "scored_events must be at least 100, or null for all.",
         )
         for name, model in self.models.items():
-            self.tuning.check(model, self.searches.get(name, {}), self.catalogs.train)
+            if model.learns or name in self.searches:
+                self.tuning.check(model, self.searches.get(name, {}), self.catalogs.total("train"))
 
 
 @dataclass(frozen=True, eq=False)
@@ -69,21 +70,25 @@ def run(config: Config, run: Run) -> None:
     for name, estimator in config.models.items():
         for count, features in _FEATURES.items():
             space, label = config.searches.get(name, {}), f"{name}_{count}"
-            best = tune(run, table, features.names, estimator, space, config.tuning, label=label)
+            tuning = config.tuning if space else replace(config.tuning, trials=0)
+            best = tune(run, table, features.names, estimator, space, tuning, label=label)
             model, shares = fit_model(best, features, table, config.seed)
             tested.append(_test(name, count, model.predict, tests))
             run.log_metrics(tested[-1].scores, prefix=f"{label}/")
         tuned[name], models[name] = best, model
         run.log_tuned(f"models.{name}", best.settings)
-        validation[name] = run.metrics.get(f"{label}/cv_{config.tuning.metric}", 0.0)
+        if (key := f"{label}/cv_{config.tuning.metric}") in run.metrics:
+            validation[name] = run.metrics[key]
         if shares is not None:
             importances[name] = shares
     run.log_metrics(tested[0].scores, prefix=f"{_THRESHOLD}/")
     _report(run, tested, pd.DataFrame(importances), len(tests))
-    _short_against_long(config, run, tuned, models, tests)
+    if not config.catalogs.has_files:
+        _short_against_long(config, run, tuned, models, tests)
 
-    # Cross-validation chooses, so the test catalogs take no part.
-    chosen = (max if config.tuning.maximize else min)(validation, key=validation.__getitem__)
+    # Cross-validation chooses, so the test catalogs take no part. Without it, the last one stands.
+    best_of = max if config.tuning.maximize else min
+    chosen = best_of(validation, key=validation.__getitem__, default=list(models)[-1])
     run.log_params({"chosen": chosen})
     run.log_metrics(next(each.scores for each in reversed(tested) if each.method == chosen))
     run.say(f"Model: {log_model(run, models[chosen], config.register)} ({chosen}, five features)")
@@ -112,11 +117,13 @@ def _report(run: Run, tested: list[_Tested], importances: pd.DataFrame, catalogs
         for each in tested
     )
     run.log_table("comparison", table)
+    ceiling = table["ceiling"][0] if "ceiling" in table else np.nan
     with run.figure("comparison") as axes:
-        plot_comparison(axes, table)
+        plot_comparison(axes, table.assign(ceiling=ceiling))
     wide = table.pivot(index="method", columns="features", values="accuracy")
     wide = (100 * wide.loc[table["method"].unique()]).round(1)
-    run.say(f"Accuracy (%) by number of features; the ceiling is {table['ceiling'][0]:.1%}.")
+    limit = "there is no ceiling" if np.isnan(ceiling) else f"the ceiling is {ceiling:.1%}"
+    run.say(f"Accuracy (%) by number of features; {limit}.")
     run.say(text_table(wide.reset_index()))
 
     if not importances.empty:
@@ -148,8 +155,15 @@ def _short_against_long(
     rows = []
     for name, estimator in tuned.items():
         short_model, _ = fit_model(estimator, _FEATURES[5], table, config.seed)
+        scores: dict[str, dict[str, float]] = {}
         for trained_on, model in (("long", long_models[name]), ("short", short_model)):
-            for tested_on, tables in tests.items():
-                scores = _test(name, 5, model.predict, tables).scores
-                rows.append({"method": name, "trained": trained_on, "tested": tested_on, **scores})
+            # A cluster method takes nothing from training, so its two models are one.
+            if estimator.learns or not scores:
+                scores = {
+                    k: _test(name, 5, model.predict, each).scores for k, each in tests.items()
+                }
+            rows += [
+                {"method": name, "trained": trained_on, "tested": tested_on, **each}
+                for tested_on, each in scores.items()
+            ]
     run.log_table("durations", pd.DataFrame(rows))

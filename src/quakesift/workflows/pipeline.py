@@ -13,8 +13,10 @@ from quakesift.errors import require, unknown
 from quakesift.learn.model import Model
 from quakesift.platform.config.schema import check_file
 from quakesift.platform.datasets.draws import log_draws
+from quakesift.platform.datasets.files import LabelledFile, log_files
 from quakesift.platform.datasets.simulated import (
     SPLITS,
+    Recipe,
     fill_cache,
     labelled,
     log_catalogs,
@@ -58,7 +60,9 @@ def _simulate(config: Config, run: Run) -> None:
     maps = map_files(config.etas)
     for path in maps:
         run.log_file(path, "background")
-    for path in declare_dependencies(each for each in maps if each != sample_path()):
+    files = {split: config.catalogs.files(split) for split in SPLITS}
+    inputs = [*maps, *(Path(each.file) for split in SPLITS for each in files[split])]
+    for path in declare_dependencies(each for each in inputs if each != sample_path()):
         run.note(f"Added {path} to this stage's deps in dvc.yaml, so that DVC sees it change.")
     wanted = {
         split: recipes(config.etas, getattr(config.catalogs, split), config.seed, split)
@@ -67,10 +71,15 @@ def _simulate(config: Config, run: Run) -> None:
     fill_cache(run, [recipe for each in wanted.values() for recipe in each], None)
     folder, facts = _emptied(config.folder / "catalogs"), []
     for split, each in wanted.items():
-        for number, recipe in enumerate(each):
-            recipe.catalog().to_parquet(folder / f"{split}-{number:06}.parquet")
-        facts.append(log_catalogs(run, "etas", split, (recipe.catalog() for recipe in each)))
-    log_draws(run, "etas", config.etas, pd.concat(facts))
+        sources: list[Recipe | LabelledFile] = [*each, *files[split]]
+        for number, source in enumerate(sources):
+            source.catalog().to_parquet(folder / f"{split}-{number:06}.parquet")
+        if each:
+            facts.append(log_catalogs(run, "etas", split, (recipe.catalog() for recipe in each)))
+        if files[split]:
+            log_files(run, files[split], split)
+    if facts:
+        log_draws(run, "etas", config.etas, pd.concat(facts))
 
 
 def _features(config: Config, run: Run) -> None:
@@ -81,15 +90,15 @@ def _features(config: Config, run: Run) -> None:
 
 
 def _train(config: Config, run: Run) -> None:
-    log_catalogs(run, "etas", "train", _examples(config, "train"))
+    _log_split(config, run, "train")
     train.train_model(config, run, _examples(config, "train")).save(config.folder / "model.npz")
 
 
 def _evaluate(config: Config, run: Run) -> None:
     model = _model(config, run)
     for split in _splits(config):
-        log_catalogs(run, "etas", split, _examples(config, split))
-    if config.catalogs.validation:
+        _log_split(config, run, split)
+    if config.catalogs.total("validation"):
         log_validation(run, model, _examples(config, "validation"))
     run.say(describe_scores(log_test(run, model, _examples(config, "test"))).capitalize())
     run.say(f"Model: {log_model(run, model, config.register)}")
@@ -110,6 +119,14 @@ _STAGES = {
 }
 
 
+def _log_split(config: Config, run: Run, split: str) -> None:
+    if getattr(config.catalogs, split):
+        drawn = (table for table in _examples(config, split) if "file" not in table.attrs)
+        log_catalogs(run, "etas", split, drawn)
+    if files := config.catalogs.files(split):
+        log_files(run, files, split)
+
+
 def _model(config: Config, run: Run) -> Model:
     model = Model.load(file := config.folder / "model.npz")
     run.log_file(file, "model")
@@ -118,7 +135,7 @@ def _model(config: Config, run: Run) -> Model:
 
 
 def _splits(config: Config) -> list[str]:
-    return [split for split in SPLITS if getattr(config.catalogs, split)]
+    return [split for split in SPLITS if config.catalogs.total(split)]
 
 
 def _examples(config: Config, split: str) -> Iterator[pd.DataFrame]:

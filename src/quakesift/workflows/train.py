@@ -6,6 +6,8 @@ from dataclasses import dataclass, field
 import pandas as pd
 
 from quakesift.learn.examples import pool
+from quakesift.learn.external.building import TARGET
+from quakesift.learn.external.storing import advice
 from quakesift.learn.features import FeatureSet
 from quakesift.learn.model import Model
 from quakesift.platform.datasets.simulated import SimulatedConfig, simulate
@@ -31,6 +33,8 @@ class Config(SimulatedConfig):
     def __post_init__(self) -> None:
         super().__post_init__()
         self.tuning.check(self.model, self.search, self.catalogs.total("train"))
+        if self.tuning.trials:
+            object.__setattr__(self, "model", self.model.naming(self.search))
 
 
 def run(config: Config, run: Run) -> None:
@@ -49,7 +53,13 @@ def train_model(config: Config, run: Run, tables: Iterable[pd.DataFrame]) -> Mod
     best = tune(run, table, config.features.names, config.model, config.search, config.tuning)
     if config.tuning.trials:
         run.say(f"Best settings: {', '.join(f'{k}={best.settings[k]}' for k in config.search)}")
-    run.note(f"Training {best.name} on {len(table):,} events.")
+    if best.learns:
+        run.note(f"Training {best.settings.get(TARGET, best.name)} on {len(table):,} events.")
+    else:
+        run.note(f"{best.name} uses no labels, and is fitted to each catalog that it declusters.")
+        run.learned_from.clear()
     model, importances = fit_model(best, config.features, table, config.seed)
+    if types := model.metadata.get("untrusted_types"):
+        run.say(f"To load this model, {advice(types)}.")
     log_importances(run, importances)
     return model

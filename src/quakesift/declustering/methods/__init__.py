@@ -1,6 +1,10 @@
-"""The table of methods. A method is a module with `Settings` and `run`, and one entry here."""
+"""The table of methods. A method is a module with `Settings` and `run`, and one entry here.
+
+Another package adds a function by an entry point in the group `quakesift.methods`.
+"""
 
 from collections.abc import Callable
+from functools import partial
 from typing import Any, NamedTuple
 
 from quakesift.catalog.events import Events
@@ -10,10 +14,12 @@ from quakesift.declustering.methods import (
     learned,
     nn_thinning,
     nn_threshold,
+    plugin,
     reasenberg,
     sml,
 )
 from quakesift.declustering.outcome import Outcome
+from quakesift.plugins import Table
 
 
 class Method(NamedTuple):
@@ -21,6 +27,11 @@ class Method(NamedTuple):
     settings: type
     mc: str
     references: tuple[str, ...]
+
+
+def _from_plugin(name: str, function: Any) -> Method:
+    run, settings = partial(plugin.run, name, function), plugin.settings_of(name, function)
+    return Method(run, settings, getattr(function, "mc", "auto"), ())
 
 
 _FOREST = "Aden-Antoniów, Frank & Seydoux (2022), random forest declustering"
@@ -32,7 +43,7 @@ _WINDOWS = "Gardner & Knopoff (1974), aftershock windows"
 _LINKS = "Reasenberg (1985), linked clusters"
 
 DEFAULT_METHOD = "learned"
-METHODS = {
+_OURS = {
     "learned": Method(learned.run, learned.Settings, "none", (_FOREST, _ETAS, _NEIGHBORS)),
     "sml": Method(sml.run, sml.Settings, "auto", (_SML, _ETAS)),
     "etas": Method(etas.run, etas.Settings, "auto", (_ETAS,)),
@@ -41,3 +52,4 @@ METHODS = {
     "gardner-knopoff": Method(gardner_knopoff.run, gardner_knopoff.Settings, "none", (_WINDOWS,)),
     "reasenberg": Method(reasenberg.run, reasenberg.Settings, "none", (_LINKS,)),
 }
+METHODS = Table("quakesift.methods", _from_plugin, _OURS)

@@ -34,5 +34,5 @@ def apply_model(events: Events, model: Model) -> Outcome:
     if "count_interval" in model.metadata:
         interval = CountInterval(**model.metadata["count_interval"])
         details["background_interval"] = list(interval.around(p_background))
-    warnings = novelty_warnings(events, p_background, parent, details.get("alpha"))
+    warnings = novelty_warnings(events, p_background, parent, details.get("alpha"), model.metadata)
     return Outcome(p_background, parent, details=details, warnings=warnings, bounded=True)

@@ -2,12 +2,14 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
-from typing import NamedTuple
+from functools import partial
+from typing import Any, NamedTuple
 
 from quakesift.catalog.events import Events
 from quakesift.errors import require, unknown
-from quakesift.learn.features import forest, full, portable, sml
+from quakesift.learn.features import forest, full, plugin, portable, sml
 from quakesift.learn.features.table import Features
+from quakesift.plugins import Table
 
 
 class _Family(NamedTuple):
@@ -17,13 +19,20 @@ class _Family(NamedTuple):
     needs_cut: bool = True
 
 
+def _from_plugin(name: str, function: Any) -> _Family:
+    columns = plugin.columns_of(name, function)
+    compute = partial(plugin.compute, name, function, columns)
+    return _Family(compute, columns, columns, getattr(function, "mc", "auto") != "none")
+
+
 # Saved models name these. Changing what a column means takes a new name, and the old one stays.
-FEATURE_SETS = {
+_OURS = {
     "forest": _Family(forest.compute, forest.COLUMNS, forest.FIVE),
     "portable": _Family(portable.compute, portable.COLUMNS, portable.COLUMNS),
     "full": _Family(full.compute, full.COLUMNS, full.COLUMNS, needs_cut=False),
     "sml": _Family(sml.compute, sml.COLUMNS, sml.COLUMNS),
 }
+FEATURE_SETS = Table("quakesift.features", _from_plugin, _OURS)
 
 
 @dataclass(frozen=True)

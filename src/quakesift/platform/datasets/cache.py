@@ -7,8 +7,11 @@ import pandas as pd
 import pyarrow as pa
 from filelock import FileLock
 
+from quakesift.catalog.events import Events
+from quakesift.declustering.scope import profile
 from quakesift.files import atomic_path
 from quakesift.learn.examples import examples
+from quakesift.learn.features import FEATURE_SETS
 from quakesift.platform.tracking.store import EXPERIMENTS, make_folder
 from quakesift.platform.versioning.provenance import source_digest
 
@@ -19,18 +22,20 @@ FEATURE_SOURCES = (
     "neighbors/*.py",
     "learn/features/**/*.py",
     "learn/examples.py",
+    "declustering/scope.py",
     *(f"catalog/{name}.py" for name in ("epicentres", "magnitudes")),
 )
 
 
 def feature_code(feature_set: str) -> list[str]:
     """The name of a feature set, and digests of the code that computes it."""
-    return [feature_set, source_digest(*FEATURE_SOURCES)]
+    plugin = FEATURE_SETS.code(feature_set)
+    return [feature_set, source_digest(*FEATURE_SOURCES), *filter(None, [plugin])]
 
 
 def labelled(catalog: pd.DataFrame, feature_set: str) -> pd.DataFrame:
     table = examples(catalog, feature_set)
-    table.attrs = catalog.attrs
+    table.attrs = catalog.attrs | {"profile": profile(Events.from_frame(catalog))}
     return table
 
 

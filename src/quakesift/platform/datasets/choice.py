@@ -16,7 +16,8 @@ SPLITS = ("train", "validation", "test")
 class Catalogs:
     """Training takes at most `events_per_catalog` from each catalog, simulated or read.
 
-    The true posterior visits all pairs. Training catalogs need it only as a target.
+    The true posterior visits all pairs. Training catalogs need it only as a target, and the
+    others only for the ceiling.
     `label` is the files' column that is true for background, and `reading` has options of
     `read_catalog`.
     """
@@ -26,6 +27,7 @@ class Catalogs:
     test: int = 5
     events_per_catalog: int | None = None
     train_posterior: bool = True
+    test_posterior: bool = True
     train_files: list[str] = field(default_factory=list)
     validation_files: list[str] = field(default_factory=list)
     test_files: list[str] = field(default_factory=list)

@@ -12,7 +12,9 @@ from typing import Any
 
 import pandas as pd
 
+from quakesift.catalog.events import Events
 from quakesift.catalog.reading import read_catalog
+from quakesift.declustering.scope import profile
 from quakesift.errors import InputError, QuakesiftWarning, require, unknown, warn
 from quakesift.learn.examples import LABEL, POSTERIOR
 from quakesift.learn.labels import labelled_events, looks_inverted
@@ -118,6 +120,8 @@ def log_files(run: Run, files: Sequence[LabelledFile], context: str) -> pd.DataF
     """Record each file, and all with their labels as one dataset. Return a row about each."""
     for each in files:
         run.log_file(Path(each.file), context)
+        if context == "train":
+            run.learned_from[each.facts()["digest"]] = each.facts()["profile"]
     rows = pd.DataFrame({"split": context, **each.facts()} for each in files)
     size = {"catalogs": len(rows), "events": int(rows["n_events"].sum()), "label": files[0].label}
     run.log_dataset(f"files-{context}", digest(list(rows["digest"])), context, size)
@@ -126,7 +130,7 @@ def log_files(run: Run, files: Sequence[LabelledFile], context: str) -> pd.DataF
             f"Left out of the {context} files: {left_out:,} rows that are incomplete, "
             "duplicates or no earthquakes."
         )
-    return rows.drop(columns=["events", "content"])
+    return rows.drop(columns=["events", "content", "profile"])
 
 
 @lru_cache(maxsize=16384)
@@ -148,4 +152,5 @@ def _facts(file: str, label: str, reading: str, _stamp: object) -> dict[str, Any
         # Magnitudes and labels may be revised, and times shifted, in what is still one catalog.
         "events": table_digest(catalog[["latitude", "longitude"]].round(3)),
         "content": table_digest(catalog),
+        "profile": profile(Events.from_frame(catalog)),
     }

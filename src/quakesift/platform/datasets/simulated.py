@@ -131,8 +131,9 @@ def simulate(
     headline metrics come from these test catalogs.
     """
     drawn = {s: recipes(world, getattr(counts, s), run.config.seed, s, name) for s in SPLITS}
-    if not counts.train_posterior:
-        drawn["train"] = [replace(each, posterior=False) for each in drawn["train"]]
+    for split in SPLITS:
+        if not (counts.train_posterior if split == "train" else counts.test_posterior):
+            drawn[split] = [replace(each, posterior=False) for each in drawn[split]]
     splits = {s: Split([*drawn[s], *counts.files(s)], feature_set) for s in SPLITS}
     fill_cache(run, [each for split in splits.values() for each in split.recipes], feature_set)
     contexts = {label: label if scored else f"other-{label}" for label in SPLITS}
@@ -167,18 +168,23 @@ def fill_cache(run: Run, wanted: Sequence[Recipe | LabelledFile], feature_set: s
 
 def log_catalogs(run: Run, name: str, split: str, tables: Iterable[pd.DataFrame]) -> pd.DataFrame:
     """Record simulated catalogs as one dataset, and return a row of facts about each."""
-    facts = pd.DataFrame(
-        {
-            "split": split,
-            "digest": table.attrs["digest"],
-            "n_events": len(table),
-            "background_share": table[LABEL].mean(),
-            "ceiling": table.attrs.get("ceiling"),
-            "refused": table.attrs["refused"],
-            **table.attrs["parameters"],
-        }
-        for table in tables
-    )
+    rows = []
+    for table in tables:
+        about = table.attrs
+        if split.endswith("train") and "profile" in about:
+            run.learned_from[about["digest"]] = about["profile"]
+        rows.append(
+            {
+                "split": split,
+                "digest": about["digest"],
+                "n_events": len(table),
+                "background_share": table[LABEL].mean(),
+                "ceiling": about.get("ceiling"),
+                "refused": about["refused"],
+                **about["parameters"],
+            }
+        )
+    facts = pd.DataFrame(rows)
     size = {"catalogs": len(facts), "events": int(facts["n_events"].sum())}
     run.log_dataset(f"{name}-{split}", digest(list(facts["digest"])), split, size)
     return facts

@@ -10,17 +10,25 @@ import numpy as np
 import pandas as pd
 
 from quakesift.arrays import Floats
-from quakesift.errors import InputError, require
-from quakesift.learn.estimators import Estimator, make_estimator
+from quakesift.errors import InputError, require, unknown
+from quakesift.learn.estimators import ESTIMATORS, Unsupervised, make_estimator
 from quakesift.learn.examples import LABEL, POSTERIOR
-from quakesift.learn.features import FeatureSet
+from quakesift.learn.external import building
+from quakesift.learn.external.storing import External, untrusted_types
+from quakesift.learn.features import FEATURE_SETS, FeatureSet
 from quakesift.learn.metrics import score, summarize
 from quakesift.learn.model import Model
+from quakesift.learn.predictors import Predictor
+
+EXTERNAL = "sklearn"
 
 
 @dataclass(frozen=True)
 class ModelConfig:
-    """The `model` group: an estimator's `name`, and beside it that estimator's own settings."""
+    """The `model` group: an estimator's `name`, and beside it that estimator's own settings.
+
+    The name "sklearn" stands for the classifier whose class is the setting `_target_`.
+    """
 
     name: str
     settings: dict[str, Any] = field(default_factory=dict)
@@ -29,11 +37,21 @@ class ModelConfig:
     def from_config(cls, values: Mapping[str, Any]) -> "ModelConfig":
         settings = dict(values)
         require("random_state" not in settings, "Set seed, not random_state.")
-        model = cls(str(settings.pop("name", None)), settings)
+        name = str(settings.pop("name", EXTERNAL if building.TARGET in settings else None))
+        if name not in (*ESTIMATORS, EXTERNAL):
+            raise unknown("estimator", name, [*ESTIMATORS, EXTERNAL])
+        require(
+            name == EXTERNAL or building.TARGET not in settings,
+            f"{building.TARGET} goes with model={EXTERNAL}, not with {name}.",
+        )
+        model = cls(name, settings)
         model.check()
         return model
 
     def to_config(self) -> dict[str, Any]:
+        """Another library's defaults are left out: they need not be plain, and come and go."""
+        if self.name == EXTERNAL:
+            return {"name": self.name, **self.settings}
         settings = self.make(0).get_params()
         del settings["random_state"]
         return {"name": self.name, **settings}
@@ -41,12 +59,45 @@ class ModelConfig:
     def updated(self, settings: Mapping[str, Any]) -> "ModelConfig":
         return ModelConfig(self.name, {**self.settings, **settings})
 
-    def make(self, seed: int) -> Estimator:
+    def naming(self, space: Mapping[str, Any]) -> "ModelConfig":
+        """With a key for each searched setting, under which the study's choice is recorded."""
+        if self.name != EXTERNAL:
+            return self
+        return self.updated(
+            {k: each.ends[0] for k, each in space.items() if k not in self.settings}
+        )
+
+    @property
+    def learns(self) -> bool:
+        """False of the cluster methods, which take nothing from the training catalogs."""
+        return self.name == EXTERNAL or ESTIMATORS[self.name].supervised
+
+    def code(self) -> list[str]:
+        """What changes with the estimator's code, where that is not quakesift's."""
+        return building.code(self.make(0)) if self.name == EXTERNAL else []
+
+    def make(self, seed: int) -> Any:
+        if self.name == EXTERNAL:
+            return building.with_probabilities(self.settings, seed % 2**32)
         return make_estimator(self.name, seed % 2**32, **self.settings)
+
+    def fit(self, table: pd.DataFrame, target: pd.Series, seed: int) -> tuple[Predictor, Any]:
+        """What to apply to one catalog at a time, and the features' importances or None."""
+        estimator = self.make(seed)
+        if self.name == EXTERNAL:
+            predictor: Predictor = External.fit(estimator, table, target)
+            estimator = estimator[-1] if self.settings.get(building.SCALE) else estimator
+        elif isinstance(estimator, Unsupervised):
+            predictor = estimator.per_catalog(list(table.columns))
+        else:
+            predictor = estimator.fit(table, target).predictor_
+        return predictor, getattr(estimator, "feature_importances_", None)
 
     def check(self) -> None:
         """Only the estimator's library knows which values it takes, so fit a toy table."""
         estimator = self.make(0)
+        if self.name == EXTERNAL:
+            return  # Making it has checked it, and a toy table may not suit it.
         if "n_estimators" in self.settings:
             trees = self.settings["n_estimators"]
             require(
@@ -67,13 +118,33 @@ def fit_model(
     model: ModelConfig, features: FeatureSet, table: pd.DataFrame, seed: int, target: str = LABEL
 ) -> tuple[Model, pd.Series | None]:
     """The model, and the importance of each feature where the estimator has one."""
-    estimator = model.make(seed).fit(table[features.names], table[target])
-    importances = getattr(estimator, "feature_importances_", None)
+    predictor, importances = model.fit(table[features.names], table[target], seed)
     metadata = {"estimator": model.to_config(), "seed": seed, "training_events": len(table)}
+    packages = list(filter(None, [FEATURE_SETS.requirement(features.name)]))
+    if isinstance(predictor, External):
+        packages += building.requirements(predictor.classifier)
+        metadata["untrusted_types"] = _check_storing(predictor, table[features.names][:200])
+    if packages:
+        metadata["requirements"] = list(dict.fromkeys(packages))
     return (
-        Model(features, estimator.predictor_, metadata),
+        Model(features, predictor, metadata),
         None if importances is None else pd.Series(importances, features.names),
     )
+
+
+def _check_storing(predictor: External, table: pd.DataFrame) -> list[str]:
+    """Refuse a classifier that would come back as another. Return the types that need trust."""
+    data, rows = predictor.to_bytes(), table.to_numpy(np.float32)
+    types = untrusted_types(data)
+    try:
+        again = External.from_bytes(data, predictor.columns, types).predict(rows)
+    except InputError as error:
+        raise InputError(f"skops cannot store this classifier: {error}".rstrip(".") + ".") from None
+    require(
+        np.allclose(again, predictor.predict(rows), atol=1e-6),
+        "This classifier gives other probabilities once it has been stored and loaded.",
+    )
+    return types
 
 
 def evaluate(

@@ -14,12 +14,11 @@ from optuna.distributions import (
     IntDistribution,
 )
 
-from quakesift.errors import InputError, require, unknown
+from quakesift.errors import InputError, require
 from quakesift.learn.examples import LABEL
-from quakesift.learn.metrics import score
-from quakesift.platform.training.estimator import ModelConfig
-
-_HIGHER_IS_BETTER = {"accuracy": True, "balanced_accuracy": True, "brier": False}
+from quakesift.platform.training.estimator import EXTERNAL, ModelConfig
+from quakesift.platform.tuning.samplers import TPE, check_sampler, make_sampler
+from quakesift.platform.tuning.scoring import check_metric, fold_scores
 
 
 @dataclass(frozen=True)
@@ -60,6 +59,7 @@ class Tuning:
 
     Up to `parallel` trials run at once. Each is proposed and pruned from the results that lie at
     least that many before it, so the outcome depends on neither timing nor the number of workers.
+    `metric` may be one of scikit-learn's scorers. `sampler` is a name, or `_target_` and settings.
     """
 
     trials: int = 0
@@ -69,6 +69,7 @@ class Tuning:
     prune: bool = True
     parallel: int = 4
     max_events: int | None = None
+    sampler: Any = TPE
 
     def __post_init__(self) -> None:
         require(self.trials >= 0, "trials cannot be negative.")
@@ -78,18 +79,22 @@ class Tuning:
             self.max_events is None or self.max_events >= 100,
             "max_events must be at least 100, or null for all.",
         )
-        if self.metric not in _HIGHER_IS_BETTER:
-            raise unknown("metric", self.metric, _HIGHER_IS_BETTER)
+        check_metric(self.metric)
+        make_sampler(self.sampler, 0, {})
 
     @property
     def maximize(self) -> bool:
-        return _HIGHER_IS_BETTER[self.metric]
+        """scikit-learn's scorers all rise with quality."""
+        return self.metric != "brier"
 
     def check(self, model: ModelConfig, space: Mapping[str, Dimension], catalogs: int) -> None:
         """Refuse, before any work, a study that could not run to its end."""
         if not self.trials:
             return
-        require(space, f"Tuning {model.name} needs a search space, such as search={model.name}.")
+        own = "'search.SETTING={low:1,high:50}'"
+        example = own if model.name == EXTERNAL else f"search={model.name}"
+        require(space, f"Tuning {model.name} needs a search space, such as {example}.")
+        check_sampler(self.sampler, {name: each.distribution for name, each in space.items()})
         self.check_catalogs(catalogs)
         for name, dimension in space.items():
             for value in dimension.ends:
@@ -108,7 +113,10 @@ class Tuning:
 
 @dataclass(frozen=True, eq=False)
 class Problem:
-    """What a worker needs for any trial. `fold` is the fold in which each row is held out."""
+    """What a worker needs for any trial. `fold` is the fold in which each row is held out.
+
+    `catalog` is each row's catalog.
+    """
 
     table: pd.DataFrame
     columns: list[str]
@@ -117,15 +125,22 @@ class Problem:
     model: ModelConfig
     metric: str
     seed: int
+    catalog: np.ndarray | None = None
 
 
 def cross_validate(problem: Problem, trial: Trial) -> pd.DataFrame:
     """One row of scores for each fold, up to the one at which the trial was pruned."""
     model, scores = problem.model.updated(trial.params), []
     for step, number in enumerate(np.unique(problem.fold)):
-        train, test = problem.table[problem.fold != number], problem.table[problem.fold == number]
-        estimator = model.make(problem.seed).fit(train[problem.columns], train[problem.target])
-        scores.append(score(estimator.predict_proba(test[problem.columns])[:, 1], test[LABEL]))
+        held_out = problem.fold == number
+        train, test = problem.table[~held_out], problem.table[held_out]
+        predictor, _ = model.fit(train[problem.columns], train[problem.target], problem.seed)
+        rows, p_background = test[problem.columns].to_numpy(np.float32), np.empty(len(test))
+        apart = not model.learns and problem.catalog is not None
+        groups = np.asarray(problem.catalog)[held_out] if apart else np.zeros(len(test))
+        for group in np.unique(groups):
+            p_background[groups == group] = predictor.predict(rows[groups == group])
+        scores.append(fold_scores(p_background, test[LABEL], problem.metric))
         trial.report(float(np.mean([each[problem.metric] for each in scores])), step)
         if trial.should_prune():
             break

@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import optuna
 from optuna.pruners import NopPruner
-from optuna.samplers import RandomSampler, TPESampler
+from optuna.samplers import BaseSampler, RandomSampler, TPESampler
 from optuna.storages import RDBStorage
 from optuna.study import StudyDirection
 from optuna.trial import FrozenTrial, TrialState
@@ -21,6 +21,7 @@ from quakesift.platform.tracking.store import (
     Store,
 )
 from quakesift.platform.tuning.pruning import RunningMeanPruner
+from quakesift.platform.tuning.samplers import TPE, Replay
 from quakesift.platform.tuning.space import Dimension, Tuning
 from quakesift.platform.tuning.storage import Lock, open_storage
 
@@ -53,6 +54,11 @@ class Study:
         self._storage, self._lock, self._seed = storage, lock, seed
         self._space = {key: dimension.distribution for key, dimension in sorted(space.items())}
         self._direction = StudyDirection.MAXIMIZE if tuning.maximize else StudyDirection.MINIMIZE
+        self._replay = None
+        if tuning.sampler != TPE:
+            self._replay = Replay(
+                tuning.sampler, seed, self._space, self._direction, tuning.parallel
+            )
         self._study = optuna.create_study(
             storage=storage, study_name=name, direction=self._direction, load_if_exists=True
         )
@@ -119,19 +125,28 @@ class Study:
             return None
         known = max(0, len(earlier) - self.tuning.parallel + 1)
         history = [*earlier[:known], *(self._running(t.params, {}) for t in earlier[known:])]
+        if self._replay is not None:
+            params = self._replay.propose(earlier)
+            return None if params is None else self._ask(RandomSampler(0), history, params)
         seeds = np.random.SeedSequence([self._seed, len(earlier)]).generate_state(_ATTEMPTS)
         for attempt, seed in enumerate(map(int, seeds)):
             guided = TPESampler(seed=seed, n_startup_trials=_RANDOM_TRIALS)
-            copy = optuna.create_study(
-                direction=self._direction,
-                sampler=guided if attempt < _GUIDED_ATTEMPTS else RandomSampler(seed),
-                pruner=RunningMeanPruner() if self.tuning.prune else NopPruner(),
+            trial = self._ask(
+                guided if attempt < _GUIDED_ATTEMPTS else RandomSampler(seed), history
             )
-            copy.add_trials(history)
-            trial = copy.ask(self._space)
             if all(trial.params != other.params for other in earlier):
                 return trial
         return None
+
+    def _ask(
+        self, sampler: BaseSampler, history: list[FrozenTrial], params: dict[str, Any] | None = None
+    ) -> optuna.Trial:
+        pruner = RunningMeanPruner() if self.tuning.prune else NopPruner()
+        copy = optuna.create_study(direction=self._direction, sampler=sampler, pruner=pruner)
+        copy.add_trials(history)
+        if params is not None:
+            copy.enqueue_trial(params)
+        return copy.ask(self._space)
 
 
 @contextmanager

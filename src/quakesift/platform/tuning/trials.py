@@ -49,9 +49,14 @@ def tune(
     identity = [
         table_digest(problem.table.assign(fold=problem.fold)),
         *plain([fixed, space, replace(tuning, trials=0), target, problem.seed]),
+        *model.code(),
         source_digest(
             "learn/estimators.py",
+            "learn/clusters.py",
+            "learn/external/*.py",
             "learn/metrics.py",
+            "platform/tuning/samplers.py",
+            "platform/tuning/scoring.py",
             "platform/tuning/space.py",
             "platform/tuning/pruning.py",
         ),
@@ -81,7 +86,9 @@ def make_problem(
     seed: int,
     target: str = LABEL,
 ) -> Problem:
-    rows = np.sort(np.random.default_rng(seed).permutation(len(table))[: tuning.max_events])
+    # Clusters are fitted to each held-out catalog, and a thin sample of it would not do.
+    most = tuning.max_events if model.learns else None
+    rows = np.sort(np.random.default_rng(seed).permutation(len(table))[:most])
     table = table.iloc[rows]
     label, groups = table[LABEL].to_numpy(bool), table["catalog"] if tuning.grouped else None
     require(
@@ -97,7 +104,8 @@ def make_problem(
         require(len(held_out), "A fold is empty. Raise catalogs.train or lower tuning.folds.")
         fold[held_out] = number
     kept = table[list(dict.fromkeys([*columns, LABEL, target]))]
-    return Problem(kept, columns, target, fold, model, tuning.metric, seed)
+    catalog = table["catalog"].to_numpy() if "catalog" in table else None
+    return Problem(kept, columns, target, fold, model, tuning.metric, seed, catalog)
 
 
 def _work(run: Run, study: Study, problem: Problem, label: str) -> None:
