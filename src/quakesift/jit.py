@@ -2,9 +2,12 @@
 
 from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import suppress
 from typing import Any, TypeVar, cast
 
 import numba
+from numba.core.caching import FunctionCache
+from numba.core.runtime import rtsys
 
 from quakesift.progress import progress
 
@@ -12,6 +15,16 @@ F = TypeVar("F", bound=Callable[..., Any])
 
 # Reordered sums let loops vectorise. Infinities keep their meaning, unlike under fastmath=True.
 _VECTOR_MATH = {"reassoc", "contract", "nsz", "arcp"}
+
+
+class _Cache(FunctionCache):
+    """Loads a kernel without first starting numba's compiler, which takes half a second."""
+
+    def load_overload(self, sig: Any, target_context: Any) -> Any:
+        with suppress(AttributeError, OSError):  # numba's own way also reports such errors.
+            rtsys.initialize(target_context)
+            return self._load_overload(sig, target_context)
+        return super().load_overload(sig, target_context)
 
 
 def kernel(*, vector: bool = False) -> Callable[[F], F]:
@@ -27,10 +40,10 @@ def kernel(*, vector: bool = False) -> Callable[[F], F]:
     }
 
     def compile_function(function: F) -> F:
-        try:
-            return cast(F, numba.njit(cache=True, **options)(function))
-        except RuntimeError:
-            return cast(F, numba.njit(**options)(function))
+        compiled: Any = numba.njit(**options)(function)
+        with suppress(RuntimeError):
+            compiled._cache = _Cache(function)
+        return cast(F, compiled)
 
     return compile_function
 
@@ -45,15 +58,27 @@ def thread_count() -> int:
     return int(numba.get_num_threads())
 
 
-def in_threads(work: Callable[[Any], Any], items: Sequence[Any], label: str = "Computing") -> list:
+def in_threads(work: Callable[[Any], Any], items: Sequence[Any], label: str = "") -> list:
     """`[work(item) for item in items]` on all cores, for work that releases the GIL.
 
     Plain threads, unlike numba's own pool, survive a fork, may be used from several threads at
-    once, compile faster, and leave room for a progress bar and Ctrl-C.
+    once, compile faster, and leave room for a progress bar and Ctrl-C. Work that spreads further
+    gets its share of the cores.
     """
+    return _spread(work, items, max(thread_count() // max(len(items), 1), 1), label)
+
+
+def together(*jobs: Callable[[], Any], when: bool = True) -> list:
+    """The results of unlike jobs. One that is spread over the cores fills what the others leave."""
+    if not when:
+        return [job() for job in jobs]
+    return _spread(lambda job: job(), jobs, thread_count(), "")
+
+
+def _spread(work: Callable[[Any], Any], items: Sequence[Any], cores_each: int, label: str) -> list:
     if len(items) <= 1 or thread_count() == 1:
         return [work(item) for item in progress(items, label)]
-    pool = ThreadPoolExecutor(thread_count())
+    pool = ThreadPoolExecutor(thread_count(), "", numba.set_num_threads, (cores_each,))
     try:
         return list(progress(pool.map(work, items), label, len(items)))
     finally:

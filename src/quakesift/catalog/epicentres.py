@@ -1,16 +1,11 @@
-"""How epicentres are spread: their resolution, their repeats and their fractal dimension."""
-
-from dataclasses import replace
+"""How epicentres are spread: their resolution and their fractal dimension."""
 
 import numpy as np
 
 from quakesift.arrays import Floats
-from quakesift.catalog.events import Events
 from quakesift.catalog.geometry import (
     KM_PER_DEGREE,
-    displace,
     longitude_span,
-    to_latlon,
     wrap_longitude,
 )
 from quakesift.catalog.magnitudes import MIN_EVENTS
@@ -26,28 +21,6 @@ def resolution_km(latitude: Floats) -> float:
         if len(steps) and np.mean(np.abs(steps - np.round(steps)) < 0.005) >= 0.75:
             return step * KM_PER_DEGREE / 2
     return FINEST_RESOLUTION_KM
-
-
-def spread_repeats(events: Events) -> Events:
-    """Move events that share an epicentre apart, by a fixed draw as wide as the catalog's grain.
-
-    Rounded or fixed locations put events at zero distance, where a fitted spatial kernel would
-    collapse. The grain is the resolution, or half the usual gap between distinct epicentres.
-    """
-    from scipy.spatial import KDTree
-
-    places = events.latitude + 1j * events.longitude
-    _, first, site, count = np.unique(places, True, True, True)
-    repeated = count[site] > 1
-    if not repeated.any():
-        return events
-    sites = events.xyz[np.sort(first)]
-    gaps = KDTree(sites).query(sites[:: 1 + len(sites) // 5000], [min(2, len(sites))])[0]
-    grain_km = max(resolution_km(events.latitude), float(np.median(gaps)) / 2)
-    offsets = np.random.default_rng(0).uniform(-grain_km, grain_km, (2, len(events)))[:, repeated]
-    latitude, longitude = events.latitude.copy(), events.longitude.copy()
-    latitude[repeated], longitude[repeated] = to_latlon(displace(events.xyz[repeated], *offsets))
-    return replace(events, latitude=latitude, longitude=longitude)
 
 
 def fractal_dimension(latitude: Floats, longitude: Floats) -> float:

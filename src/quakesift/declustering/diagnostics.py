@@ -14,6 +14,7 @@ from quakesift.detection.table import describe
 from quakesift.errors import InputError, require
 from quakesift.etas.fit.residuals import uniformity_p_value
 from quakesift.neighbors.proximity import Links, Proximity, find_links
+from quakesift.significance import chi_squared_tail
 
 _SPANS = 10
 _MC_ERROR = 0.25
@@ -161,14 +162,12 @@ def b_by_set(events: Events, part: CompletePart, sets: dict[str, Bools]) -> dict
 
 def poisson_tests(days: Floats) -> PoissonTests:
     """Brown-Zhao uses up to 100 equal segments that expect at least ten events each."""
-    from scipy.special import chdtrc
-
     position = (np.sort(days)[1:-1] - days.min()) / np.ptp(days)
     segments = int(np.clip(len(position) // 10, 2, 100))
     roots = np.sqrt(np.histogram(position, segments, (0, 1))[0] + 3 / 8)
     tests = PoissonTests(
         uniformity_p_value(position),
-        float(chdtrc(segments - 1, 4 * ((roots - roots.mean()) ** 2).sum())),
+        chi_squared_tail(segments - 1, float(4 * ((roots - roots.mean()) ** 2).sum())),
     )
     tests.spans = min(segments, _SPANS)
     counts = np.histogram(position, tests.spans, (0, 1))[0]

@@ -17,6 +17,8 @@ from quakesift.jit import kernel
 _HOLD_DAYS = 3 * DAYS_PER_YEAR
 _LARGE_SHARE, _FEWEST_LARGE = 0.02, 50
 _LONGEST_LINK_KM = 600.0
+# A few longer links are coincidences. Many sure ones show that triggering does reach that far.
+_SURE, _FEWEST_SURE, _SURE_SHARE = 0.1, 10, 1e-3
 _PAUSE_DAYS = 30.0
 
 
@@ -25,7 +27,9 @@ def new_sequences(events: Events, parent: Ints, p_background: Floats) -> Bools:
     parent = parent.astype(np.int64)
     linked = parent >= 0
     reach_km = np.maximum(2 * rupture_length_km(events.magnitude[parent]), _LONGEST_LINK_KM)
-    parent[((events.xyz - events.xyz[parent]) ** 2).sum(axis=1) > reach_km**2] = -1
+    far = linked & (((events.xyz - events.xyz[parent]) ** 2).sum(axis=1) > reach_km**2)
+    if np.count_nonzero(p_background[far] < _SURE) < max(_FEWEST_SURE, _SURE_SHARE * len(events)):
+        parent[far] = -1
     count = min(max(int(_LARGE_SHARE * len(events)), _FEWEST_LARGE), len(events))
     order = np.argsort(-events.magnitude, kind="stable")
     large = order[events.magnitude[order] >= events.magnitude[order[count - 1]]][: 2 * count]

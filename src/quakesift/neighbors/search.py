@@ -91,9 +91,8 @@ def search(
 def _groups(queries: Points, k: int) -> list[Ints]:
     """Queries that lie close together visit the same nodes, which so stay in the cache."""
     count = len(queries.time)
-    wanted = max(
-        min(2 * thread_count(), 1 + count // _FEWEST_QUERIES), count * k // _ANSWERS_A_GROUP
-    )
+    shares = min(2 * thread_count() - 1, 1 + count // _FEWEST_QUERIES)
+    wanted = max(shares, count * k // _ANSWERS_A_GROUP)
     if wanted == 1:
         return [np.arange(count)]
     step = max(count // 4096, 1)

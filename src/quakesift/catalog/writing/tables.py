@@ -12,7 +12,15 @@ from quakesift.catalog.columns import REQUIRED, STANDARD
 from quakesift.catalog.event_types import is_earthquake
 from quakesift.catalog.geometry import wrap_longitude
 from quakesift.catalog.status import labels_where
-from quakesift.catalog.writing.text import as_text, blocks, iso_times, join, time_unit, write_lines
+from quakesift.catalog.writing.text import (
+    as_text,
+    blocks,
+    iso_times,
+    join,
+    time_unit,
+    write_blocks,
+    write_lines,
+)
 from quakesift.errors import warn
 
 _HMTK_NUMBERS = {
@@ -31,12 +39,15 @@ def write_csv(frame: pd.DataFrame, stream: IO[bytes]) -> None:
         for name, column in frame.items()
         if isinstance(column.dtype, pd.DatetimeTZDtype)
     }
-    for block in blocks(frame):
+
+    def lines(block: pd.DataFrame) -> pa.Array:
         fields = [
             iso_times(column, units[name]) if name in units else _field(column)
             for name, column in block.items()
         ]
-        write_lines(pc.binary_join_element_wise(*fields, ",", null_handling="replace"), stream)
+        return pc.binary_join_element_wise(*fields, ",", null_handling="replace")
+
+    write_blocks(frame, lines, stream)
 
 
 def _field(column: pd.Series) -> pa.Array:

@@ -1,6 +1,8 @@
 """Turning columns into lines of text, a block of rows at a time and without a Python loop."""
 
-from collections.abc import Iterator
+from collections import deque
+from collections.abc import Callable, Iterator
+from concurrent.futures import Future, ThreadPoolExecutor
 from typing import IO
 
 import numpy as np
@@ -10,7 +12,8 @@ import pyarrow.compute as pc
 
 from quakesift.catalog.cells import is_text, to_cells
 
-_BLOCK_ROWS = 50_000
+_BLOCK_ROWS = 20_000
+_MOST_THREADS = 4
 
 
 def blocks(frame: pd.DataFrame) -> Iterator[pd.DataFrame]:
@@ -54,3 +57,17 @@ def write_lines(lines: pa.Array, stream: IO[bytes]) -> None:
     whole = pc.binary_join(pa.ListArray.from_arrays([0, len(lines)], lines), "\n")[0]
     stream.write(whole.as_buffer())
     stream.write(b"\n")
+
+
+def write_blocks(
+    frame: pd.DataFrame, lines: Callable[[pd.DataFrame], pa.Array], stream: IO[bytes]
+) -> None:
+    """Write the `lines` of each block in order, while other threads make those of the next few."""
+    threads, waiting = min(pa.cpu_count(), _MOST_THREADS), deque[Future[pa.Array]]()
+    with ThreadPoolExecutor(threads) as pool:
+        for block in blocks(frame):
+            waiting.append(pool.submit(lines, block))
+            if len(waiting) > threads:
+                write_lines(waiting.popleft().result(), stream)
+        for each in waiting:
+            write_lines(each.result(), stream)

@@ -5,7 +5,6 @@ from typing import NamedTuple, Protocol
 import numpy as np
 
 from quakesift.arrays import Floats, Ints
-from quakesift.catalog.epicentres import spread_repeats
 from quakesift.catalog.events import Events
 from quakesift.catalog.region import Region
 from quakesift.detection.survey import survey
@@ -13,11 +12,13 @@ from quakesift.etas.fit.exposure import Exposure
 from quakesift.etas.fit.likelihood import Background, Evaluation, Likelihood, from_theta, to_theta
 from quakesift.etas.fit.optimize import Maximizer, first_guess
 from quakesift.etas.fit.pairs import AllPairs, Pairs, SampledPairs
+from quakesift.etas.fit.repeats import spread_repeats
 from quakesift.etas.fit.shaped_pairs import ShapedPairs
 from quakesift.etas.fit.shaping import Parts, Shaping
 from quakesift.etas.model.boundary import Boundary
 from quakesift.etas.model.shape import omori_by_bin
 from quakesift.etas.model.triggering import Triggering
+from quakesift.jit import together
 
 NO_PARTS = Parts(False, False, False, False, False)
 
@@ -48,6 +49,11 @@ class Alternation:
     triggered events at the time, which cancels in their ratio.
     """
 
+    events: Events
+    boundary: Boundary
+    likelihood: Likelihood
+    shaping: Shaping
+    exposure: Exposure
     latest: Evaluation
     pairs: Pairs
     p_background: Floats
@@ -64,12 +70,20 @@ class Alternation:
         parts: Parts = NO_PARTS,
         prior: Floats | None = None,
     ) -> None:
-        self.events, self.target, self.parts = spread_repeats(events), target, parts
+        self.target, self.parts = target, parts
         self._prior, period = prior, (target.start_days, target.end_days)
-        self.boundary = Boundary(target.region, self.events.xyz, rough=parts.shaped)
-        self.likelihood = Likelihood(self.events, m0, *period, self.boundary)
-        self.shaping = Shaping(events, m0, parts)
-        self.exposure = Exposure(events, target.rows, *period, parts.detection, self.shaping.layer)
+
+        def places() -> None:
+            self.events = spread_repeats(events)
+            self.boundary = Boundary(target.region, self.events.xyz, rough=parts.shaped)
+            self.likelihood = Likelihood(self.events, m0, *period, self.boundary)
+
+        def history() -> None:
+            self.shaping = Shaping(events, m0, parts)
+            layer = self.shaping.layer
+            self.exposure = Exposure(events, target.rows, *period, parts.detection, layer)
+
+        together(places, history)
         guess = first_guess(self.events, m0, survey(events).nearest if parts.shaped else None)
         self.maximizer = Maximizer(to_theta(1.0, guess), limits)
         self.p_background = np.full(len(target.rows), 0.5)
@@ -140,8 +154,7 @@ class Alternation:
         """The share of each event's kernel that lies in the region."""
         model, key = self.model, self.maximizer.theta[5:].tobytes()
         if key != self._inside[0]:
-            sigma = model.sigma_km2(self.events.magnitude)
-            self._inside = key, self.boundary.power_law_share(sigma, model.q)[0]
+            self._inside = key, self.likelihood.inside(model)[0].copy()
         return self._inside[1]
 
     def _expose(self) -> None:

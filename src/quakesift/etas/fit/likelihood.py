@@ -10,10 +10,11 @@ from quakesift.etas.fit.pairs import Pairs
 from quakesift.etas.model.boundary import Boundary
 from quakesift.etas.model.shape import DELAY_EDGES, DELAYS
 from quakesift.etas.model.triggering import Triggering, exprel
-from quakesift.jit import kernel, over_rows
+from quakesift.jit import kernel, over_rows, together
 
 # The optimiser works on θ = (ln μ, ln(K·c), α, ln c, p, ln D, ln(q − 1), γ).
 NAMES = ("mu", "A", "alpha", "c", "p", "D", "q", "gamma")
+_MANY_EVENTS = 20_000
 
 
 def to_theta(mu: float, model: Triggering) -> Floats:
@@ -78,6 +79,11 @@ class Likelihood:
         self._to_start = start_days - events.days[: self._history]
         self._to_end = np.maximum(end_days - events.days, 0)
         self._weights: tuple[Floats, Floats] | None = None
+        self._sizes, self._size = np.unique(events.magnitude, return_inverse=True)
+
+    def inside(self, model: Triggering) -> Floats:
+        """Rows: the share of each event's kernel in the region, and that by ln σ and by q."""
+        return self._boundary.share_by_size(model.sigma_km2(self._sizes), self._size, model.q)
 
     def weigh(self, exposure: Floats, size: Floats) -> None:
         """From now on, expect `size` times as many of each source, and see `exposure` of them.
@@ -88,8 +94,12 @@ class Likelihood:
 
     def __call__(self, theta: Floats, pairs: Pairs, background: Background) -> Evaluation:
         mu, model = from_theta(theta, self.m0)
-        triggered, scores = log_rate_terms(pairs, mu, model, background.rate)
-        expected = np.r_[mu * background.expected, self._expected_aftershocks(model)]
+        (triggered, scores), aftershocks = together(
+            lambda: log_rate_terms(pairs, mu, model, background.rate),
+            lambda: self._expected_aftershocks(model),
+            when=len(self._size) > _MANY_EVENTS,
+        )
+        expected = np.r_[mu * background.expected, aftershocks]
         return Evaluation(
             float(np.log(mu * background.rate + triggered).sum() - expected[0] - expected[1]),
             scores.sum(axis=1) - expected,
@@ -107,9 +117,7 @@ class Likelihood:
             by_bin = np.diff(_omori_terms(DELAY_EDGES, model))
             over_rows(_weigh, in_time.shape[1], 32768, *self._weights, by_bin, in_time)
         span, by_c, by_p = in_time * model.initial_rate(self._magnitude)
-        share, by_sigma, by_q = self._boundary.power_law_share(
-            model.sigma_km2(self._magnitude), model.q
-        )
+        share, by_sigma, by_q = self.inside(model)
         excess = self._magnitude - self.m0
         terms = (
             span * share,

@@ -1,5 +1,7 @@
 """A background map at several scales, each judged on events that it has not seen."""
 
+from functools import partial
+
 import numpy as np
 
 from quakesift.arrays import Floats, Ints
@@ -8,7 +10,8 @@ from quakesift.etas.fit.alternation import Alternation
 from quakesift.etas.fit.likelihood import Background
 from quakesift.etas.model.background import BackgroundMap, area_km2, box_area_km2
 from quakesift.etas.model.smoothing import Apart, Gaussians, Smoother, kernel_tree
-from quakesift.jit import thread_count
+from quakesift.jit import kernel, together
+from quakesift.neighbors.spatial import nearest_points
 from quakesift.neighbors.tree import Tree
 
 # For each number of background events that sets a radius: the kernel widths as fractions of it.
@@ -24,24 +27,30 @@ _TRUST = 0.75
 _LEAST_FAR = 0.05
 _MIXED_EVENTS = 30_000
 _FIELDS = ("xyz", "width_km", "across")
+# The events that carry kernels, what each weighs for its probability, and the kernels.
+_Scale = tuple[Ints, Floats, Gaussians]
 
 
 class Multiscale:
-    """The background of each layer, as a mixture of scales weighted by how well each predicts.
-
-    `scales` has the rate per day and km² that each scale gives alone at each target.
-    """
+    """The background of each layer, as a mixture of scales weighted by how well each predicts."""
 
     fresh = True  # Otherwise the last densities are only scaled to the new count.
 
     def __init__(self, state: Alternation, min_width_km: float) -> None:
         rows, layer = state.target.rows, state.shaping.layer[state.target.rows]
         lot = np.random.default_rng(0).random(len(rows))[:: -1 if state.parts.shaped else 1]
-        self.scales = np.empty((SCALE_COUNT, len(rows)))
         self._members = [np.flatnonzero(layer == number) for number in np.unique(layer)]
         self._layers = [
             _Layer(state, rows[members], lot[members], min_width_km) for members in self._members
         ]
+
+    @property
+    def scales(self) -> Floats:
+        """The rate per day and km² that each scale gives alone at each target."""
+        scales = np.empty((SCALE_COUNT, sum(map(len, self._members))))
+        for members, layer in zip(self._members, self._layers, strict=True):
+            scales[:, members] = layer.alone
+        return scales
 
     def place_kernels(self, p_background: Floats) -> None:
         for members, layer in zip(self._members, self._layers, strict=True):
@@ -59,10 +68,10 @@ class Multiscale:
                     layer.densities(p_background[own], clock[own], zone[own], _GAP * span) / days
                 )
             else:
-                scales = self.scales[:, own] * (p_background[own].sum() / layer.count)
+                scales = layer.alone * (p_background[own].sum() / layer.count)
             layer.count = p_background[own].sum()
             layer.mix(scales, rival[own], hasten=state.parts.shaped)
-            self.scales[:, own], rate[own] = scales, np.einsum("s,sn->n", layer.shares, scales)
+            layer.alone, rate[own] = scales, np.einsum("s,sn->n", layer.shares, scales)
         return Background(rate, float(p_background.sum()))
 
     def as_map(self, state: Alternation, level: Floats) -> BackgroundMap:
@@ -95,55 +104,62 @@ class _Layer:
         self._xyz, self._min_width_km = state.events.xyz[rows], min_width_km
         self._boundary, self._rows, self._lot = state.boundary, rows, lot
         self._smoother, self._area_km2 = Smoother(self._xyz), area_km2(state.target.region)
-        self.scales: list[tuple[Ints, Floats, Gaussians]] = []
+        self.scales: list[_Scale] = []
         self._trees: list[Tree] = []
         self._sizes = _FINER_SCALES if state.parts.shaped else SCALES
         self.count = 1.0
+        self.alone: Floats = np.empty(0)
         self.shares = np.full(SCALE_COUNT, 1 / SCALE_COUNT)
 
     def place_kernels(self, p_background: Floats) -> None:
-        from scipy.spatial import KDTree
+        placed = together(*(partial(self._placed, p_background, size) for size in self._sizes))
+        self.scales = [scale for scales, _ in placed for scale in scales]
+        self._trees = [tree for scales, tree in placed for _ in scales]
 
-        self.scales, self._trees = [], []
-        for size, fractions in self._sizes.items():
-            chance = np.minimum(p_background * _NEIGHBORS / size, 1)
-            chosen = np.flatnonzero(self._lot < chance)
-            if len(chosen) < 4:
-                chosen, chance = np.arange(min(len(chance), 2000)), np.ones(len(chance))
-            xyz, weight = self._xyz[chosen], (p_background / chance)[chosen] + 1e-12
-            ranks = range(min(2, len(chosen)), min(_NEIGHBORS, len(chosen) - 1) + 2)
-            distance, near = KDTree(xyz).query(xyz, ranks, workers=thread_count())
-            radius_km = distance[:, -1] * np.sqrt(np.minimum(size / weight[near].sum(axis=1), 4))
-            narrowing = _narrowing(xyz, xyz[near] - xyz[:, None], weight[near])
-            self._trees += [kernel_tree(xyz)] * len(fractions)
-            for fraction in fractions:
-                width_km = np.clip(fraction * radius_km, self._min_width_km, 3000)
-                kernels = Gaussians(xyz, width_km, narrowing / width_km[:, None])
-                # What spills over the edge is made up for, as it is for the aftershock kernels.
-                self.scales.append(
-                    (chosen, 1 / (chance[chosen] * self.inside(chosen, kernels)), kernels)
-                )
+    def _placed(self, p_background: Floats, size: int) -> tuple[list[_Scale], Tree]:
+        chance = np.minimum(p_background * _NEIGHBORS / size, 1)
+        chosen = np.flatnonzero(self._lot < chance)
+        if len(chosen) < 4:
+            chosen, chance = np.arange(min(len(chance), 2000)), np.ones(len(chance))
+        xyz, weight = self._xyz[chosen], p_background[chosen] / chance[chosen] + 1e-12
+        tree = kernel_tree(xyz)
+        km, near = nearest_points(xyz, min(_NEIGHBORS + 1, len(chosen)), tree=tree)
+        total, moment = _surroundings(xyz, *east_north(xyz), near, weight)
+        radius_km = km[:, -1] * np.sqrt(np.minimum(size / total, 4))
+        narrowing, scales = _narrowing(xyz, moment), []
+        for fraction in self._sizes[size]:
+            width_km = np.clip(fraction * radius_km, self._min_width_km, 3000)
+            kernels = Gaussians(xyz, width_km, narrowing / width_km[:, None])
+            # What spills over the edge is made up for, as it is for the aftershock kernels.
+            scales.append((chosen, 1 / (chance[chosen] * self.inside(chosen, kernels)), kernels))
+        return scales, tree
 
     def inside(self, chosen: Ints, kernels: Gaussians) -> Floats:
         return np.maximum(self._boundary.gaussian_share(kernels.mean_km, self._rows[chosen]), 0.1)
 
     def densities(self, p_background: Floats, days: Floats, zone: Ints, gap: float) -> Floats:
         """One row a scale: events per km² over the period, as told by those at other times."""
-        far = np.empty(len(days))
-        for number in np.unique(zone):
-            own = days[zone == number]
-            before = np.r_[0, np.cumsum(p_background[zone == number])]
-            near = before[np.searchsorted(own, own + gap, "right")]
-            near -= before[np.searchsorted(own, own - gap)]
-            far[zone == number] = np.maximum(1 - near / (before[-1] + 1e-300), _LEAST_FAR)
-        rows = [
-            self._smoother.density(
-                kernels, p_background[chosen] * boost, 4.0, Apart(days, days[chosen], gap), tree
-            )
-            / far
-            for (chosen, boost, kernels), tree in zip(self.scales, self._trees, strict=True)
-        ]
-        return np.array([*rows, np.full(len(days), p_background.sum() / self._area_km2)])
+
+        def far() -> Floats:
+            share = np.empty(len(days))
+            for number in np.flatnonzero(np.bincount(zone)):
+                rows = np.flatnonzero(zone == number)
+                own, before = days[rows], np.r_[0, np.cumsum(p_background[rows])]
+                near = before[np.searchsorted(own, own + gap, "right")]
+                near -= before[np.searchsorted(own, own - gap)]
+                share[rows] = np.maximum(1 - near / (before[-1] + 1e-300), _LEAST_FAR)
+            return share
+
+        out = np.full((SCALE_COUNT, len(days)), p_background.sum() / self._area_km2)
+
+        def smooth(row: int) -> None:
+            chosen, boost, kernels = self.scales[row]
+            weight, apart = p_background[chosen] * boost, Apart(days, days[chosen], gap)
+            out[row] = self._smoother.density(kernels, weight, 4.0, apart, self._trees[row])
+
+        share, *_ = together(far, *(partial(smooth, row) for row in range(len(self.scales))))
+        out[:-1] /= share
+        return out
 
     def mix(self, scales: Floats, triggered: Floats, hasten: bool) -> None:
         """EM for the shares of the scales. One imagined event each keeps every scale alive.
@@ -169,13 +185,34 @@ class _Layer:
                 self.shares = trial / trial.sum()
 
 
-def _narrowing(xyz: Floats, offsets: Floats, weight: Floats) -> Floats:
+def _narrowing(xyz: Floats, moment: np.ndarray) -> Floats:
     """Stretch each kernel along the line that its neighbours lie on, as far as they do."""
     east, north = east_north(xyz)
-    z = np.einsum("ikc,ic->ik", offsets, east) + 1j * np.einsum("ikc,ic->ik", offsets, north)
-    z -= ((z * weight).sum(axis=1) / weight.sum(axis=1))[:, None]
-    # The mean of z² has twice the bearing of the long axis, and the difference of the variances.
-    moment = (z**2 * weight).sum(axis=1) / ((np.abs(z) ** 2 * weight).sum(axis=1) + 1e-12)
     ratio = np.sqrt((1 + _TRUST * np.abs(moment)) / (1 - _TRUST * np.abs(moment)))
     angle = np.angle(moment)[:, None] / 2
     return (north * np.cos(angle) - east * np.sin(angle)) * np.sqrt(ratio**2 - 1)[:, None]
+
+
+@kernel()
+def _surroundings(
+    xyz: Floats, east: Floats, north: Floats, near: Ints, weight: Floats
+) -> tuple[Floats, np.ndarray]:
+    """The weight of each point's neighbours, and their mean z² over |z|² in the complex plane.
+
+    That has twice the bearing of their long axis, and the difference of their variances.
+    """
+    totals, moments = np.empty(len(xyz)), np.empty(len(xyz), np.complex128)
+    for i in range(len(xyz)):
+        total, spread, centre, moment = 0.0, 0.0, 0j, 0j
+        for place in range(min(1, near.shape[1] - 1), near.shape[1]):
+            j, x, y = near[i, place], 0.0, 0.0
+            for axis in range(3):
+                x += (xyz[j, axis] - xyz[i, axis]) * east[i, axis]
+                y += (xyz[j, axis] - xyz[i, axis]) * north[i, axis]
+            z = complex(x, y)
+            total, spread = total + weight[j], spread + weight[j] * (x * x + y * y)
+            centre, moment = centre + weight[j] * z, moment + weight[j] * z * z
+        moment -= centre * centre / total
+        spread = max(spread - abs(centre) ** 2 / total, abs(moment))
+        totals[i], moments[i] = total, moment / (spread + 1e-12)
+    return totals, moments

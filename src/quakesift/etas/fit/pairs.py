@@ -12,9 +12,8 @@ from quakesift.arrays import Floats, Ints
 from quakesift.catalog.events import Events
 from quakesift.etas.model.triggering import Triggering
 from quakesift.fastmath import exp32, f32, log32
-from quakesift.jit import inline, kernel, over_rows
+from quakesift.jit import in_threads, inline, kernel, over_rows
 from quakesift.neighbors.search import Points, points, search, source_tree
-from quakesift.progress import progress
 
 # Targets share a random draw only within one of these groups, so their errors mostly cancel.
 _DRAWS = 8
@@ -71,9 +70,11 @@ class SampledPairs:
         log_weight, dimension, floor_km = power_law(guide, events.magnitude)
         self._table = np.zeros((len(targets), 4, size), f32)
         excess = events.magnitude - guide.m0
-        for draw in progress(range(_DRAWS), "Sampling pairs"):
+        shared = [rng.random(len(events)) for _ in range(_DRAWS if source is None else 0)]
+
+        def sample(draw: int) -> None:
             if source is None:
-                rows, lots = np.arange(draw, len(targets), _DRAWS), rng.random(len(events))
+                rows, lots = np.arange(draw, len(targets), _DRAWS), shared[draw]
             else:
                 rows = np.arange((len(targets) - 1 - draw) % _DRAWS, len(targets), _DRAWS)
                 lots = np.random.default_rng([seed, draw]).random(len(events))[::-1]
@@ -87,6 +88,8 @@ class SampledPairs:
             )
             if source is not None:
                 source[rows] = np.maximum(found[0][:, :size], 0)
+
+        in_threads(sample, range(_DRAWS), "Sampling pairs")
 
     def sums(self, model: Triggering) -> Floats:
         out = np.empty((len(self._table), 7))

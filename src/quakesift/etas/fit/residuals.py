@@ -6,6 +6,7 @@ import numpy as np
 
 from quakesift.arrays import Floats
 from quakesift.jit import kernel
+from quakesift.significance import kolmogorov_tail
 
 
 def expected_aftershocks(days: Floats, initial_rate: Floats, c: float, p: float) -> Floats:
@@ -24,11 +25,9 @@ def expected_aftershocks(days: Floats, initial_rate: Floats, c: float, p: float)
 
 def uniformity_p_value(values: Floats) -> float:
     """The Kolmogorov-Smirnov test against a uniform law on [0, 1], with Stephens' correction."""
-    from scipy.special import kolmogorov
-
     count = len(values)
     gap = np.abs(np.sort(values) - (np.arange(count) + 0.5) / count).max() + 0.5 / count
-    return float(kolmogorov(gap * (math.sqrt(count) + 0.12 + 0.11 / math.sqrt(count))))
+    return kolmogorov_tail(float(gap) * (math.sqrt(count) + 0.12 + 0.11 / math.sqrt(count)))
 
 
 @kernel()

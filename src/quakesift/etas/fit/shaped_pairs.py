@@ -25,7 +25,7 @@ from quakesift.etas.model.shape import (
 )
 from quakesift.etas.model.triggering import Triggering
 from quakesift.fastmath import exp32, f32, log32
-from quakesift.jit import inline, kernel, over_rows
+from quakesift.jit import inline, kernel, over_rows, together
 
 # A lucky weak source stands for many others. It may claim only so much of that for itself.
 _MOST_BOOST = f32(np.log(10))
@@ -75,10 +75,12 @@ class ShapedPairs(SampledPairs):
         tables = self._table, self._pairs
         over_rows(_share, len(total), _BLOCK, *tables, self._values(model), total)
         arguments = *tables, self.source, self._kind, *self._layers, self._values(model)
-        blocks = zip(*over_rows(_count, len(total), _BLOCK, *arguments), strict=True)
-        cells, layers, trend = (reduce(np.add, each) for each in blocks)
         moments = np.zeros((len(self._kind), 8), f32)
-        _gather(*tables, self.source, self._values(model), moments)
+        _, blocks = together(
+            lambda: _gather(*tables, self.source, self._values(model), moments),
+            lambda: over_rows(_count, len(total), _BLOCK, *arguments),
+        )
+        cells, layers, trend = (reduce(np.add, each) for each in zip(*blocks, strict=True))
         return Claims(moments, cells, layers, trend)
 
     def reshape(self, model: Triggering, shape: Shape, moments: Floats, expected: Floats) -> Floats:

@@ -122,9 +122,8 @@ class Shaping:
         claims = pairs.claims(model, rates[0] + rates[1])
         amplitude = model.initial_rate(self._magnitude)
         table = self.shape.table * omori_by_bin(model)[:, None]
-        plain, weight = np.empty(len(inside)), amplitude * self.size / self._gathering
-        arguments = exposure, inside * self._gathering, self.kind, weight, table, plain
-        cells = sum(over_rows(_expect, len(plain), 16384, *arguments))
+        weight = amplitude * self.size / self._gathering
+        cells, plain = _expect(exposure, inside * self._gathering, self.kind, weight, table)
         plain *= amplitude
         self._moments = claims.moments
         self._update_layers(claims, plain * self.boost)
@@ -225,8 +224,24 @@ def _smooth_ratio(counts: Floats, expected: Floats) -> Floats:
     return table.reshape(KINDS, DELAYS, RINGS)
 
 
-@kernel(vector=True)
 def _expect(
+    exposure: Floats, inside: Floats, kind: Ints, weight: Floats, table: Floats
+) -> tuple[Floats, Floats]:
+    """Expected aftershocks by cell, and by source for a weight of 1.
+
+    What a kernel loses over the region's edge is taken from its outer rings. So a source has
+    whole rings and a part of the next, and only that next ring needs a sum of its own.
+    """
+    by_ring, by_source = np.array(table.transpose(0, 2, 1), order="C"), np.empty(len(inside))
+    whole = by_ring * RING_MASS[:, None]
+    arguments = exposure, inside, kind, weight, by_ring, np.cumsum(whole, axis=1) - whole, by_source
+    ending, partly = sum(over_rows(_by_last_ring, len(inside), 32768, *arguments))
+    beyond = np.cumsum(ending[:, ::-1], axis=1)[:, ::-1] - ending
+    return (beyond * whole + partly * by_ring).transpose(0, 2, 1), by_source
+
+
+@kernel(vector=True)
+def _by_last_ring(
     first: int,
     last: int,
     exposure: Floats,
@@ -234,23 +249,20 @@ def _expect(
     kind: Ints,
     weight: Floats,
     table: Floats,
+    within: Floats,
     by_source: Floats,
 ) -> Floats:
-    """Expected aftershocks by cell, and by source for a weight of 1.
-
-    What a kernel loses over the region's edge is taken from its outer rings.
-    """
-    cells, mass = np.zeros((KINDS, DELAYS, RINGS)), np.empty(RINGS)
+    sums = np.zeros((2, KINDS, RINGS, DELAYS))
     for i in range(first, last):
-        left, total, own = inside[i], 0.0, kind[i]
-        for ring in range(RINGS):
-            mass[ring] = max(min(left, RING_MASS[ring]), 0.0)
-            left -= RING_MASS[ring]
+        left, ring, total, own = max(inside[i], 0.0), 0, 0.0, kind[i]
+        while ring < RINGS - 1 and left > RING_MASS[ring]:
+            left, ring = left - RING_MASS[ring], ring + 1
+        left = min(left, RING_MASS[ring])
         for delay in range(DELAYS):
-            if exposure[i, delay] > 0:
-                for ring in range(RINGS):
-                    value = exposure[i, delay] * mass[ring] * table[own, delay, ring]
-                    cells[own, delay, ring] += weight[i] * value
-                    total += value
+            sums[0, own, ring, delay] += weight[i] * exposure[i, delay]
+            sums[1, own, ring, delay] += weight[i] * exposure[i, delay] * left
+            total += exposure[i, delay] * (
+                within[own, ring, delay] + left * table[own, ring, delay]
+            )
         by_source[i] = total
-    return cells
+    return sums

@@ -61,6 +61,33 @@ class Boundary:
         over_rows(_power_law, len(sigma_km2), 16384, *nodes, sigma_km2, f32(q), out)
         return out
 
+    def share_by_size(self, sigma_km2: Floats, size: Ints, q: float) -> Floats:
+        """`power_law_share` of `sigma_km2[size]`, and faster where many events have each size."""
+        if 4 * len(sigma_km2) > len(size):
+            return self.power_law_share(sigma_km2[size], q)
+        spread = self._squared_km / sigma_km2[:, None]
+        span = np.log1p(spread)
+        beyond = np.exp((1 - q) * span)
+        terms = np.stack([1 - beyond, (1 - q) * beyond * spread / (1 + spread), beyond * span], 1)
+        terms[np.abs(terms) < 1e-20] = 0  # Subnormal products are slow.
+        out = np.empty((3, len(size)))
+        over_rows(_dot, len(size), 65536, self._site, self._weights, size, terms.astype(f32), out)
+        return out
+
+
+@kernel(vector=True)
+def _dot(
+    first: int, last: int, site: Ints, weights: Floats, size: Ints, terms: Floats, out: Floats
+) -> None:
+    for row in range(first, last):
+        own, kind = site[row], size[row]
+        share = by_sigma = by_q = f32(0)
+        for node in range(weights.shape[1]):
+            share += weights[own, node] * terms[kind, 0, node]
+            by_sigma += weights[own, node] * terms[kind, 1, node]
+            by_q += weights[own, node] * terms[kind, 2, node]
+        out[0, row], out[1, row], out[2, row] = share, by_sigma, by_q
+
 
 @kernel(vector=True)
 def _power_law(
