@@ -7,7 +7,7 @@ whole node. Bounds use a cheap logarithm that errs low, so pruning never changes
 """
 
 import math
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -20,6 +20,7 @@ from quakesift.neighbors.tree import Tree, build_tree
 
 _BANDS = 8  # As many as `least_product` takes at once.
 _LEAF_SIZE = 64
+_BRANCHES = 32
 _FEWEST_QUERIES = 1024
 _ANSWERS_A_GROUP = 600_000
 # Keeps a source whose η equals the k-th best, give or take rounding, from being pruned.
@@ -69,20 +70,29 @@ def search(
         leaf[order] = np.repeat(np.arange(len(start) - 1, dtype=np.int32), np.diff(start))
         heaviest = float(log_weight.max())
         weight = 10 ** np.maximum(log_weight - heaviest, -200)
-        columns = np.empty((6, len(order)))
+        columns = np.empty((7, len(order)))
+        columns[6] = order
         columns[:4], columns[4], columns[5] = (
             sources.position[order].T,
             sources.time[order],
             weight[order],
         )
+        band, branch = _bands(log_weight), leaf // max((len(start) - 1) // _BRANCHES, 1)
+        by_branch = np.argsort(branch.astype(np.int16), kind="stable")
         skip = np.full(len(index), -1) if exclude is None else exclude.astype(np.int64)
         arguments = (
-            (sources.time, weight, _bands(log_weight), leaf),
-            (order, start, box, columns),
+            (sources.time, weight, band, branch.astype(np.int16)),
+            (sources.time[by_branch], weight[by_branch], band[by_branch], leaf[by_branch]),
+            (start, box, columns),
             (queries.time, queries.position, skip),
             (fractal_dimension / 2, float(min_distance_km) ** 2),
         )
-        in_threads(lambda rows: _sweep(*arguments, rows, index, log2_eta), _groups(queries, k))
+
+        def answer(rows: Ints) -> None:
+            # NumPy asks the system for huge pages, which numba does not.
+            _sweep(*arguments, rows, np.empty((len(box), 2 * _BANDS)), index, log2_eta)
+
+        in_threads(answer, _groups(queries, k))
         log2_eta *= np.log10(2)
         log2_eta += heaviest
     return index, log2_eta
@@ -123,6 +133,64 @@ def _node_bound(state: Floats, box: Floats, node: int, query: tuple, metric: tup
 
 
 @inline
+def _switch_on(state: Floats, node: int, highest: int, source: tuple) -> None:
+    """Tell a node, and those above it as far as `highest`, of a source's time, weight and band."""
+    slot = np.uint64(source[2])
+    while node >= highest:
+        row, other = np.uint64(node), slot + np.uint64(_BANDS)
+        state[row, slot], state[row, other] = source[0], min(state[row, other], source[1])
+        node >>= 1
+
+
+@inline
+def _catch_up(
+    state: Floats, active: Ints, waiting: tuple, branch: int, branches: int, span: tuple
+) -> None:
+    """Switch on the sources that wait below a branch. For many, its nodes are made anew."""
+    times, weights, bands, leaf_of = waiting
+    leaves = len(active)
+    width = leaves // branches
+    anew = span[1] - span[0] > width
+    for at in range(span[0], span[1]):
+        active[leaf_of[at]] += 1
+        source = times[at], weights[at], bands[at]
+        _switch_on(state, leaves + leaf_of[at], leaves if anew else 2 * branches, source)
+    while anew and width > 2:
+        width //= 2
+        for node in range(branch * width, (branch + 1) * width):
+            for slot in range(_BANDS):
+                state[node, slot] = max(state[2 * node, slot], state[2 * node + 1, slot])
+            for slot in range(_BANDS, 2 * _BANDS):
+                state[node, slot] = min(state[2 * node, slot], state[2 * node + 1, slot])
+
+
+@inline
+def _push(heap: Ints, bounds: Floats, size: Any, node: int, bound: float) -> Any:
+    """Add to a binary heap that starts at 1, with -inf before it. Returns its new size."""
+    one = np.uint64(1)
+    at = size + one
+    while bound < bounds[at >> one]:
+        heap[at], bounds[at] = heap[at >> one], bounds[at >> one]
+        at >>= one
+    heap[at], bounds[at] = node, bound
+    return size + one
+
+
+@inline
+def _pop(heap: Ints, bounds: Floats, size: Any) -> Any:
+    """Drop the lowest bound."""
+    at = one = np.uint64(1)
+    node, bound = heap[size], bounds[size]
+    while at + at < size:
+        child = at + at + np.uint64(bounds[at + at + one] < bounds[at + at])
+        if bound <= bounds[child]:
+            break
+        heap[at], bounds[at], at = heap[child], bounds[child], child
+    heap[at], bounds[at] = node, bound
+    return size - one
+
+
+@inline
 def _squared_arc(squared_chord: float) -> float:
     ratio = squared_chord / (4 * EARTH_RADIUS_KM**2)
     if ratio < 1e-3:  # Up to 400 km the series of arcsin² is exact to rounding, and faster.
@@ -133,38 +201,39 @@ def _squared_arc(squared_chord: float) -> float:
 @kernel(vector=True)
 def _sweep(
     sources: tuple,
+    waiting: tuple,
     tree: tuple,
     queries: tuple,
     metric: tuple,
     rows: Ints,
+    state: Floats,
     out_index: Ints,
     out_value: Floats,
 ) -> None:
     """Answer one group of the queries. Every group switches on every source."""
-    source_time, weight, band, leaf_of = sources
-    order, start, box, columns = tree
+    source_time, weight, band, branch_of = sources
+    start, box, columns = tree
     query_time, query_position, skip = queries
     xs, ys, zs, depths = columns[0], columns[1], columns[2], columns[3]
-    times, weights = columns[4], columns[5]
+    times, weights, numbers = columns[4], columns[5], columns[6]
     leaves, k = len(start) - 1, out_index.shape[1]
-    state = np.empty((2 * leaves, 2 * _BANDS))
     state[:, :_BANDS] = -np.inf
     state[:, _BANDS:] = np.inf
     active = np.zeros(leaves, np.int64)
-    stack, stack_bound = np.empty(64, np.int64), np.empty(64)
+    heap, heap_bound = np.empty(leaves + 2, np.int64), np.full(leaves + 2, -np.inf)
     rough = np.empty(_LEAF_SIZE)
     value, index = np.empty(k + 1), np.empty(k + 1, np.int64)
     one = np.uint64(1)  # Unsigned subscripts skip the test for a negative one.
-    switched_on = 0
+    switched_on, branches = 0, min(leaves, _BRANCHES)
+    done = start[: leaves : leaves // branches].copy()
+    due = done.copy()
     for row in rows:
         time = query_time[row]
         while switched_on < len(source_time) and source_time[switched_on] < time:
-            active[leaf_of[switched_on]] += 1
-            node, slot = leaves + leaf_of[switched_on], np.int64(band[switched_on])
-            while node:
-                state[node, slot] = source_time[switched_on]
-                state[node, _BANDS + slot] = min(state[node, _BANDS + slot], weight[switched_on])
-                node >>= 1
+            branch = np.uint64(branch_of[switched_on])
+            due[branch] += 1
+            source = source_time[switched_on], weight[switched_on], band[switched_on]
+            _switch_on(state, branches + np.int64(branch), 1, source)
             switched_on += 1
 
         x, y, z = query_position[row, 0], query_position[row, 1], query_position[row, 2]
@@ -173,17 +242,23 @@ def _sweep(
         for place in range(k):
             value[place], index[place] = np.inf, -1
         limit = 1000.0  # Above every real bound, and below that of an empty node.
-        stack[0], stack_bound[0], top = 1, -np.inf, 1
-        while top:
-            top -= 1
-            node, bound = stack[top], stack_bound[top]
-            while bound <= limit and node < leaves:
+        heap[1], heap_bound[1], size = 1, -np.inf, one
+        while size and heap_bound[1] <= limit:
+            node, bound = heap[1], heap_bound[1]
+            size = _pop(heap, heap_bound, size)
+            while bound <= limit:
+                if branches <= node < 2 * branches and done[node - branches] < due[node - branches]:
+                    span = done[node - branches], due[node - branches]
+                    _catch_up(state, active, waiting, node, branches, span)
+                    done[node - branches] = due[node - branches]
+                if node >= leaves:
+                    break
                 left = _node_bound(state, box, 2 * node, query, metric)
                 right = _node_bound(state, box, 2 * node + 1, query, metric)
                 node = 2 * node + (right < left)
                 bound = min(left, right)
-                stack[top], stack_bound[top] = node ^ 1, max(left, right)
-                top += max(left, right) <= limit
+                if max(left, right) <= limit:
+                    size = _push(heap, heap_bound, size, node ^ 1, max(left, right))
             if bound > limit:
                 continue
             first, count = np.uint64(start[node - leaves]), active[node - leaves]
@@ -202,7 +277,7 @@ def _sweep(
                 squared = max(squared + (depths[at] - depth) ** 2, metric[1])
                 exact = math.log2((time - times[at]) * weights[at])
                 exact += metric[0] * math.log2(squared)
-                source = order[at]
+                source = np.int64(numbers[at])
                 if source == skip[row]:
                     continue
                 rank = np.uint64(k)  # Place k is spare, and takes whatever drops off the end.

@@ -23,7 +23,8 @@ class Tree(NamedTuple):
 def build_tree(points: Floats, leaf_size: int) -> Tree:
     """`leaf_size` is the most that a leaf holds; none holds under half of that."""
     depth = max(0, int(np.ceil(np.log2(max(len(points), 1) / leaf_size))))
-    return Tree(*_build(np.array(points, dtype=np.float64, order="C"), depth))
+    order, box = np.arange(len(points)), np.empty((2 << depth, 2 * points.shape[1]))
+    return Tree(order, _build(np.array(points, np.float64, order="C"), depth, order, box), box)
 
 
 @inline
@@ -52,10 +53,8 @@ def _select(points: Floats, order: Ints, axis: int, low: int, high: int, middle:
 
 
 @kernel()
-def _build(points: Floats, depth: int) -> tuple[Ints, Ints, Floats]:
+def _build(points: Floats, depth: int, order: Ints, box: Floats) -> Ints:
     count, dimensions = points.shape
-    order = np.arange(count)
-    box = np.empty((2 << depth, 2 * dimensions))
     start = np.empty((1 << depth) + 1, np.int64)
     start[-1] = count
     for level in range(depth + 1):
@@ -81,4 +80,4 @@ def _build(points: Floats, depth: int) -> tuple[Ints, Ints, Floats]:
                         order[slot] = order[slot - 1]
                         slot -= 1
                     order[slot] = held
-    return order, start, box
+    return start

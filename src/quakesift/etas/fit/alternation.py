@@ -88,7 +88,7 @@ class Alternation:
         self.maximizer = Maximizer(to_theta(1.0, guess), limits)
         self.p_background = np.full(len(target.rows), 0.5)
         self.background, self.triggered = np.ones((2, len(target.rows)))
-        self._by_delay: Floats = np.empty(0)
+        self._by_delay: Floats | None = None
         self._inside: tuple[bytes, Floats] = b"", np.empty(0)
 
     @property
@@ -131,7 +131,7 @@ class Alternation:
             self.latest = self.maximizer.run(self.objective, steps, tolerance)
             self.triggered = self.latest.triggered
         self.background = self.mu * self.shape_of_background.rate
-        if isinstance(self.pairs, ShapedPairs):
+        if isinstance(self.pairs, ShapedPairs) and self._by_delay is not None:
             rates = self.background, self.triggered
             exposed = self._by_delay, self.inside()
             self.triggered = shaping.update(self.pairs, self.model, rates, *exposed, stage)
@@ -162,5 +162,5 @@ class Alternation:
         size = model.initial_rate(self.events.magnitude) * shaping.size * self.inside()
         by_delay = shaping.shape.in_time * omori_by_bin(model)
         self.exposure.estimate(self.p_background, by_delay, shaping.kind, size)
-        self._by_delay = self.exposure.by_delay()
+        self._by_delay = self.exposure.by_delay(self._by_delay)
         self.likelihood.weigh(self._by_delay, shaping.size)

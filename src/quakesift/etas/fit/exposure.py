@@ -136,9 +136,9 @@ class Exposure:
         passed = np.r_[0, np.cumsum(np.minimum(rate / usual, 1) * np.diff(knots))]
         return np.interp(days, knots, passed), float(passed[-1])
 
-    def by_delay(self) -> Floats:
+    def by_delay(self, out: Floats | None = None) -> Floats:
         """The mean of `seen` in each source's bins of delay, which is 0 outside the period."""
-        out = np.zeros((len(self._days), DELAYS), f32)
+        out = np.empty((len(self._days), DELAYS), f32) if out is None else out
         sources = self._days, self.zone, self.first, self.start, self.end
         over_rows(_by_bin, len(out), 32768, *sources, self.seen, out)
         return out
@@ -157,6 +157,8 @@ def _by_bin(
     out: Floats,
 ) -> None:
     for i in range(first, last):
+        for place in range(DELAYS):
+            out[i, place] = 0
         for step in range(steps[zone[i]], steps[zone[i] + 1]):
             if end[step] > days[i]:
                 low = delay_place(f32(max(start[step] - days[i], 0.0)))

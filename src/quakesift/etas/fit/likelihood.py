@@ -1,5 +1,6 @@
 """The ETAS log-likelihood and its analytic gradient, for a given shape of the background."""
 
+from functools import reduce
 from typing import NamedTuple
 
 import numpy as np
@@ -14,7 +15,7 @@ from quakesift.jit import kernel, over_rows, together
 
 # The optimiser works on θ = (ln μ, ln(K·c), α, ln c, p, ln D, ln(q − 1), γ).
 NAMES = ("mu", "A", "alpha", "c", "p", "D", "q", "gamma")
-_MANY_EVENTS = 20_000
+_BLOCK = 16384
 
 
 def to_theta(mu: float, model: Triggering) -> Floats:
@@ -51,7 +52,13 @@ def log_rate_terms(
     pairs: Pairs, mu: float, model: Triggering, background_rate: Floats
 ) -> tuple[Floats, Floats]:
     """Each target's triggered rate, and the gradient of its ln λ by θ as one row a parameter."""
-    rate, by_m, by_u, by_time, by_v, by_space, by_mv = pairs.sums(model).T
+    return _rate_terms(pairs.sums(model), mu, model, background_rate)
+
+
+def _rate_terms(
+    sums: Floats, mu: float, model: Triggering, background_rate: Floats
+) -> tuple[Floats, Floats]:
+    rate, by_m, by_u, by_time, by_v, by_space, by_mv = sums.T
     scores = np.array(
         [
             mu * background_rate,
@@ -94,18 +101,23 @@ class Likelihood:
 
     def __call__(self, theta: Floats, pairs: Pairs, background: Background) -> Evaluation:
         mu, model = from_theta(theta, self.m0)
-        (triggered, scores), aftershocks = together(
-            lambda: log_rate_terms(pairs, mu, model, background.rate),
+        sums, aftershocks = together(
+            lambda: pairs.sums(model),
             lambda: self._expected_aftershocks(model),
-            when=len(self._size) > _MANY_EVENTS,
+            when=len(self._size) > _BLOCK,
         )
+
+        def block(first: int, last: int) -> tuple[float, Floats, Floats]:
+            steady = background.rate[first:last]
+            rate, scores = _rate_terms(sums[first:last], mu, model, steady)
+            information = np.einsum("in,jn->ij", scores, scores)
+            return np.log(mu * steady + rate).sum(), scores.sum(axis=1), information
+
+        blocks = zip(*over_rows(block, len(sums), _BLOCK), strict=True)
+        value, gradient, information = (reduce(np.add, each) for each in blocks)
         expected = np.r_[mu * background.expected, aftershocks]
-        return Evaluation(
-            float(np.log(mu * background.rate + triggered).sum() - expected[0] - expected[1]),
-            scores.sum(axis=1) - expected,
-            np.einsum("in,jn->ij", scores, scores),
-            triggered,
-        )
+        value -= expected[0] + expected[1]
+        return Evaluation(float(value), gradient - expected, information, sums[:, 0].copy())
 
     def _expected_aftershocks(self, model: Triggering) -> Floats:
         """Their gradient by θ without μ. The first entry is also their number."""
@@ -116,19 +128,20 @@ class Likelihood:
             in_time = np.empty((3, len(self._magnitude)))
             by_bin = np.diff(_omori_terms(DELAY_EDGES, model))
             over_rows(_weigh, in_time.shape[1], 32768, *self._weights, by_bin, in_time)
-        span, by_c, by_p = in_time * model.initial_rate(self._magnitude)
+        in_time *= model.initial_rate(self._sizes)[self._size]
+        span, by_c, by_p = in_time
         share, by_sigma, by_q = self.inside(model)
-        excess = self._magnitude - self.m0
+        by_m = span * (self._magnitude - self.m0)
         terms = (
-            span * share,
-            span * share * excess,
-            by_c * share,
-            by_p * share,
-            2 * span * by_sigma,
-            (model.q - 1) * span * by_q,
-            span * by_sigma * excess,
+            (1, span, share),
+            (1, by_m, share),
+            (1, by_c, share),
+            (1, by_p, share),
+            (2, span, by_sigma),
+            (model.q - 1, span, by_q),
+            (1, by_m, by_sigma),
         )
-        return np.array([term.sum() for term in terms])
+        return np.array([factor * np.einsum("n,n", *both) for factor, *both in terms])
 
 
 def _omori_terms(delay_days: Floats, model: Triggering) -> Floats:

@@ -22,7 +22,7 @@ from quakesift.etas.fit.optimize import bounds
 from quakesift.etas.fit.shaping import Parts
 from quakesift.etas.model.background import area_km2
 from quakesift.etas.model.triggering import Triggering
-from quakesift.progress import progress
+from quakesift.progress import step
 
 # A Gaussian prior on θ, wide enough to hold published fits from all over the world.
 _PRIOR = np.array(
@@ -37,13 +37,15 @@ ROUNDS = 8
 _SOURCES = 12, 32
 _AMPLE_SOURCES, _AMPLE_UP_TO = (32, 64), 3000
 _LEAN_SOURCES, _LEAN_FROM = (6, 16), 80_000
+_LEANEST_SOURCES, _LEANEST_FROM = (12, 0), 500_000  # 0 keeps the first pairs.
 # Of the region's side. Kernels that are wider mimic the background, with the luck of the sample.
 _WIDEST_D = 1 / 25
 _HIGHEST_ALPHA, _LONGEST_C_DAYS, _HIGHEST_GAMMA = 2.8, 1.0, 2.6
-_LEAN_SKIPS = (1, 4, 6)
+_LEAN_SKIPS, _LEANEST_SKIPS = (1, 4, 6), (1, 2, 4, 6)
 _NEW_KERNELS_AT = (0, 3, 10)
 _NEW_STEPS_AT = (0, 2, 4, 10)
 _NEW_PAIRS_AT = 3
+_SAMPLING_SHARE = 0.38  # Of the time, for the progress bar.
 _SEQUENCES_AT, _TABLE_AT = 3, 4
 
 
@@ -109,12 +111,18 @@ def quick_fit(
         widest = np.log(_WIDEST_D * np.sqrt(area_km2(target.region)))
         limits[1, 5] = np.clip(widest, limits[0, 5] + 2, np.log(50.0))
         limits[1, [2, 3, 7]] = _HIGHEST_ALPHA, np.log(_LONGEST_C_DAYS), _HIGHEST_GAMMA
-    state = Alternation(events, target, m0, limits, parts, _PRIOR)
-    maps = Multiscale(state, 2 * resolution_km(events.latitude))
+    with step(0.07, "Surveying the catalog"):
+        state = Alternation(events, target, m0, limits, parts, _PRIOR)
+        maps = Multiscale(state, 2 * resolution_km(events.latitude))
     lean = parts.shaped and sources is None and len(events) > _LEAN_FROM
     ample = parts.shaped and len(events) <= _AMPLE_UP_TO
     first, later = _LEAN_SOURCES if lean else _AMPLE_SOURCES if ample else _SOURCES
-    state.sample(first)
+    skips = _LEAN_SKIPS if lean else ()
+    if lean and len(events) > _LEANEST_FROM:
+        (first, later), skips = _LEANEST_SOURCES, _LEANEST_SKIPS
+    share = _SAMPLING_SHARE * first / (first + later)
+    with step(share, "Sampling pairs"):
+        state.sample(first)
     state.triggered = state.pairs.sums(state.model)[:, 0]
     if parts.detection:
         state.p_background = survey(events).rough_p_background[target.rows]
@@ -122,16 +130,18 @@ def quick_fit(
         middle = np.quantile(state.triggered, 0.65) + 1e-30
         state.p_background = middle / (middle + state.triggered)
     stages = {_SEQUENCES_AT: "sequences", _TABLE_AT: "table"}
-    for number in progress(range(rounds), "Learning how the catalog clusters"):
-        if number in _NEW_KERNELS_AT:
-            maps.place_kernels(state.p_background)
-        if number in _NEW_STEPS_AT:
-            state.exposure.find_steps(state.p_background)
-        if number == _NEW_PAIRS_AT:
-            state.sample(sources or later, seed=1)
-        maps.fresh = not (lean and number in _LEAN_SKIPS)
-        previous = state.p_background
-        # Without a prompt Omori decay, free parts would turn a large event into the background.
-        stage = stages.get(number, "") if decays_promptly(state.model) else ""
-        state.round(maps, 3, 0.05, stage)
+    for number in range(rounds):
+        if number == _NEW_PAIRS_AT and later:
+            with step(_SAMPLING_SHARE - share, "Sampling pairs"):
+                state.sample(sources or later, seed=1)
+        with step((0.93 - _SAMPLING_SHARE) / rounds, "Learning how the catalog clusters"):
+            if number in _NEW_KERNELS_AT:
+                maps.place_kernels(state.p_background)
+            if number in _NEW_STEPS_AT:
+                state.exposure.find_steps(state.p_background)
+            maps.fresh = number not in skips
+            previous = state.p_background
+            # Without a prompt Omori decay, free parts would turn a large event into the background.
+            stage = stages.get(number, "") if decays_promptly(state.model) else ""
+            state.round(maps, 3, 0.05, stage)
     return QuickFit(state, maps, state.pairs.sums(state.model), previous)

@@ -48,10 +48,9 @@ class Boundary:
 
     def gaussian_share(self, width_km: Floats, rows: Ints | None = None) -> Floats:
         """For a kernel on each event, or on those in `rows`."""
-        weights = self._weights[self._site if rows is None else self._site[rows]]
-        share, sharpness = np.zeros(len(width_km)), -0.5 / width_km**2
-        for node in np.flatnonzero(weights.any(axis=0)):
-            share -= weights[:, node] * np.expm1(self._squared_km[node] * sharpness)
+        site, share = self._site if rows is None else self._site[rows], np.empty(len(width_km))
+        nodes = site, self._weights, self._squared_km
+        over_rows(_gaussian, len(share), 16384, *nodes, -0.5 / width_km**2, share)
         return np.clip(share, 0, 1)
 
     def power_law_share(self, sigma_km2: Floats, q: float) -> Floats:
@@ -73,6 +72,25 @@ class Boundary:
         out = np.empty((3, len(size)))
         over_rows(_dot, len(size), 65536, self._site, self._weights, size, terms.astype(f32), out)
         return out
+
+
+@kernel()
+def _gaussian(
+    first: int,
+    last: int,
+    site: Ints,
+    weights: Floats,
+    squared_km: Floats,
+    sharpness: Floats,
+    out: Floats,
+) -> None:
+    for row in range(first, last):
+        share = 0.0
+        for node in range(len(squared_km)):
+            weight, power = weights[site[row], node], squared_km[node] * sharpness[row]
+            if weight:
+                share -= weight * (math.expm1(power) if power > -40 else -1.0)
+        out[row] = share
 
 
 @kernel(vector=True)

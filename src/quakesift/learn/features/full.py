@@ -16,6 +16,7 @@ from quakesift.etas.fit.shaped_pairs import ShapedPairs
 from quakesift.etas.fit.shaping import Parts
 from quakesift.learn.features import portable
 from quakesift.learn.features.table import Features
+from quakesift.progress import step
 
 COLUMNS = (*portable.COLUMNS, "log_seen", "parent_boost", "slow_decay")
 _MEDIAN_EXCESS = 0.3  # Of magnitudes above their cut, where b is 1.
@@ -23,10 +24,12 @@ _MEDIAN_EXCESS = 0.3  # Of magnitudes above their cut, where b is 1.
 
 def compute(events: Events) -> Features:
     m0 = float(np.median(events.magnitude)) - _MEDIAN_EXCESS
-    fit = quick_fit(events, Parts(fading=True), m0=m0)
+    with step(0.97):
+        fit = quick_fit(events, Parts(fading=True), m0=m0)
     state, exposure = fit.state, fit.state.exposure
     assert isinstance(state.pairs, ShapedPairs)
     parent, rate, spread = state.pairs.strongest(state.model)
+    del state.pairs  # They take more memory than anything else.
     clock = exposure.clock(state.p_background)[0]
     extra = {
         "log_seen": np.log(exposure.seen[exposure.step]),

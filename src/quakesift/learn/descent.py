@@ -1,0 +1,42 @@
+"""Sending rows down trees. A row goes to a node's second child unless it is below the threshold."""
+
+import numpy as np
+
+from quakesift.arrays import Floats, Ints
+from quakesift.jit import kernel
+
+_BLOCK = 256
+
+
+@kernel(vector=True)
+def through_every_node(
+    first: int,
+    last: int,
+    table: Floats,
+    roots: Ints,
+    children: Ints,
+    feature: Ints,
+    threshold: Floats,
+    value: Floats,
+    total: Floats,
+) -> None:
+    """For small trees, each stored in one piece: every node looks at a whole vector of rows."""
+    columns, nodes = np.zeros((table.shape[1], _BLOCK), np.float32), np.empty(_BLOCK, np.int32)
+    for start in range(first, last, _BLOCK):
+        count = min(_BLOCK, last - start)
+        for row in range(count):
+            for column in range(table.shape[1]):
+                columns[column, row] = table[start + row, column]
+        for tree, root in enumerate(roots):
+            for row in range(len(nodes)):
+                nodes[row] = root
+            for node in range(root, roots[tree + 1] if tree + 1 < len(roots) else len(value)):
+                below, above, cut = children[node, 0], children[node, 1], threshold[node]
+                if below != node or above != node:
+                    values, here = columns[feature[node]], np.int32(node)
+                    for row in range(len(nodes)):
+                        child = above if values[row] >= cut else below
+                        nodes[row] = child if nodes[row] == here else nodes[row]
+            sums = total[start : start + count]
+            for row in range(count):
+                sums[row] += value[np.uint32(nodes[row])]
