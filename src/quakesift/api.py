@@ -48,7 +48,7 @@ def decluster(
     from quakesift.declustering.run import run_method
     from quakesift.learn.model import Model
 
-    loaded = None if model is None else Model.load(model_file(model), trust)
+    loaded = None if model is None else Model.load(model_file(model), trust, str(model))
     return run_method(catalog, method, loaded, mc, select, seed, settings, completeness)
 
 

@@ -81,6 +81,8 @@ def test_the_settings_and_the_seed_reach_the_classifier(table):
     [
         (("sklearn.ensemble.ExtraTreeClassifier",), "Did you mean 'ExtraTreesClassifier'"),
         (("nowhere.Forest",), "Cannot import nowhere.Forest"),
+        (("sklearn.ensemble.VotingClassifier",), "missing 1 required"),
+        (("sklearn.pipeline.Pipeline", "steps=[1,2]"), "Pipeline"),
         (("SVC",), "a class with its module"),
         (("sklearn.svm.SVR",), "not a scikit-learn classifier"),
         (("os.mkdir", "path=made"), "not a class"),

@@ -103,7 +103,7 @@ def command(
     sink.check(inputs)
     if report is not None:
         check_output(report, [*inputs, *filter(None, [sink.path])])
-    loaded = None if model_path is None else Model.load(model_path, trust)
+    loaded = None if model_path is None else Model.load(model_path, trust, model)
 
     catalog = source.load()
     results = run_methods(catalog, plan, loaded, mc, select, seed, completeness)

@@ -63,9 +63,14 @@ class Model:
             np.savez_compressed(file, manifest=text, **arrays)
 
     @classmethod
-    def load(cls, path: str | os.PathLike[str], trust: Iterable[str] = ()) -> "Model":
-        """`trust` names types that a classifier may hold, beside QUAKESIFT_TRUSTED_TYPES."""
-        with _opened(path) as (manifest, archive):
+    def load(
+        cls, path: str | os.PathLike[str], trust: Iterable[str] = (), address: str | None = None
+    ) -> "Model":
+        """`trust` names types that a classifier may hold, beside QUAKESIFT_TRUSTED_TYPES.
+
+        `address` is what errors call a file that was fetched.
+        """
+        with _opened(path, address) as (manifest, archive):
             kind, metadata = manifest["predictor"], dict(manifest["metadata"])
             require(manifest["format_version"] <= _version(kind), "it needs a newer quakesift")
             name = manifest["features"]["name"]
@@ -97,7 +102,9 @@ def _version(kind: str) -> int:
 
 
 @contextmanager
-def _opened(path: str | os.PathLike[str]) -> Iterator[tuple[dict[str, Any], Any]]:
+def _opened(
+    path: str | os.PathLike[str], address: str | None = None
+) -> Iterator[tuple[dict[str, Any], Any]]:
     """The manifest and the archive. Whatever goes wrong within becomes one clear error."""
     require(
         Path(path).is_file(),
@@ -108,7 +115,7 @@ def _opened(path: str | os.PathLike[str]) -> Iterator[tuple[dict[str, Any], Any]
         with np.load(path, allow_pickle=False) as archive:
             size = sum(entry.file_size for entry in archive.zip.infolist())
             require(size <= _LARGEST_BYTES, "it unpacks to more than 4 GB")
-            require("manifest" in archive, "it has no 'manifest'")
+            require("manifest" in archive, "it has no manifest")
             manifest = json.loads(archive["manifest"].tobytes())
             require(manifest["format"] == FORMAT, "it holds something else")
             require(manifest["format_version"] <= FORMAT_VERSION, "it needs a newer quakesift")
@@ -118,4 +125,6 @@ def _opened(path: str | os.PathLike[str]) -> Iterator[tuple[dict[str, Any], Any]
         *(zipfile.BadZipFile, zlib.error, NotImplementedError),
     ) as error:
         cause = f"it has no {error}" if isinstance(error, KeyError) else str(error).rstrip(".")
-        raise InputError(f"Cannot read {path} as a declustering model: {cause}.") from None
+        raise InputError(
+            f"Cannot read {address or path} as a declustering model: {cause}."
+        ) from None

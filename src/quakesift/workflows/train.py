@@ -1,6 +1,6 @@
 """Simulate, tune if asked, train one estimator, score it on unseen catalogs and register it."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sized
 from dataclasses import dataclass, field
 
 import pandas as pd
@@ -42,14 +42,21 @@ def run(config: Config, run: Run) -> None:
     model = train_model(config, run, splits["train"])
     if validation := splits["validation"]:
         scores = log_validation(run, model, validation)
-        run.say(f"On {len(validation)} validation catalogs: {describe_scores(scores)}")
+        run.say(f"On {_count(validation, 'validation')}: {describe_scores(scores)}")
     scores = log_test(run, model, splits["test"])
-    run.say(f"On {len(splits['test'])} unseen catalogs: {describe_scores(scores)}")
+    run.say(f"On {_count(splits['test'], 'unseen')}: {describe_scores(scores)}")
     run.say(f"Model: {log_model(run, model, config.register)}")
 
 
 def train_model(config: Config, run: Run, tables: Iterable[pd.DataFrame]) -> Model:
     table = pool(tables, config.catalogs.events_per_catalog, config.seed)
+    in_files = sum(each.facts()["n_events"] for each in config.catalogs.files("train"))
+    taken = int((table["catalog"] >= config.catalogs.train).sum())
+    if taken < in_files:
+        run.say(
+            f"Training takes {taken:,} of the files' {in_files:,} events. For all, set "
+            "catalogs.events_per_catalog=null."
+        )
     best = tune(run, table, config.features.names, config.model, config.search, config.tuning)
     if config.tuning.trials:
         run.say(f"Best settings: {', '.join(f'{k}={best.settings[k]}' for k in config.search)}")
@@ -63,3 +70,7 @@ def train_model(config: Config, run: Run, tables: Iterable[pd.DataFrame]) -> Mod
         run.say(f"To load this model, {advice(types)}.")
     log_importances(run, importances)
     return model
+
+
+def _count(catalogs: Sized, kind: str) -> str:
+    return f"{len(catalogs)} {kind} catalog{'s' * (len(catalogs) != 1)}"

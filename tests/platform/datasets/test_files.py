@@ -62,6 +62,17 @@ def test_a_count_mixes_simulated_catalogs_with_the_files(store, invoke):
     assert scores["ceiling"].notna().tolist() == [True, False] and "no ceiling" in result.output
 
 
+@pytest.mark.slow
+def test_the_pipelines_stages_take_files(store, invoke):
+    write_files()
+    alone = ["catalogs.train=0", "catalogs.validation=0", "catalogs.test=0"]
+    for stage in ("simulate", "features", "train", "evaluate"):
+        result = invoke("run", "experiment=pipeline", f"stage={stage}", *FILES, *alone)
+        assert result.exit_code == 0, result.output
+    run = store.client.get_run(store.client.get_model_version("pipeline", "1").run_id)
+    assert run.data.metrics["accuracy"] > 0.75 and "dvc_md5.a2.parquet" in run.data.tags
+
+
 def test_files_stand_in_only_for_their_own_split(folder):
     def counts(*overrides):
         catalogs = load_config(overrides).catalogs
@@ -81,6 +92,8 @@ def test_files_stand_in_only_for_their_own_split(folder):
         (lambda t: t.assign(bg=t["bg"] * 2), "bg holds '2' for event 1"),
         (lambda t: t[:5], "5 usable events"),
         (lambda _: theirs(3)[::-1], "a2.parquet in train_files and sim/b0.csv in test_files"),
+        (lambda _: theirs(1)[100:200], "a1.csv in train_files and sim/b0.csv in test_files"),
+        (lambda t: t.assign(time=t.index / 7), "catalogs.reading.time_unit"),
     ],
 )
 def test_a_bad_file_is_refused_with_the_configuration(folder, change, cause):
@@ -116,8 +129,9 @@ def test_labels_follow_their_events_through_a_messy_file(folder):
 
 
 def test_a_label_of_triggered_events_is_noticed_and_can_be_turned_round(folder):
-    theirs(2).assign(bg=lambda t: ~t["bg"]).to_csv("sim/b0.csv", index=False)
-    with pytest.warns(QuakesiftWarning, match="catalogs.label='not bg'"):
+    for seed in (2, 4):
+        theirs(seed).assign(bg=lambda t: ~t["bg"]).to_csv(f"sim/b{seed - 2}.csv", index=False)
+    with pytest.warns(QuakesiftWarning, match="b0.csv and 1 more: .*catalogs.label='not bg'"):
         load_config(FILES)
     turned = load_config([FILES[1], "catalogs.label=not bg"]).catalogs.files("test")[0]
     assert turned.catalog()[LABEL].tolist() == theirs(2)["bg"].tolist()

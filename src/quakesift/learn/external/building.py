@@ -30,19 +30,22 @@ def make_classifier(settings: Mapping[str, Any], seed: int) -> Any:
     """The classifier as configured, with every `random_state` that is not given set to `seed`."""
     require(TARGET in settings, f"Name the classifier's class, as in model.{TARGET}={_EXAMPLE}.")
     require(settings.get(SCALE, False) in (True, False), f"{SCALE} must be true or false.")
-    classifier = _make({name: value for name, value in settings.items() if name != SCALE})
-    require(
-        hasattr(classifier, "__sklearn_tags__") and is_classifier(classifier),
-        f"{settings[TARGET]} is not a scikit-learn classifier, such as {_EXAMPLE}.",
-    )
-    unset = [k for k, v in classifier.get_params().items() if v is None]
-    classifier.set_params(**{k: seed for k in unset if k.rpartition("__")[2] == "random_state"})
-    for part in _parts(classifier):
-        try:
+    try:
+        classifier = _make({name: value for name, value in settings.items() if name != SCALE})
+        require(
+            hasattr(classifier, "__sklearn_tags__") and is_classifier(classifier),
+            f"{settings[TARGET]} is not a scikit-learn classifier, such as {_EXAMPLE}.",
+        )
+        unset = [k for k, v in classifier.get_params().items() if v is None]
+        classifier.set_params(**{k: seed for k in unset if k.rpartition("__")[2] == "random_state"})
+        for part in _parts(classifier):
             if hasattr(part, "_parameter_constraints"):
                 part._validate_params()
-        except ValueError as error:
-            raise InputError(str(error)) from None
+    except InputError:
+        raise
+    except Exception as error:
+        cause = str(error).partition("\n")[0].rstrip(".")
+        raise InputError(f"{settings[TARGET]} cannot use these settings: {cause}.") from None
     return classifier
 
 
@@ -114,10 +117,7 @@ def _make(value: Any) -> Any:
             getattr(parameters.get(name), "default", 0), tuple
         ):
             settings[name] = tuple(item)
-    try:
-        made = kind(**settings)
-    except (TypeError, ValueError) as error:
-        raise InputError(f"Cannot make {kind.__name__}: {error}.") from None
+    made = kind(**settings)
     for name in nested:
         if name not in made.get_params():
             raise unknown(f"setting of {kind.__name__}", name, made.get_params())

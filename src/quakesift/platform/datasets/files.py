@@ -3,6 +3,7 @@
 import glob
 import inspect
 import json
+import re
 import warnings
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
@@ -10,6 +11,7 @@ from functools import lru_cache
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from quakesift.catalog.events import Events
@@ -23,6 +25,8 @@ from quakesift.platform.tracking.run import Run
 from quakesift.platform.versioning.provenance import digest, table_digest
 
 _PLACE_AND_SIZE = ["latitude", "longitude", "magnitude"]
+# Catalogs that continue one history share some events, and are still different ones.
+_SHARED = 0.5
 _READING_OPTIONS = list(inspect.signature(read_catalog).parameters)[1:]
 
 
@@ -42,7 +46,7 @@ class LabelledFile:
     def catalog(self) -> pd.DataFrame:
         """The usable events in time order. `attrs` holds `file`, `digest` and `left_out`."""
         with warnings.catch_warnings(action="ignore", category=QuakesiftWarning):
-            return self._read()  # `facts` gives the warnings, once.
+            return self._read()  # `check_files` gives the warnings.
 
     def facts(self) -> dict[str, Any]:
         status = Path(self.file).stat()
@@ -66,7 +70,10 @@ class LabelledFile:
         return table
 
     def _read(self) -> pd.DataFrame:
-        rows = read_catalog(self.file, **self.reading)
+        try:
+            rows = read_catalog(self.file, **self.reading)
+        except InputError as error:
+            raise InputError(_in_our_keys(str(error))) from None
         try:
             catalog = labelled_events(rows, self.label)
         except InputError as error:
@@ -100,20 +107,23 @@ def find_files(setting: str, patterns: Any) -> list[str]:
 
 
 def check_files(sets: Mapping[str, Sequence[LabelledFile]]) -> None:
-    """Read every file. One that comes twice is known by its events, whatever its name or format."""
-    seen: dict[str, tuple[str, str]] = {}
-    for split, files in sets.items():
-        for each in files:
-            events = each.facts()["events"]
-            if events in seen:
-                other_split, other = seen[events]
-                raise InputError(
-                    f"{other} is in both {other_split}_files and {split}_files. Keep it in one."
-                    if other == each.file
-                    else f"{other} in {other_split}_files and {each.file} in {split}_files hold "
-                    "the same events. Keep one of them."
-                )
-            seen[events] = split, each.file
+    """Read every file. A copy or a part of another is known by its events, whatever its format."""
+    entries = [(split, each.file, each.facts()) for split, files in sets.items() for each in files]
+    if pair := _overlap([facts["events"] for *_, facts in entries]):
+        (split, file, _), (other_split, other, _) = (entries[number] for number in pair)
+        raise InputError(
+            f"{file} is in both {split}_files and {other_split}_files. Keep it in one."
+            if other == file
+            else f"{file} in {split}_files and {other} in {other_split}_files hold the same "
+            "events, wholly or mostly. Keep one of them."
+        )
+    # One simulator's files all give the same warnings, and each is said once.
+    files_by_doubt: dict[str, list[str]] = {}
+    for _, file, facts in entries:
+        while facts["doubts"]:
+            files_by_doubt.setdefault(facts["doubts"].pop(0), []).append(file)
+    for doubt, (first, *others) in files_by_doubt.items():
+        warn(f"{first}{f' and {len(others)} more' if others else ''}: {_in_our_keys(doubt)}")
 
 
 def log_files(run: Run, files: Sequence[LabelledFile], context: str) -> pd.DataFrame:
@@ -130,27 +140,53 @@ def log_files(run: Run, files: Sequence[LabelledFile], context: str) -> pd.DataF
             f"Left out of the {context} files: {left_out:,} rows that are incomplete, "
             "duplicates or no earthquakes."
         )
-    return rows.drop(columns=["events", "content", "profile"])
+    return rows.drop(columns=["events", "content", "profile", "doubts"])
 
 
 @lru_cache(maxsize=16384)
 def _facts(file: str, label: str, reading: str, _stamp: object) -> dict[str, Any]:
     """Every point of a sweep asks about the same files."""
-    catalog = LabelledFile(file, label, json.loads(reading))._read()
+    with warnings.catch_warnings(record=True, action="always") as caught:
+        catalog = LabelledFile(file, label, json.loads(reading))._read()
+    ours = (each for each in caught if each.category is QuakesiftWarning)
+    doubts = [str(each.message).removeprefix(f"{file}: ") for each in ours]
     if looks_inverted(catalog):
         opposite = label.removeprefix("not ") if label.startswith("not ") else f"not {label}"
-        warn(
-            f"{file}: the events that {label} calls background lie closer to earlier ones than "
-            f"the rest do. If it marks triggered events, set catalogs.label='{opposite}'."
+        doubts.append(
+            f"The events that {label} calls background lie closer to earlier ones than the rest "
+            f"do. If it marks triggered events, set catalogs.label='{opposite}'."
         )
+    origins = catalog[["latitude", "longitude"]].round(3).assign(at=catalog["time"].dt.floor("s"))
     has_ceiling = POSTERIOR in catalog
     return {
         **catalog.attrs,
         "n_events": len(catalog),
         "background_share": float(catalog[LABEL].mean()),
         "ceiling": ((catalog[POSTERIOR] >= 0.5) == catalog[LABEL]).mean() if has_ceiling else None,
-        # Magnitudes and labels may be revised, and times shifted, in what is still one catalog.
-        "events": table_digest(catalog[["latitude", "longitude"]].round(3)),
+        "doubts": doubts,
+        "events": np.unique(pd.util.hash_pandas_object(origins, index=False)),
         "content": table_digest(catalog),
         "profile": profile(Events.from_frame(catalog)),
     }
+
+
+def _overlap(events: list[np.ndarray]) -> tuple[int, int] | None:
+    """The first two catalogs of which the smaller lies mostly within the other."""
+    if len(events) < 2:
+        return None
+    sizes = np.array([len(each) for each in events])
+    owner = pd.Series(np.repeat(np.arange(len(events)), sizes), np.concatenate(events))
+    repeated = owner[owner.index.duplicated(keep=False)]
+    pairs = pd.DataFrame({"first": repeated.groupby(level=0).transform("min"), "other": repeated})
+    for (first, other), count in pairs.value_counts().sort_index().items():
+        if first != other and count > _SHARED * min(sizes[first], sizes[other]):
+            return first, other
+    return None
+
+
+def _in_our_keys(message: str) -> str:
+    """The reader's advice names the options of other commands."""
+    flags = re.findall(r"--([a-z-]+)", message)
+    names = [name for flag in flags if (name := flag.replace("-", "_")) in _READING_OPTIONS]
+    keys = " and ".join(f"catalogs.reading.{name}" for name in dict.fromkeys(names))
+    return f"{message} Here that is {keys}." if keys else message

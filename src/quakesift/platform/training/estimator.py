@@ -171,7 +171,8 @@ def mean_and_spread(scores: pd.DataFrame) -> dict[str, float]:
 
 
 def describe_scores(scores: Mapping[str, float]) -> str:
-    accuracy = f"accuracy {scores['accuracy']:.1%} ± {100 * scores['accuracy_std']:.1f}"
+    spread = f" ± {100 * scores['accuracy_std']:.1f}" if scores["accuracy_std"] else ""
+    accuracy = f"accuracy {scores['accuracy']:.1%}{spread}"
     if not np.isfinite(scores.get("ceiling", np.nan)):
         return f"{accuracy}; there is no ceiling, which needs the true posterior of every catalog"
     return (

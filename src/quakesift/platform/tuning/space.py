@@ -107,7 +107,8 @@ class Tuning:
         require(
             not self.grouped or catalogs >= self.folds,
             f"{self.folds} folds of whole catalogs need at least {self.folds} training catalogs, "
-            f"not {catalogs}. Raise catalogs.train, or set tuning.grouped=false.",
+            f"not {catalogs}. Raise catalogs.train or give more files, lower tuning.folds, or set "
+            "tuning.grouped=false.",
         )
 
 
