@@ -1,5 +1,6 @@
 workflow: forest_comparison
 name: forest_comparison
+format_version: 1
 seed: 0
 etas:
   mc: [2.0, 3.0]
@@ -26,32 +27,37 @@ etas:
   coordinate_step_deg: 0.0
   magnitude_step: 0.0
   max_events: 2000000
-catalogs: {train: 100, validation: 0, test: 100, events_per_catalog: 2000, train_posterior: false}
+  early_mc_excess: 0.0
+  network_steps: 3
+  network_lag: 0.0
+  outage_share: 0.0
+  historical_events: 0
+  rate_rise: 1.0
+  swarm_share: 0.0
+  slab_share: 0.0
+catalogs:
+  train: 100
+  validation: 0
+  test: 100
+  events_per_catalog: 2000
+  train_posterior: false
+  test_posterior: true
+  train_files: []
+  validation_files: []
+  test_files: []
+  label: true_background
+  reading: {}
 register: forest_comparison
 models:
-  kmeans: {name: kmeans, init: k-means++, n_init: 3}
-  gmm: {name: gmm, covariance_type: full, reg_covar: 0.001}
-  svc: {name: svc, C: 0.1}
-  random_forest: {name: random_forest, max_depth: null, max_features: sqrt, max_samples: 0.3,
-    min_samples_leaf: 20, n_estimators: 100}
-  xgboost: {name: xgboost, colsample_bynode: 1.0, learning_rate: 0.1, max_depth: 6,
-    min_child_weight: 10.0, n_estimators: 200, reg_lambda: 1.0, start_from: null,
-    subsample: 1.0}
+  kmeans: {name: kmeans, init: eta, n_init: 3, whiten: true}
+  gmm: {name: gmm, covariance_type: auto, reg_covar: 0.001}
+  svc: {name: svc, C: 0.1635294935583985}
+  random_forest: {name: random_forest, max_depth: null, max_features: 0.6284794789018627,
+    max_samples: 0.3, min_samples_leaf: 15, n_estimators: 50}
+  xgboost: {name: xgboost, colsample_bynode: 1.0, learning_rate: 0.08529895446868127,
+    max_depth: 5, min_child_weight: 2.3362789638732875, n_estimators: 200, reg_lambda: 1.0,
+    start_from: null, subsample: 0.6932192394013443}
 searches:
-  kmeans:
-    init:
-      low: null
-      high: null
-      log: false
-      choices: [k-means++, random]
-    n_init: {low: 1, high: 5, log: false, choices: null}
-  gmm:
-    covariance_type:
-      low: null
-      high: null
-      log: false
-      choices: [full, tied, diag, spherical]
-    reg_covar: {low: 0.0001, high: 1.0, log: true, choices: null}
   svc:
     C: {low: 0.0001, high: 100.0, log: true, choices: null}
   random_forest:
@@ -62,7 +68,7 @@ searches:
     learning_rate: {low: 0.02, high: 0.3, log: true, choices: null}
     min_child_weight: {low: 1.0, high: 100.0, log: true, choices: null}
     subsample: {low: 0.5, high: 1.0, log: false, choices: null}
-tuning: {trials: 6, folds: 5, grouped: true, metric: accuracy, prune: true, parallel: 4,
-  max_events: 12000}
+tuning: {trials: 3, folds: 5, grouped: true, metric: accuracy, prune: true, parallel: 4,
+  max_events: 12000, sampler: tpe}
 short_days: 500.0
 scored_events: 10000
