@@ -33,10 +33,12 @@ def test_a_sampler_with_a_memory_proposes_what_it_does_in_optuna_also_after_a_st
     assert explore(store, "qmc", SPACE, trials=6, sampler="qmc") == [t.params for t in plain.trials]
 
 
+@pytest.mark.filterwarnings("error::UserWarning")
 def test_a_grid_is_visited_once_and_ends_the_study(store):
-    space = {"x": Dimension(1, 3), "kind": Dimension(choices=["a", "b"])}
+    space = {"x": Dimension(1, 3), "kind": Dimension(choices=[[4], [4, 4]])}
     found = explore(store, "grid", space, trials=20, sampler="grid")
-    assert sorted((p["x"], p["kind"]) for p in found) == [(x, k) for x in (1, 2, 3) for k in "ab"]
+    every = [(x, kind) for x in (1, 2, 3) for kind in ([4], [4, 4])]
+    assert sorted((p["x"], p["kind"]) for p in found) == every
 
 
 def test_scorers_give_what_scikit_learns_metrics_do():

@@ -1,6 +1,8 @@
 """Search spaces, the settings of a study, and the work of one trial."""
 
-from collections.abc import Mapping
+import warnings
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import Any
 
@@ -19,6 +21,14 @@ from quakesift.learn.examples import LABEL
 from quakesift.platform.training.estimator import EXTERNAL, ModelConfig
 from quakesift.platform.tuning.samplers import TPE, check_sampler, make_sampler
 from quakesift.platform.tuning.scoring import check_metric, fold_scores
+
+
+@contextmanager
+def lists_as_choices() -> Iterator[None]:
+    """Optuna warns that it may not store a choice such as [64, 32], though JSON keeps it whole."""
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Choices for a categorical distribution")
+        yield
 
 
 @dataclass(frozen=True)
@@ -48,7 +58,8 @@ class Dimension:
     @property
     def distribution(self) -> BaseDistribution:
         if self.choices:
-            return CategoricalDistribution(self.choices)
+            with lists_as_choices():
+                return CategoricalDistribution(self.choices)
         whole = isinstance(self.low, int) and isinstance(self.high, int)
         return (IntDistribution if whole else FloatDistribution)(self.low, self.high, log=self.log)
 

@@ -22,7 +22,7 @@ from quakesift.platform.tracking.store import (
 )
 from quakesift.platform.tuning.pruning import RunningMeanPruner
 from quakesift.platform.tuning.samplers import TPE, Replay
-from quakesift.platform.tuning.space import Dimension, Tuning
+from quakesift.platform.tuning.space import Dimension, Tuning, lists_as_choices
 from quakesift.platform.tuning.storage import Lock, open_storage
 
 _RANDOM_TRIALS = 8
@@ -158,7 +158,7 @@ def open_study(
     tuning: Tuning,
     seed: int,
 ) -> Iterator[Study]:
-    with open_storage(store, tracking) as (storage, lock):
+    with lists_as_choices(), open_storage(store, tracking) as (storage, lock):
         with lock():
             study = Study(storage, lock, name, space, tuning, seed)
         yield study
