@@ -59,8 +59,8 @@ class Table(MutableMapping[str, T]):
         return None if package is None else f"{package.name}=={package.version}"
 
     def code(self, name: str) -> str | None:
-        """What changes whenever a plug-in's source does. None for one of ours."""
-        if name in self._ours:
+        """What changes whenever a plug-in's source does. None for any other name."""
+        if name in self._ours or name not in self:
             return None
         self[name]  # Imports it.
         point = self._point(name)
