@@ -37,8 +37,9 @@ FIRST = [
     "test_manual.py",
     "platform/versioning/",
     "test_installation.py",
-    "platform/",
+    "neighbors/",
     "declustering/",
+    "platform/",
 ]
 
 settings.register_profile(

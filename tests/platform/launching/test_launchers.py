@@ -39,7 +39,8 @@ def test_joblib_and_submitit_give_one_parent_and_the_same_metrics_as_no_launcher
 
 
 @pytest.mark.slow
-def test_a_job_that_is_killed_or_fails_costs_only_itself(tmp_path):
+def test_a_job_that_is_killed_or_fails_costs_only_itself(tmp_path, monkeypatch):
+    monkeypatch.setattr("submitit.Job._results_timeout_s", 1)  # It allows for a slow shared disk.
     (point,) = load_points(["hydra/launcher=submitit_local"])
     codes = [
         f"__import__('os').kill(__import__('os').getpid(), {signal.SIGKILL.value})",
