@@ -75,6 +75,7 @@ def test_files_have_no_ceiling_and_refusals_and_training_catalogs_are_named(stor
     done = invoke(*EVALUATE, *files, f"methods=[models:/train/1,{__name__}:fussy]")
     assert done.exit_code == 0, done.stderr
     assert "fussy refused c.csv: Fifty will not do. It is left out for every" in done.stderr
+    assert "models:/train/1 was trained on 1 of these 2 catalogs" in done.stderr
     assert "no ceiling" in done.stdout
     scores = pd.read_csv(only("runs/evaluate/*/test_scores.csv"))
     assert list(scores["file"]) == ["a.csv", "b.csv"] * 2

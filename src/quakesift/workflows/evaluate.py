@@ -1,7 +1,7 @@
 """Score methods and trained models on the same labelled catalogs, without training any."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
@@ -50,6 +50,7 @@ class Unseen:
     """The test part of `Catalogs`: `test` simulated catalogs, and then `test_files`."""
 
     test: int = Catalogs.test
+    test_posterior: bool = True
     test_files: list[str] = field(default_factory=list)
     label: str = LABEL
     reading: dict[str, Any] = field(default_factory=dict)
@@ -96,6 +97,7 @@ def run(config: Config, run: Run) -> None:
             run.log_file(Path(each.name), "model")
     # These are the test catalogs of a train run with the same world and seed.
     drawn = recipes(config.etas, config.catalogs.test, config.seed, "test")
+    drawn = [replace(each, posterior=config.catalogs.test_posterior) for each in drawn]
     fill_cache(run, drawn, None)
     sources, outcomes = _score(run, list(entered.values()), [*drawn, *config.catalogs.files()])
     origins = _log_sources(config, run, sources)

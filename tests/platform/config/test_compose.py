@@ -30,9 +30,7 @@ def test_every_experiment_composes_and_survives_being_written_out(experiment):
 @pytest.mark.parametrize("group", ["etas", "features", "model"])
 def test_every_option_of_a_group_composes(group):
     names = options(group, [PACKAGED_CONF])
-    # model=sklearn waits for its _target_.
     points = load_points([f"{group}=glob(*)"], multirun=True)
-    names = [name for name in names if name != "sklearn"]
     assert len({repr(getattr(point.config, group)) for point in points}) == len(names)
 
 

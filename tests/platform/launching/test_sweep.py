@@ -3,7 +3,7 @@ from pathlib import Path
 
 import pandas as pd
 import pytest
-from platform_support import TINY, only, versions
+from platform_support import SMALL, TINY, only, versions
 
 from quakesift.errors import InputError
 from quakesift.platform.config.compose import load_config
@@ -155,6 +155,14 @@ def test_two_packages_of_one_group_are_two_swept_keys(store, monkeypatch):
             days = {"small": "2000", "table1": "8000"}[row[f"etas@worlds.{world}"]]
             assert params[f"worlds.{world}.duration_days"] == days
     assert len(table) == 4
+
+
+def test_a_sweep_over_models_shows_their_names_beside_their_addresses(store):
+    outcome = launch([*SMALL, "model=glob([kmeans,svc])"], multirun=True)
+    table = pd.read_csv(only("runs/*/*/sweep.csv"))
+    assert list(table["model"]) == ["kmeans", "svc"]
+    assert list(table["registered"]) == ["models:/train/1", "models:/train/2"]
+    assert "\nkmeans " in outcome.summary
 
 
 def test_a_password_is_in_no_name_parameter_or_file_of_a_sweep(store, invoke):

@@ -123,3 +123,6 @@ def test_match_ranks_the_models_that_suit_and_decluster_warns_of_the_others(
     assert matched("--metric", "accuracy")[:2] == [(3, True), (4, True)]
     reason = f"completeness magnitude {facts['mc']:.3g}, against 1"
     assert f"no: {reason}" in invoke("models", "match", catalog_file).stdout
+    for version, warns in {1: True, 2: False, 3: False}.items():
+        done = invoke("decluster", catalog_file, "--model", f"models:/m/{version}")
+        assert ("unlike those" in done.stderr, reason in done.stderr) == (warns, warns)

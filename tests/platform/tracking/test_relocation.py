@@ -53,6 +53,14 @@ def test_a_project_of_the_first_release_works_in_another_folder(tmp_path, monkey
     plain = mlflow.pyfunc.load_model("models:/train@champion").predict(pd.read_csv(catalog))
     assert np.abs(plain["p_background"] - expected).mean() < 1e-3
 
+    listed = json.loads(invoke("models", "list", "train", "--json").stdout)
+    assert all(each["rank"] and each["estimator"] and each["user"] for each in listed)
+    assert any(run["difference"] for run in runs)
+    assert invoke("models", "promote", "train", "best", "candidate").exit_code == 0
+    assert "records no range" in invoke("models", "match", catalog).stdout
+    evaluate = "experiment=evaluate", "methods=[models:/train@candidate]", "catalogs.test=1"
+    assert launch([*evaluate, "etas.duration_days=120"]).metrics["accuracy"] > 0.6
+
     (first,) = (run for run in runs if run["model"] == "models:/train/1")
     again = launch(["execution=serial"], base=first["run_id"])
     assert again.metrics["accuracy"] == pytest.approx(first["metrics"]["accuracy"], abs=0.005)

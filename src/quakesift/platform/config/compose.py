@@ -150,7 +150,7 @@ def read_whole(path: Path) -> dict[Any, Any]:
 
 
 def _complete_options(group: str, folders: Sequence[Path]) -> Iterator[str]:
-    """For glob(): without those that leave a value to the user, as model=sklearn does."""
+    """For glob(): without those that leave a value to the user with ???."""
     for name in options(group, folders):
         file = next(path for each in folders if (path := each / group / f"{name}.yaml").exists())
         if not re.search(rb"^[^#\n]*: *['\"]?\?\?\?", file.read_bytes(), re.M):

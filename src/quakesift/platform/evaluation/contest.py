@@ -51,8 +51,8 @@ def contest(entry: Entry) -> dict[str, float]:
     """A peer's code is not ours to digest, so its scores are never cached."""
     if entry.method not in METHODS:
         return _measure(entry)
-    model = file_digest(PACKAGED_MODEL) if entry.method == "learned" else None
-    key = digest([entry.recipe.key("any"), entry.method, model, source_digest(*_SOURCES)])
+    own = file_digest(PACKAGED_MODEL) if entry.method == "learned" else METHODS.code(entry.method)
+    key = digest([entry.recipe.key("any"), entry.method, own, source_digest(*_SOURCES)])
     table = cached(CACHE / "scores" / f"{key}.pq", lambda: pd.DataFrame([_measure(entry)]))
     return dict(table.iloc[0])
 

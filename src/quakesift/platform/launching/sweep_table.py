@@ -20,6 +20,7 @@ _CHOOSE_BY = "validation_accuracy"
 _SHOWN = (_CHOOSE_BY, "accuracy", "accuracy_std", "ceiling", "ceiling_gap")
 # What a run that scores several methods has in place of one accuracy.
 _OF_METHOD = re.compile(rf"{SCORES}/(.*/accuracy)")
+_MOST_ROWS = 8
 _DRAWN = ("accuracy", "ceiling_gap")
 # Points whose refused shares are further apart than this do not share their unswept parameters.
 _UNEVEN_REFUSALS = 0.1
@@ -42,7 +43,7 @@ class Result:
 def log_progress(run: Run, points: Sequence[Point], results: Mapping[int, Result]) -> pd.DataFrame:
     """Store the table as it stands, so that a killed sweep leaves one."""
     rows = [
-        point.swept | _row(results.get(number, Result("PENDING")))
+        point.swept | _row(results.get(number, Result("PENDING")), "model" in point.swept)
         for number, point in enumerate(points)
     ]
     run.log_table("sweep", table := pd.DataFrame(rows))
@@ -55,8 +56,8 @@ def report(run: Run, points: Sequence[Point], results: Mapping[int, Result]) -> 
     table, keys = log_progress(run, points, results), list(points[0].swept)
     failed = table["status"] == "FAILED"
     run.log_metrics({"points": len(table), "failed_points": failed.sum()})
-    metrics = [name for name in _SHOWN if name in table]
-    metrics = metrics or [name for name in table if name.endswith("/accuracy")]
+    of_methods = [name for name in table if name.endswith("/accuracy")]
+    metrics = [name for name in _SHOWN if name in table] or of_methods
     metrics = metrics or list(table.select_dtypes("number"))[:4]
     # The draws of points that share a world differ by chance alone.
     worlds = {repr(getattr(point.config, "etas", None)) for point in points}
@@ -70,7 +71,7 @@ def report(run: Run, points: Sequence[Point], results: Mapping[int, Result]) -> 
             "table has the realised ranges. To hold them still, set etas.A=null and "
             "etas.branching_ratio."
         )
-    drawn = [name for name in _DRAWN if name in table]
+    drawn = [name for name in _DRAWN if name in table] or of_methods[:_MOST_ROWS]
     drawn = drawn or [name for name in metrics if not name.endswith("_std")][:2]
     if keys and drawn:
         with run.figure("sweep", len(keys), len(drawn)) as axes:
@@ -84,8 +85,11 @@ def report(run: Run, points: Sequence[Point], results: Mapping[int, Result]) -> 
     return int(failed.sum())
 
 
-def _row(result: Result) -> dict[str, object]:
-    facts = {name: getattr(result, name) for name in ("status", "run_id", "model", "error")}
+def _row(result: Result, is_model_swept: bool) -> dict[str, object]:
+    """Where the column `model` holds the swept option, the model's address is `registered`."""
+    address = "registered" if is_model_swept else "model"
+    facts = {"status": result.status, "run_id": result.run_id, address: result.model}
+    facts["error"] = result.error
     metrics = sorted(result.metrics.items())
     scored = ((_OF_METHOD.fullmatch(name), value) for name, value in metrics)
     return (

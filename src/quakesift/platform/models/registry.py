@@ -7,6 +7,7 @@ import shutil
 import tempfile
 import uuid
 import warnings
+from collections.abc import Sequence
 from dataclasses import replace
 from datetime import UTC, datetime
 from pathlib import Path
@@ -55,13 +56,19 @@ def log_model(run: "Run", model: Model, name: str | None) -> str:
         run.log_tag(LEARNED_FROM, json.dumps(learned | {"mc": model.features.mc}))
         more = {scope.KEY: learned, TRAINING_DIGESTS: list(run.learned_from)}
         model = replace(model, metadata=model.metadata | more)
+    needed = model.metadata.get("requirements", [])
     with tempfile.TemporaryDirectory() as scratch:
         model.save(file := Path(scratch) / "model.npz")
-        return log_model_file(run, file, name, serving.LOADER, serving.SIGNATURE)
+        return log_model_file(run, file, name, serving.LOADER, serving.SIGNATURE, needed)
 
 
 def log_model_file(
-    run: "Run", file: Path, name: str | None, loader_module: str, signature: Any = None
+    run: "Run",
+    file: Path,
+    name: str | None,
+    loader_module: str,
+    signature: Any = None,
+    requirements: Sequence[str] = (),
 ) -> str:
     """The same for any model file. Plain MLflow calls `loader_module._load_pyfunc(path)`."""
     shutil.rmtree(folder := run.folder / MODEL_FOLDER, ignore_errors=True)
@@ -72,7 +79,7 @@ def log_model_file(
             loader_module=loader_module,
             data_path=str(file),
             signature=signature,
-            pip_requirements=[f"quakesift=={__version__}"],
+            pip_requirements=[f"quakesift=={__version__}", *requirements],
         )
     return run.register(name)
 

@@ -1,8 +1,10 @@
 """Finding finished runs, and setting them side by side with the settings that differ."""
 
+import json
 import re
 from collections import Counter
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -29,7 +31,7 @@ from quakesift.platform.tracking.store import (
     find_run,
     store_errors,
 )
-from quakesift.platform.versioning.provenance import DIGEST_LENGTH
+from quakesift.platform.versioning.provenance import DIGEST_LENGTH, digest
 
 _SHOWN = (
     "validation_accuracy",
@@ -126,6 +128,8 @@ class Comparison:
         differing, rows = self.differing, []
         for run in runs:
             settings = {key: run["params"][key] for key in differing if key in run["params"]}
+            if brief:
+                settings = {key: _shortened(value) for key, value in settings.items()}
             if brief and len(differing) > 4:
                 settings = {"settings": " ".join(f"{k}={v}" for k, v in settings.items())}
             paired = difference_columns(run, brief) if is_paired else {}
@@ -181,6 +185,13 @@ def compare(
         {run["test_data"] for run in ranked},
         Counter(run["not_ranked"] for run in others),
     )
+
+
+def _shortened(value: str) -> str:
+    """Such as a list of files. The digest shows whether two are the same."""
+    with suppress(ValueError):
+        value = json.dumps(json.loads(value), ensure_ascii=False) if "\\u" in value else value
+    return value if len(value) <= 60 else f"{value[:24]}…{digest(value)[:4]}"
 
 
 def _find(

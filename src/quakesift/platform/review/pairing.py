@@ -92,7 +92,9 @@ def add_differences(store: Store, ranked: Sequence[Entry], metric: str) -> None:
     unpaired = Counter(entry["test_data"] for entry in ranked[MOST_PAIRED:])
     for leader in leaders:
         group = followers.get(leader["rank"], [])
-        contenders = 1 + len(group) + unpaired[leader["test_data"]]
+        # A model that was also evaluated has two rows, but only one chance to be lucky.
+        rivals = {each.get("model") or each["method"] or each["rank"] for each in (leader, *group)}
+        contenders = max(2, len(rivals) + unpaired[leader["test_data"]])
         for entry in group:
             if found := scores.difference(entry, leader, contenders):
                 entry["difference"] = found._asdict() | {

@@ -59,6 +59,10 @@ def promote(
         )
         if ranking.warning:
             warn(ranking.warning)
+        if lacking := len(versions) - len(ranking.ranked):
+            warn(
+                f"Passed over, for lack of {ranking.metric}: {lacking} of {len(versions)} versions."
+            )
         chosen = ranking.ranked[0]
         score = chosen["metrics"][ranking.metric]
         reason = f" It is the best of {len(ranking.ranked)} by {ranking.metric}, {score:.4g}."

@@ -139,7 +139,8 @@ def _entry(store: Store, version: ModelVersion, aliases: dict[str, Any]) -> Entr
         "promoted_from": version.tags.get("promoted_from"),
         "estimator": next((params[key] for key in _ESTIMATOR if key in params), None),
         "features": params.get("features.name"),
-        "trained_on": sorted(each.dataset.name for each in training),
+        # Labelled files are recorded one by one, and again as a whole.
+        "trained_on": sorted({each.dataset.name for each in training} - {"files-train"}),
         "training_data": run and data_digest(run, "train"),
         "learned_from": _json(tags.get(LEARNED_FROM)),
         "user": tags.get("mlflow.user"),
