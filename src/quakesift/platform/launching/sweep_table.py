@@ -81,7 +81,8 @@ def report(run: Run, points: Sequence[Point], results: Mapping[int, Result]) -> 
                     plot_sweep(next(panels), table[~failed], key, metric, keys)
     _name_the_best(run, points, results)
     for number in table.index[failed]:
-        run.say(f"Failed: {point_name(points[number].swept)}: {results[number].error}")
+        parts = "Failed", point_name(points[number].swept), results[number].error
+        run.say(": ".join(filter(None, parts)))
     return int(failed.sum())
 
 
