@@ -133,7 +133,7 @@ def _node_bound(state: Floats, box: Floats, node: int, query: tuple, metric: tup
 
 
 @inline
-def _switch_on(state: Floats, node: int, highest: int, source: tuple) -> None:
+def _switch_on(state: Floats, node: Any, highest: int, source: tuple) -> None:
     """Tell a node, and those above it as far as `highest`, of a source's time, weight and band."""
     slot = np.uint64(source[2])
     while node >= highest:
@@ -232,8 +232,8 @@ def _sweep(
         while switched_on < len(source_time) and source_time[switched_on] < time:
             branch = np.uint64(branch_of[switched_on])
             due[branch] += 1
-            source = source_time[switched_on], weight[switched_on], band[switched_on]
-            _switch_on(state, branches + np.int64(branch), 1, source)
+            latest = source_time[switched_on], weight[switched_on], band[switched_on]
+            _switch_on(state, branches + np.int64(branch), 1, latest)
             switched_on += 1
 
         x, y, z = query_position[row, 0], query_position[row, 1], query_position[row, 2]

@@ -126,7 +126,7 @@ class _Layer:
         km, near = nearest_points(xyz, min(_NEIGHBORS + 1, len(chosen)), tree=tree)
         total, moment = _surroundings(xyz, *east_north(xyz), near, weight)
         radius_km = km[:, -1] * np.sqrt(np.minimum(size / total, 4))
-        narrowing, scales = _narrowing(xyz, moment), []
+        narrowing, scales = _narrowing(xyz, moment), list[_Scale]()
         for fraction in self._sizes[size]:
             width_km = np.clip(fraction * radius_km, self._min_width_km, 3000)
             kernels = Gaussians(xyz, width_km, narrowing / width_km[:, None])

@@ -117,7 +117,7 @@ def quick_fit(
     lean = parts.shaped and sources is None and len(events) > _LEAN_FROM
     ample = parts.shaped and len(events) <= _AMPLE_UP_TO
     first, later = _LEAN_SOURCES if lean else _AMPLE_SOURCES if ample else _SOURCES
-    skips = _LEAN_SKIPS if lean else ()
+    skips: tuple[int, ...] = _LEAN_SKIPS if lean else ()
     if lean and len(events) > _LEANEST_FROM:
         (first, later), skips = _LEANEST_SOURCES, _LEANEST_SKIPS
     share = _SAMPLING_SHARE * first / (first + later)

@@ -235,7 +235,7 @@ def _expect(
     by_ring, by_source = np.array(table.transpose(0, 2, 1), order="C"), np.empty(len(inside))
     whole = by_ring * RING_MASS[:, None]
     arguments = exposure, inside, kind, weight, by_ring, np.cumsum(whole, axis=1) - whole, by_source
-    ending, partly = sum(over_rows(_by_last_ring, len(inside), 32768, *arguments))
+    ending, partly = np.sum(over_rows(_by_last_ring, len(inside), 32768, *arguments), axis=0)
     beyond = np.cumsum(ending[:, ::-1], axis=1)[:, ::-1] - ending
     return (beyond * whole + partly * by_ring).transpose(0, 2, 1), by_source
 
