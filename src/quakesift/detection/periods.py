@@ -62,7 +62,10 @@ def _judge(days: Floats, sizes: Floats, edges: Floats, silences: Floats, lowest:
     mc = np.array([_complete_from(part, b, lowest) for part in parts])
     mc[[len(part) == 0 for part in parts]] = mc[best]
     per_day = at_least(parts[best], mc[best]).sum() / np.diff(edges)[best] * 10 ** (b * mc[best])
-    for k in np.flatnonzero(silent | (mc > mc[best] + _CLEARLY_WORSE)):
+    poor = mc > mc[best] + _CLEARLY_WORSE
+    # A record that was still poor later on is not believed for its magnitudes alone.
+    poor[:best] = np.logical_or.accumulate(poor[:best][::-1])[::-1]
+    for k in np.flatnonzero(silent | poor):
         mc[k] = _frequent_from(parts[k], mc[k], per_day * np.diff(edges)[k], b)
     return Periods(edges, mc, silent, b)
 

@@ -19,6 +19,8 @@ from quakesift.jit import kernel, over_rows
 # A step's factor is held to its background level by this many imagined aftershocks.
 _PRIOR_EVENTS = 3.0
 _LEVEL_STEPS = 5
+# Beyond so many triggered events for each background one, this share of them may pass for it.
+_CROWDED, _LEAK = 6.0, 0.03
 
 
 class Exposure:
@@ -96,7 +98,7 @@ class Exposure:
         # Under a large sequence EM crawls, so the levels take several steps.
         refined = p_background
         for _ in range(1 if self._used_level is None else _LEVEL_STEPS):
-            background = np.bincount(self.step, refined, steps) + 0.3
+            background = self._without_leak(np.bincount(self.step, refined, steps) + 0.3, triggered)
             self.level = background / length * np.ptp(self._ends) / self._by_zone(background)
             if self._used_level is not None:
                 weight = p_background * self.level[self.step] / self._used_level
@@ -115,6 +117,21 @@ class Exposure:
             if group.any():
                 mean = np.average(np.log(seen[group]), weights=triggered[group] + 1e-9)
                 self.seen[group] = seen[group] / np.exp(mean)
+
+    def _without_leak(self, background: Floats, triggered: Floats) -> Floats:
+        """Discount a rise that comes with a great sequence, at most to the rate before it.
+
+        No kernel is exact, so a little of the sequence looks like background. Left alone, that
+        raises the level, which then claims more of the sequence.
+        """
+        leak, length = (
+            _LEAK * np.maximum(triggered - _CROWDED * background, 0),
+            self.end - self.start,
+        )
+        for step in np.setdiff1d(np.flatnonzero(leak), self.first):
+            before = background[step - 1] / length[step - 1] * length[step]
+            background[step] = min(background[step], max(background[step] - leak[step], before))
+        return background
 
     def _by_zone(self, values: np.ndarray) -> np.ndarray:
         return np.bincount(self._zone_of_step, values)[self._zone_of_step]
