@@ -12,6 +12,8 @@ from contextvars import ContextVar
 from dataclasses import dataclass
 from typing import Any, TypeVar
 
+import click
+
 T = TypeVar("T")
 _DELAY_SECONDS = 1.0
 
@@ -62,7 +64,7 @@ def whole_run() -> Iterator[None]:
         return
     from tqdm import tqdm
 
-    layout = "{desc:<30}{percentage:3.0f}%|{bar}| {elapsed}, {remaining} left"
+    layout = "{desc:<35}{percentage:3.0f}%|{bar}| {elapsed}, {remaining} left"
     with tqdm(
         total=1.0, bar_format=layout, delay=_DELAY_SECONDS, leave=False, smoothing=0, miniters=0
     ) as bar:
@@ -82,6 +84,7 @@ def step(share: float, label: str = "") -> Iterator[None]:
         return
     if label:
         outer.bar.set_description_str(label, refresh=False)
+        outer.advance(0)
     token = _SPAN.set(_Span(outer.bar, outer.reached, share * outer.length))
     try:
         yield
@@ -94,3 +97,8 @@ def make_room() -> None:
     """Wipe the bar, so that a message gets a line of its own."""
     if span := _SPAN.get():
         span.bar.clear()
+
+
+def say(message: str) -> None:
+    make_room()
+    click.echo(message, err=True)

@@ -15,7 +15,9 @@ from quakesift.catalog.events import Events
 from quakesift.declustering import checks
 from quakesift.declustering.sequences import new_sequences
 from quakesift.declustering.summary import summary_lines
+from quakesift.etas.simulation.catalogs import simulate_world
 from quakesift.learn.metrics import score
+from quakesift.platform.config.compose import load_config
 
 pytestmark = pytest.mark.filterwarnings("ignore::quakesift.QuakesiftWarning")
 QUICK = {"sml": {"training_events": 6000, "trees": 20, "test_catalogs": 1}}
@@ -126,6 +128,32 @@ def test_a_chain_is_cut_at_its_weakest_long_link_and_only_for_a_large_event():
     assert new_sequences(far, np.array([-1, 0]), np.array([1, 0.1])).tolist() == [False, True]
 
 
+@pytest.mark.parametrize(("sure", "freed"), [(3, 12), (12, 0)])
+def test_far_links_are_cut_unless_the_catalog_has_many_sure_ones(sure, freed):
+    longitude = np.r_[0.0, np.full(12, 20.0)]
+    events = Events.from_frame(make_catalog(np.arange(13) / 100, 0.0, longitude, 5.0))
+    p_background = np.r_[1, np.where(np.arange(12) < sure, 0.01, 0.4)]
+    assert new_sequences(events, np.r_[-1, np.zeros(12, int)], p_background).sum() == freed
+
+
+def test_a_global_catalog_whose_aftershocks_reach_far_is_near_the_ceiling():
+    catalog = simulated(events=4000, region_km=20_000, mc=5.0, max_magnitude=9.0, D=12.0, q=1.4)
+    result = decluster(catalog)
+    scores = score(result["p_background"], result["true_background"], result["true_p_background"])
+    assert scores["ceiling_gap"] < 0.7
+
+
+@pytest.mark.slow
+def test_the_tail_of_a_great_sequence_is_no_rise_of_the_background():
+    seed = (0, 1500195262, 1, 3)  # One of the validation catalogs.
+    catalog = simulate_world(
+        load_config(["experiment=learned"]).worlds["large"], seed, posterior=False
+    )
+    result = decluster(catalog)
+    assert result["cluster_id"].value_counts().iloc[0] > len(result) / 2
+    assert result["p_background"].sum() == pytest.approx(catalog["true_background"].sum(), rel=0.07)
+
+
 def test_depth_sets_a_slab_apart_and_poor_depths_do_no_harm():
     result = used(sample())
     slab = checks.with_slab(result, decluster)
@@ -197,11 +225,19 @@ def test_catalogs_of_lone_earthquakes_are_kept(reference_data):
     damaging = used(real(reference_data, "global_noaa_significant"))
     assert damaging["is_background"].mean() >= 0.8
     assert checks.lost_and_far(damaging)["widest_km"] < 1500
+    ancient = damaging[damaging["time"].dt.year < 1000]
+    assert (ancient["magnitude"] < ancient["mc_local"]).mean() > 0.95
 
 
 @pytest.mark.parametrize("name", ["campi_flegrei_2014_2025", "yellowstone_2008_2022"])
 def test_volcanoes_get_the_warning_of_swarms(reference_data, name):
     assert "swarms" in said(real(reference_data, name))
+
+
+def test_new_zealands_slab_has_the_same_background_without_the_crust(reference_data):
+    result = used(real(reference_data, "nz_geonet_2001_2004_m3"))
+    ratio = checks.deep_against_alone(result, decluster)["deep_over_alone"]
+    assert ratio == pytest.approx(1, abs=0.05)
 
 
 def test_oklahomas_rise_stays_in_the_background(reference_data):

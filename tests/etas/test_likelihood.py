@@ -106,6 +106,14 @@ def test_regions_that_hold_the_antipode_or_a_pole_agree_with_quadrature(box):
     assert share[0, 0] == pytest.approx(expected, abs=1e-3)
 
 
+def test_shares_by_size_equal_those_of_each_event():
+    events = simulated_events()
+    boundary = Boundary(Region.around(events.latitude, events.longitude), events.xyz)
+    sigma_km2, size = np.array([0.1, 30.0, 1e4]), np.arange(len(events)) % 3
+    expected = boundary.power_law_share(sigma_km2[size], 1.4)
+    assert np.allclose(boundary.share_by_size(sigma_km2, size, 1.4), expected, atol=2e-5)
+
+
 def test_smoothing_equals_a_sum_over_all_kernels():
     events, rng = simulated_events(), np.random.default_rng(0)
     width, weight = rng.uniform(2, 60, len(events)), rng.random(len(events))

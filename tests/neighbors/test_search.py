@@ -1,42 +1,46 @@
 import numpy as np
 import pandas as pd
 import pytest
-from builders import haversine_km, make_catalog, simulated
+from builders import make_catalog, simulated
 from hypothesis import given
 from hypothesis import strategies as st
 
 from quakesift import InputError, nearest_neighbors, read_catalog
 
 
+def columns_of(frame):
+    latitude, longitude = np.radians(frame[["latitude", "longitude"]].to_numpy(float)).T
+    return {name: frame[name].to_numpy() for name in ("magnitude", "depth") if name in frame} | {
+        "us": frame["time"].to_numpy("datetime64[us]").astype(np.int64),
+        "x": np.cos(latitude) * np.cos(longitude),
+        "y": np.cos(latitude) * np.sin(longitude),
+        "z": np.sin(latitude),
+    }
+
+
 def assert_equals_brute_force(catalog, k, rows=None, among=None, **options):
     options = {"b": 1.0, "fractal_dimension": 1.6, "min_distance_km": 0.1} | options
     links = nearest_neighbors(catalog, k, among=among, **options)
-    query, source = (
-        {name: frame[name].to_numpy() for name in frame if name != "time"}
-        | {"us": frame["time"].to_numpy("datetime64[us]").astype(np.int64)}
-        for frame in (catalog, catalog if among is None else among)
-    )
+    query, source = (columns_of(frame) for frame in (catalog, catalog if among is None else among))
+    order = np.argsort(source["us"], kind="stable")
+    source, rank = {name: values[order] for name, values in source.items()}, np.argsort(order)
     for j in range(len(catalog)) if rows is None else rows:
-        earlier = np.flatnonzero(source["us"] < query["us"][j])
-        km = haversine_km(
-            query["latitude"][j],
-            query["longitude"][j],
-            source["latitude"][earlier],
-            source["longitude"][earlier],
-        )
+        earlier = int(np.searchsorted(source["us"], query["us"][j]))
+        chord = np.sqrt(sum((source[axis][:earlier] - query[axis][j]) ** 2 for axis in "xyz"))
+        km = 2 * 6371.0 * np.arcsin(np.minimum(chord / 2, 1))
         if options.get("use_depth"):
-            km = np.hypot(km, source["depth"][earlier] - query["depth"][j])
+            km = np.hypot(km, source["depth"][:earlier] - query["depth"][j])
         log_eta = (
-            np.log10((query["us"][j] - source["us"][earlier]) / (365.25 * 86_400e6))
+            np.log10((query["us"][j] - source["us"][:earlier]) / (365.25 * 86_400e6))
             + options["fractal_dimension"] * np.log10(np.maximum(km, options["min_distance_km"]))
-            - options["b"] * source["magnitude"][earlier]
+            - options["b"] * source["magnitude"][:earlier]
         )
-        count = min(k, len(earlier))
+        count = min(k, earlier)
         best = np.sort(np.partition(log_eta, count - 1)[:count]) if count else []
         found = links.index[j, :count]
         assert np.allclose(links.log_eta[j, :count], best, rtol=0, atol=1e-7)
-        assert np.isin(found, earlier).all() and len(set(found)) == count
-        assert np.allclose(log_eta[np.searchsorted(earlier, found)], best, rtol=0, atol=1e-7)
+        assert (found >= 0).all() and (rank[found] < earlier).all() and len(set(found)) == count
+        assert np.allclose(log_eta[rank[found]], best, rtol=0, atol=1e-7)
         assert (links.index[j, count:] == -1).all() and np.isposinf(links.log_eta[j, count:]).all()
 
 

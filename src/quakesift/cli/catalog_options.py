@@ -13,6 +13,7 @@ import click
 
 from quakesift.errors import InputError, require
 from quakesift.files import check_output
+from quakesift.progress import say
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -129,7 +130,7 @@ def say_caveats(caveats: list[str], catalog: pd.DataFrame) -> None:
     counts = {why: (status == why).sum() for why in ("not_earthquake", "duplicate")}
     unused = ", ".join(f"{n:,} {why}" for why, n in counts.items() if n)
     for caveat in [*caveats, *[f"Rows that no analysis uses: {unused}."] * bool(unused)]:
-        click.echo(f"Note: {caveat}", err=True)
+        say(f"Note: {caveat}")
 
 
 @dataclass(frozen=True)

@@ -2,6 +2,7 @@
 
 import shlex
 import sys
+from contextlib import nullcontext
 from pathlib import Path
 
 import click
@@ -10,6 +11,7 @@ from quakesift.cli.catalog_options import Sink, Source, catalog_input, catalog_o
 from quakesift.cli.options import completeness_option, settings_option
 from quakesift.errors import require
 from quakesift.files import check_output
+from quakesift.progress import make_room, say, step, whole_run
 
 _FLAGS = {"background": "is_background", "mainshocks": "is_mainshock"}
 
@@ -83,6 +85,7 @@ def command(
     Writes the catalog with each event's probability and cluster, and a summary to standard error.
     """
     from quakesift.api import model_file
+    from quakesift.declustering.methods import DEFAULT_METHOD
     from quakesift.declustering.several import run_methods, share_settings, side_by_side
     from quakesift.declustering.summary import summary_lines
     from quakesift.learn.model import Model
@@ -105,23 +108,32 @@ def command(
         check_output(report, [*inputs, *filter(None, [sink.path])])
     loaded = None if model_path is None else Model.load(model_path, trust, model)
 
-    catalog = source.load()
-    results = run_methods(catalog, plan, loaded, mc, select, seed, completeness)
-    if model is not None:
-        results["model"].attrs["declustering"]["settings"] = {"model": model}
-    for result in results.values():
-        click.echo("\n".join(summary_lines(result)) + "\n" * (len(results) > 1), err=True)
-    if track:
-        from quakesift.platform.tracking.declustering import track_declustering
-
+    reporting = 0.2 * (report is not None)
+    # The other methods' long loops have bars of their own.
+    with whole_run() if list(plan) == [DEFAULT_METHOD] else nullcontext():
+        with step(0.04, "Reading"):
+            catalog = source.load()
+        with step(0.91 - reporting, "Declustering"):
+            results = run_methods(catalog, plan, loaded, mc, select, seed, completeness)
+        if model is not None:
+            results["model"].attrs["declustering"]["settings"] = {"model": model}
         for result in results.values():
-            click.echo(track_declustering(result, catalog.attrs["inputs"]), err=True)
-    if report is not None:
-        from quakesift.report.pages.declustering import write_report
+            say("\n".join(summary_lines(result)) + "\n" * (len(results) > 1))
+        if track:
+            from quakesift.platform.tracking.declustering import track_declustering
 
-        typed = shlex.join(["quakesift", *sys.argv[1:]])
-        write_report(results, report, inputs=catalog.attrs["inputs"], command=typed)
-    table = side_by_side(results)
-    sink.write(table if only is None else table[table[_FLAGS[only]]])
+            for result in results.values():
+                say(track_declustering(result, catalog.attrs["inputs"]))
+        if report is not None:
+            from quakesift.report.pages.declustering import write_report
+
+            typed = shlex.join(["quakesift", *sys.argv[1:]])
+            with step(reporting, "Drawing the report"):
+                write_report(results, report, inputs=catalog.attrs["inputs"], command=typed)
+        table = side_by_side(results)
+        with step(0.05, "Writing"):
+            if sink.path is None:
+                make_room()
+            sink.write(table if only is None else table[table[_FLAGS[only]]])
     for path in filter(None, [sink.path, report]):
         click.echo(f"Wrote {path}", err=True)

@@ -15,6 +15,7 @@ import click
 
 from quakesift import __version__
 from quakesift.errors import InputError, QuakesiftWarning, require
+from quakesift.progress import say
 
 # Each name is a module of this package (with _ for -) that defines `command`.
 # Names without a module are left out.
@@ -100,7 +101,7 @@ def _module_name(command: str) -> str:
 
 
 def _show_warning(message: Warning | str, *_: Any, **__: Any) -> None:
-    click.echo(f"Warning: {message}", err=True)
+    say(f"Warning: {message}")
 
 
 @click.group(cls=_Commands, context_settings={"help_option_names": ["-h", "--help"]})

@@ -40,3 +40,33 @@ def through_every_node(
             sums = total[start : start + count]
             for row in range(count):
                 sums[row] += value[np.uint32(nodes[row])]
+
+
+@kernel()
+def along_paths(
+    first: int,
+    last: int,
+    table: Floats,
+    roots: Ints,
+    children: Ints,
+    feature: Ints,
+    threshold: Floats,
+    value: Floats,
+    total: Floats,
+) -> None:
+    """Move a block of rows down each tree in step, so that their memory reads overlap."""
+    nodes = np.empty(_BLOCK, np.uint32)
+    for start in range(first, last, _BLOCK):
+        rows = table[start : min(start + _BLOCK, last)]
+        for root in roots:
+            nodes[:] = root
+            moved = True
+            while moved:
+                moved = False
+                for row in range(len(rows)):
+                    node = nodes[row]
+                    side = rows[row, np.uint32(feature[node])] >= threshold[node]
+                    nodes[row] = children[node, np.uint32(side)]
+                    moved |= nodes[row] != node
+            for row in range(len(rows)):
+                total[start + row] += value[nodes[row]]

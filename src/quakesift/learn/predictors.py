@@ -8,9 +8,10 @@ import numpy as np
 
 from quakesift.arrays import Floats, Ints
 from quakesift.errors import require
-from quakesift.jit import kernel, over_rows
+from quakesift.jit import over_rows
+from quakesift.learn.descent import along_paths, through_every_node
 
-_BLOCK = 128
+_SMALL_TREE_NODES = 160
 
 
 class Predictor(Protocol):
@@ -88,10 +89,18 @@ class Forest:
             "its trees are damaged",
         )
 
+    def _has_small_trees(self) -> bool:
+        """And each in one piece, which starts at its root."""
+        nodes, ends = len(self.value), np.r_[self.roots[1:], len(self.value)]
+        if nodes > _SMALL_TREE_NODES * len(self.roots) or np.any(ends <= self.roots):
+            return False
+        return bool(np.all(np.maximum.reduceat(self.children.max(axis=1), self.roots) < ends))
+
     def leaf_sum(self, table: Floats) -> Floats:
         total = np.zeros(len(table))
         trees = self.roots, self.children, self.feature, self.threshold, self.value
-        over_rows(_descend, len(table), 8192, np.array(table, np.float32, order="C"), *trees, total)
+        descend = through_every_node if self._has_small_trees() else along_paths
+        over_rows(descend, len(table), 8192, np.array(table, np.float32, order="C"), *trees, total)
         return total
 
     def predict(self, table: Floats) -> Floats:
@@ -117,33 +126,3 @@ PREDICTORS: dict[str, type[Predictor]] = {
     "forest": Forest,
     "boosted": Boosted,
 }
-
-
-@kernel()
-def _descend(
-    first: int,
-    last: int,
-    table: Floats,
-    roots: Ints,
-    children: Ints,
-    feature: Ints,
-    threshold: Floats,
-    value: Floats,
-    total: Floats,
-) -> None:
-    """Move a block of rows down each tree in step, so that their memory reads overlap."""
-    nodes = np.empty(_BLOCK, np.uint32)
-    for start in range(first, last, _BLOCK):
-        rows = table[start : min(start + _BLOCK, last)]
-        for root in roots:
-            nodes[:] = root
-            moved = True
-            while moved:
-                moved = False
-                for row in range(len(rows)):
-                    node = nodes[row]
-                    side = rows[row, np.uint32(feature[node])] >= threshold[node]
-                    nodes[row] = children[node, np.uint32(side)]
-                    moved |= nodes[row] != node
-            for row in range(len(rows)):
-                total[start + row] += value[nodes[row]]

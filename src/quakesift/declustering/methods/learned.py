@@ -11,6 +11,7 @@ from quakesift.declustering.novelty import novelty_warnings
 from quakesift.declustering.outcome import Outcome
 from quakesift.learn.interval import CountInterval
 from quakesift.learn.model import Model
+from quakesift.progress import step
 
 PACKAGED_MODEL = Path(__file__).parents[2] / "assets" / "learned.npz"
 
@@ -25,7 +26,8 @@ def run(events: Events, settings: Settings, seed: int) -> Outcome:
 
 
 def apply_model(events: Events, model: Model) -> Outcome:
-    features = model.features.compute(events)
+    with step(0.93):
+        features = model.features.compute(events)
     parent = features.parent
     p_background = np.where(parent < 0, 1.0, model.predict(features.table))
     if features.finish is not None:

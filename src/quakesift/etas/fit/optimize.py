@@ -60,6 +60,11 @@ class Maximizer:
     def on_bound(self) -> Bools:
         return (self.theta <= self._low) | (self.theta >= self._high)
 
+    def cap(self, index: int, highest: float) -> None:
+        """Lower one parameter's upper bound from now on."""
+        self._high = np.where(np.arange(len(self.theta)) == index, highest, self._high)
+        self.theta, self._curvature = np.minimum(self.theta, self._high), None
+
     def run(
         self, objective: Callable[[Floats], Evaluation], steps: int, tolerance: float
     ) -> Evaluation:

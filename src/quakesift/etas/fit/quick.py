@@ -42,6 +42,7 @@ _LEANEST_SOURCES, _LEANEST_FROM = (12, 0), 500_000  # 0 keeps the first pairs.
 _WIDEST_D = 1 / 25
 _HIGHEST_ALPHA, _LONGEST_C_DAYS, _HIGHEST_GAMMA = 2.8, 1.0, 2.6
 _LEAN_SKIPS, _LEANEST_SKIPS = (1, 4, 6), (1, 2, 4, 6)
+_PROMPT_C_DAYS, _MOSTLY_BACKGROUND = 0.02, 0.75
 _NEW_KERNELS_AT = (0, 3, 10)
 _NEW_STEPS_AT = (0, 2, 4, 10)
 _NEW_PAIRS_AT = 3
@@ -80,6 +81,11 @@ class QuickFit:
 def decays_promptly(model: Triggering) -> bool:
     """With hardly any triggering, c drifts to its bound and the kernel patches up the map."""
     return model.c < 0.9 * _LONGEST_C_DAYS
+
+
+def _patches_the_map(state: Alternation) -> bool:
+    """A slow kernel that explains few events. With a short c, it needs prompt ones to live on."""
+    return not decays_promptly(state.model) and state.p_background.mean() > _MOSTLY_BACKGROUND
 
 
 def classic_parts(events: Events) -> Parts:
@@ -143,5 +149,8 @@ def quick_fit(
             previous = state.p_background
             # Without a prompt Omori decay, free parts would turn a large event into the background.
             stage = stages.get(number, "") if decays_promptly(state.model) else ""
+            if parts.shaped and _patches_the_map(state):
+                state.maximizer.cap(3, np.log(_PROMPT_C_DAYS))
+                stage, stages = "", {}
             state.round(maps, 3, 0.05, stage)
     return QuickFit(state, maps, state.pairs.sums(state.model), previous)

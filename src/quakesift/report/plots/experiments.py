@@ -86,7 +86,8 @@ def plot_comparison(ax: Axes, table: pd.DataFrame) -> Axes:
         error = 100 * rows["accuracy_std"] / np.sqrt(rows["catalogs"])
         ax.plot(rows["features"], mean, "o-", color=color, label=literal(name))
         ax.fill_between(rows["features"], mean - error, mean + error, color=color, alpha=0.15, lw=0)
-    ax.axhline(100 * table["ceiling"].iloc[0], color=INK, linestyle=":", label="ceiling")
+    if table["ceiling"].notna().any():  # Labelled files have none.
+        ax.axhline(100 * table["ceiling"].iloc[0], color=INK, linestyle=":", label="ceiling")
     ax.set(xlabel="Number of features", ylabel=_LABELS["accuracy"])
     ax.set_xticks(sorted(set(table["features"])))
     ax.legend(loc="upper center", bbox_to_anchor=(0.5, -0.15), ncols=4, frameon=False)
