@@ -11,16 +11,18 @@ from numba import types
 from numba.core import cgutils
 from numba.extending import intrinsic
 
+BANDS = 16
+
 
 def _halves(context: Any, builder: Any, kind: Any, array: Any, row: Any, width: int) -> list:
-    """Both halves of a row of a C-ordered float64 matrix with 2 · width columns."""
-    vector = ir.VectorType(ir.DoubleType(), width)
+    """Both halves of a row of a C-ordered matrix with 2 · width columns."""
+    vector = ir.VectorType(context.get_value_type(kind.dtype), width)
     data = context.make_array(kind)(context, builder, array).data
     start = builder.gep(data, [builder.mul(row, row.type(2 * width))])
     return [
         builder.load(
             builder.bitcast(cgutils.gep(builder, start, offset), vector.as_pointer()),
-            align=8,
+            align=4,
             typ=vector,
         )
         for offset in (0, width)
@@ -28,7 +30,7 @@ def _halves(context: Any, builder: Any, kind: Any, array: Any, row: Any, width: 
 
 
 def _pack(builder: Any, values: list) -> Any:
-    vector = ir.Constant(ir.VectorType(ir.DoubleType(), len(values)), ir.Undefined)
+    vector = ir.Constant(ir.VectorType(values[0].type, len(values)), ir.Undefined)
     for lane, value in enumerate(values):
         vector = builder.insert_element(vector, value, ir.IntType(32)(lane))
     return vector
@@ -50,14 +52,14 @@ def _fold(builder: Any, vector: Any, combine: Any) -> Any:
 
 
 def _least_product(typing_context: Any, state: Any, node: Any, time: Any) -> Any:
-    """min over b < 8 of (time − state[node, b]) · state[node, 8 + b]."""
+    """min over b < BANDS of (time − state[node, b]) · state[node, BANDS + b], in float32."""
 
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        latest, weight = _halves(context, builder, state, arguments[0], arguments[1], 8)
-        product = builder.fmul(builder.fsub(_pack(builder, [arguments[2]] * 8), latest), weight)
+        latest, weight = _halves(context, builder, state, arguments[0], arguments[1], BANDS)
+        product = builder.fmul(builder.fsub(_pack(builder, [arguments[2]] * BANDS), latest), weight)
         return _fold(builder, product, lambda low, high: _pick(builder, "<", low, high))
 
-    return types.float64(state, types.int64, types.float64), generate
+    return types.float32(state, types.int64, types.float32), generate
 
 
 def _squared_gap(typing_context: Any, box: Any, node: Any, x: Any, y: Any, z: Any, w: Any) -> Any:

@@ -15,14 +15,13 @@ from quakesift.arrays import Floats, Ints
 from quakesift.catalog.geometry import EARTH_RADIUS_KM
 from quakesift.fastmath import log2_floor
 from quakesift.jit import in_threads, inline, kernel, thread_count
-from quakesift.neighbors.lanes import least_product, squared_gap
+from quakesift.neighbors.lanes import BANDS, least_product, squared_gap
 from quakesift.neighbors.tree import Tree, build_tree
 
-_BANDS = 8  # As many as `least_product` takes at once.
 _LEAF_SIZE = 64
 _BRANCHES = 32
 _FEWEST_QUERIES = 1024
-_ANSWERS_A_GROUP = 600_000
+_ANSWERS_A_GROUP = 1_500_000
 # Keeps a source whose η equals the k-th best, give or take rounding, from being pruned.
 _SLACK = 1e-9
 
@@ -79,18 +78,21 @@ def search(
         )
         band, branch = _bands(log_weight), leaf // max((len(start) - 1) // _BRANCHES, 1)
         by_branch = np.argsort(branch.astype(np.int16), kind="stable")
+        middle = sources.time[len(order) // 2]
+        late = _rounded(sources.time - middle, np.inf)
+        light = _rounded(weight, 0) * (weight > 1e-20)
         skip = np.full(len(index), -1) if exclude is None else exclude.astype(np.int64)
         arguments = (
-            (sources.time, weight, band, branch.astype(np.int16)),
-            (sources.time[by_branch], weight[by_branch], band[by_branch], leaf[by_branch]),
+            (sources.time, late, light, band, branch.astype(np.int16)),
+            tuple(each[by_branch] for each in (late, light, band, leaf)),
             (start, box, columns),
-            (queries.time, queries.position, skip),
+            (queries.time, _rounded(queries.time - middle, -np.inf), queries.position, skip),
             (fractal_dimension / 2, float(min_distance_km) ** 2),
         )
 
         def answer(rows: Ints) -> None:
             # NumPy asks the system for huge pages, which numba does not.
-            _sweep(*arguments, rows, np.empty((len(box), 2 * _BANDS)), index, log2_eta)
+            _sweep(*arguments, rows, np.empty((len(box), 2 * BANDS), np.float32), index, log2_eta)
 
         in_threads(answer, _groups(queries, k))
         log2_eta *= np.log10(2)
@@ -118,16 +120,21 @@ def _groups(queries: Points, k: int) -> list[Ints]:
     return [np.flatnonzero(group == number) for number in np.unique(group)]
 
 
+def _rounded(values: Floats, towards: float) -> Floats:
+    """float32 values that err only in one direction, so that bounds made of them stay low."""
+    return np.nextafter(values.astype(np.float32), np.float32(towards))
+
+
 def _bands(log_weight: Floats) -> Ints:
     """Bands whose populations shrink geometrically towards the smallest weights."""
-    shares = max(len(log_weight) / 8, 2) ** (-np.arange(_BANDS - 1, 0, -1) / _BANDS)
+    shares = max(len(log_weight) / 8, 2) ** (-np.arange(BANDS - 1, 0, -1) / BANDS)
     return np.searchsorted(np.quantile(log_weight, shares), log_weight).astype(np.int8)
 
 
 @inline
 def _node_bound(state: Floats, box: Floats, node: int, query: tuple, metric: tuple) -> float:
     """A lower bound on log2 η from the query to the node's active sources."""
-    least = least_product(state, node, query[0])
+    least = max(np.float64(least_product(state, node, query[0])) * (1 - 1e-6), 0.0)
     squared = max(squared_gap(box, node, query[1], query[2], query[3], query[4]), metric[1])
     return log2_floor(least) + metric[0] * log2_floor(squared)
 
@@ -137,7 +144,7 @@ def _switch_on(state: Floats, node: Any, highest: int, source: tuple) -> None:
     """Tell a node, and those above it as far as `highest`, of a source's time, weight and band."""
     slot = np.uint64(source[2])
     while node >= highest:
-        row, other = np.uint64(node), slot + np.uint64(_BANDS)
+        row, other = np.uint64(node), slot + np.uint64(BANDS)
         state[row, slot], state[row, other] = source[0], min(state[row, other], source[1])
         node >>= 1
 
@@ -158,9 +165,9 @@ def _catch_up(
     while anew and width > 2:
         width //= 2
         for node in range(branch * width, (branch + 1) * width):
-            for slot in range(_BANDS):
+            for slot in range(BANDS):
                 state[node, slot] = max(state[2 * node, slot], state[2 * node + 1, slot])
-            for slot in range(_BANDS, 2 * _BANDS):
+            for slot in range(BANDS, 2 * BANDS):
                 state[node, slot] = min(state[2 * node, slot], state[2 * node + 1, slot])
 
 
@@ -211,14 +218,14 @@ def _sweep(
     out_value: Floats,
 ) -> None:
     """Answer one group of the queries. Every group switches on every source."""
-    source_time, weight, band, branch_of = sources
+    source_time, late, light, band, branch_of = sources
     start, box, columns = tree
-    query_time, query_position, skip = queries
+    query_time, early, query_position, skip = queries
     xs, ys, zs, depths = columns[0], columns[1], columns[2], columns[3]
     times, weights, numbers = columns[4], columns[5], columns[6]
     leaves, k = len(start) - 1, out_index.shape[1]
-    state[:, :_BANDS] = -np.inf
-    state[:, _BANDS:] = np.inf
+    state[:, :BANDS] = -np.inf
+    state[:, BANDS:] = np.inf
     active = np.zeros(leaves, np.int64)
     heap, heap_bound = np.empty(leaves + 2, np.int64), np.full(leaves + 2, -np.inf)
     rough = np.empty(_LEAF_SIZE)
@@ -232,13 +239,13 @@ def _sweep(
         while switched_on < len(source_time) and source_time[switched_on] < time:
             branch = np.uint64(branch_of[switched_on])
             due[branch] += 1
-            latest = source_time[switched_on], weight[switched_on], band[switched_on]
+            latest = late[switched_on], light[switched_on], band[switched_on]
             _switch_on(state, branches + np.int64(branch), 1, latest)
             switched_on += 1
 
         x, y, z = query_position[row, 0], query_position[row, 1], query_position[row, 2]
         depth = query_position[row, 3]
-        query = (time, x, y, z, depth)
+        query = (early[row], x, y, z, depth)
         for place in range(k):
             value[place], index[place] = np.inf, -1
         limit = 1000.0  # Above every real bound, and below that of an empty node.

@@ -19,6 +19,7 @@ from quakesift.etas.model.boundary import Boundary
 from quakesift.etas.model.shape import omori_by_bin
 from quakesift.etas.model.triggering import Triggering
 from quakesift.jit import together
+from quakesift.memory import release_unused
 
 NO_PARTS = Parts(False, False, False, False, False)
 
@@ -108,6 +109,7 @@ class Alternation:
     def sample(self, sources: int | None, seed: int = 0) -> None:
         """Choose the pairs, guided by the parameters as they now are."""
         self.__dict__.pop("pairs", None)  # The old ones would double the memory.
+        release_unused(len(self.events))
         if self.parts.shaped and sources is not None:
             classes = self.shaping.layer, self.shaping.kind
             self.pairs = ShapedPairs(
@@ -116,13 +118,16 @@ class Alternation:
             self.shaping.apply(self.pairs, self.model)
         else:
             self.pairs = self.pairs_for(self.target.rows, sources, seed)
+        release_unused(len(self.events))
 
     def round(self, map: Map, steps: int, tolerance: float, stage: str = "") -> None:
         """At most `steps` of Newton's method. `stage` is as in `Shaping.update`."""
         exposure, shaping = self.exposure, self.shaping
         if self.parts != NO_PARTS:
             self._expose()
+        release_unused(len(self.events))
         steady = map.update(self)
+        release_unused(len(self.events))
         relative = (exposure.level / exposure.seen)[exposure.step]
         self.shape_of_background = Background(steady.rate * relative, steady.expected)
         if shaping.has_table:  # The table's rings are set by the parameters, which so stay.
@@ -132,10 +137,12 @@ class Alternation:
             self.triggered = self.latest.triggered
         self.background = self.mu * self.shape_of_background.rate
         if isinstance(self.pairs, ShapedPairs) and self._by_delay is not None:
+            release_unused(len(self.events))
             rates = self.background, self.triggered
             exposed = self._by_delay, self.inside()
             self.triggered = shaping.update(self.pairs, self.model, rates, *exposed, stage)
         self.p_background = self.background / (self.background + self.triggered)
+        release_unused(len(self.events))
 
     def objective(self, theta: Floats) -> Evaluation:
         found = self.likelihood(theta, self.pairs, self.shape_of_background)

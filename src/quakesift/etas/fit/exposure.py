@@ -94,7 +94,7 @@ class Exposure:
         if steps == 1:
             self._used_level = np.ones(len(p_background))
             return
-        triggered = np.bincount(self.step, 1 - p_background, steps)
+        triggered: np.ndarray = np.bincount(self.step, 1 - p_background, steps)
         # Under a large sequence EM crawls, so the levels take several steps.
         refined = p_background
         for _ in range(1 if self._used_level is None else _LEVEL_STEPS):
@@ -118,7 +118,7 @@ class Exposure:
                 mean = np.average(np.log(seen[group]), weights=triggered[group] + 1e-9)
                 self.seen[group] = seen[group] / np.exp(mean)
 
-    def _without_leak(self, background: Floats, triggered: Floats) -> Floats:
+    def _without_leak(self, background: np.ndarray, triggered: Floats) -> Floats:
         """Discount a rise that comes with a great sequence, at most to the rate before it.
 
         No kernel is exact, so a little of the sequence looks like background. Left alone, that

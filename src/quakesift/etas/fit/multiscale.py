@@ -11,6 +11,7 @@ from quakesift.etas.fit.likelihood import Background
 from quakesift.etas.model.background import BackgroundMap, area_km2, box_area_km2
 from quakesift.etas.model.smoothing import Apart, Gaussians, Smoother, kernel_tree
 from quakesift.jit import kernel, together
+from quakesift.memory import release_unused
 from quakesift.neighbors.spatial import nearest_points
 from quakesift.neighbors.tree import Tree
 
@@ -26,6 +27,8 @@ _GAP = 0.07
 _TRUST = 0.75
 _LEAST_FAR = 0.05
 _MIXED_EVENTS = 30_000
+# Kernels are cut off at so many widths. A huge catalog also holds one scale's work at a time.
+_REACH, _SHORT_REACH, HUGE_FROM = 4.0, 3.2, 500_000
 _FIELDS = ("xyz", "width_km", "across")
 # The events that carry kernels, what each weighs for its probability, and the kernels.
 _Scale = tuple[Ints, Floats, Gaussians]
@@ -64,14 +67,14 @@ class Multiscale:
         rate = np.empty(len(clock))
         for own, layer in zip(self._members, self._layers, strict=True):
             if self.fresh:
-                scales = (
-                    layer.densities(p_background[own], clock[own], zone[own], _GAP * span) / days
-                )
+                layer.alone = np.empty(0)
+                layer.alone = layer.densities(p_background[own], clock[own], zone[own], _GAP * span)
+                layer.alone /= days
             else:
-                scales = layer.alone * (p_background[own].sum() / layer.count)
+                layer.alone *= p_background[own].sum() / layer.count
             layer.count = p_background[own].sum()
-            layer.mix(scales, rival[own], hasten=state.parts.shaped)
-            layer.alone, rate[own] = scales, np.einsum("s,sn->n", layer.shares, scales)
+            layer.mix(layer.alone, rival[own], hasten=state.parts.shaped)
+            rate[own] = np.einsum("s,sn->n", layer.shares, layer.alone)
         return Background(rate, float(p_background.sum()))
 
     def as_map(self, state: Alternation, level: Floats) -> BackgroundMap:
@@ -101,9 +104,10 @@ class _Layer:
     """
 
     def __init__(self, state: Alternation, rows: Ints, lot: Floats, min_width_km: float) -> None:
-        self._xyz, self._min_width_km = state.events.xyz[rows], min_width_km
+        self._xyz, self._min_width_km = state.events.xyz, min_width_km
+        self._is_huge = state.parts.shaped and len(state.events) > HUGE_FROM
         self._boundary, self._rows, self._lot = state.boundary, rows, lot
-        self._smoother, self._area_km2 = Smoother(self._xyz), area_km2(state.target.region)
+        self._smoother, self._area_km2 = Smoother(self._xyz[rows]), area_km2(state.target.region)
         self.scales: list[_Scale] = []
         self._trees: list[Tree] = []
         self._sizes = _FINER_SCALES if state.parts.shaped else SCALES
@@ -112,7 +116,9 @@ class _Layer:
         self.shares = np.full(SCALE_COUNT, 1 / SCALE_COUNT)
 
     def place_kernels(self, p_background: Floats) -> None:
+        self.scales, self._trees = [], []  # The old ones would double the memory.
         placed = together(*(partial(self._placed, p_background, size) for size in self._sizes))
+        release_unused(len(self._rows))
         self.scales = [scale for scales, _ in placed for scale in scales]
         self._trees = [tree for scales, tree in placed for _ in scales]
 
@@ -121,7 +127,7 @@ class _Layer:
         chosen = np.flatnonzero(self._lot < chance)
         if len(chosen) < 4:
             chosen, chance = np.arange(min(len(chance), 2000)), np.ones(len(chance))
-        xyz, weight = self._xyz[chosen], p_background[chosen] / chance[chosen] + 1e-12
+        xyz, weight = self._xyz[self._rows[chosen]], p_background[chosen] / chance[chosen] + 1e-12
         tree = kernel_tree(xyz)
         km, near = nearest_points(xyz, min(_NEIGHBORS + 1, len(chosen)), tree=tree)
         total, moment = _surroundings(xyz, *east_north(xyz), near, weight)
@@ -152,12 +158,15 @@ class _Layer:
 
         out = np.full((SCALE_COUNT, len(days)), p_background.sum() / self._area_km2)
 
+        reach = _SHORT_REACH if self._is_huge else _REACH
+
         def smooth(row: int) -> None:
             chosen, boost, kernels = self.scales[row]
             weight, apart = p_background[chosen] * boost, Apart(days, days[chosen], gap)
-            out[row] = self._smoother.density(kernels, weight, 4.0, apart, self._trees[row])
+            out[row] = self._smoother.density(kernels, weight, reach, apart, self._trees[row])
 
-        share, *_ = together(far, *(partial(smooth, row) for row in range(len(self.scales))))
+        jobs = (partial(smooth, row) for row in range(len(self.scales)))
+        share, *_ = together(far, *jobs, when=not self._is_huge)
         out[:-1] /= share
         return out
 

@@ -7,6 +7,7 @@ well they predict events at other times.
 """
 
 from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 import numpy as np
 
@@ -17,7 +18,7 @@ from quakesift.catalog.magnitudes import MIN_EVENTS
 from quakesift.detection.survey import survey
 from quakesift.errors import require
 from quakesift.etas.fit.alternation import NO_PARTS, Alternation, Target
-from quakesift.etas.fit.multiscale import Multiscale
+from quakesift.etas.fit.multiscale import HUGE_FROM, Multiscale
 from quakesift.etas.fit.optimize import bounds
 from quakesift.etas.fit.shaping import Parts
 from quakesift.etas.model.background import area_km2
@@ -32,22 +33,36 @@ _PRIOR = np.array(
 # background, and does so where there is little triggering.
 _SLOWEST_DECAY = 0.9, 2.0
 ROUNDS = 8
-# Sources for each event in the first rounds and in the rest. Under the full form, a small catalog
-# can afford more. A large one makes do with fewer, and with fewer passes over its map.
-_SOURCES = 12, 32
-_AMPLE_SOURCES, _AMPLE_UP_TO = (32, 64), 3000
-_LEAN_SOURCES, _LEAN_FROM = (6, 16), 80_000
-_LEANEST_SOURCES, _LEANEST_FROM = (12, 0), 500_000  # 0 keeps the first pairs.
 # Of the region's side. Kernels that are wider mimic the background, with the luck of the sample.
 _WIDEST_D = 1 / 25
 _HIGHEST_ALPHA, _LONGEST_C_DAYS, _HIGHEST_GAMMA = 2.8, 1.0, 2.6
-_LEAN_SKIPS, _LEANEST_SKIPS = (1, 4, 6), (1, 2, 4, 6)
 _PROMPT_C_DAYS, _MOSTLY_BACKGROUND = 0.02, 0.75
 _NEW_KERNELS_AT = (0, 3, 10)
 _NEW_STEPS_AT = (0, 2, 4, 10)
 _NEW_PAIRS_AT = 3
 _SAMPLING_SHARE = 0.38  # Of the time, for the progress bar.
 _SEQUENCES_AT, _TABLE_AT = 3, 4
+
+
+class _Effort(NamedTuple):
+    """Sources for each event in the `first` rounds, and `later`, where 0 keeps the first ones.
+
+    In the rounds of `old_map` the map is only rescaled, and those `left_out` do not take place.
+    """
+
+    first: int
+    later: int
+    old_map: tuple[int, ...] = ()
+    left_out: tuple[int, ...] = ()
+
+    @classmethod
+    def affordable(cls, count: int, shaped: bool, sources: int | None) -> "_Effort":
+        """Under the full form a small catalog gets more, and a large one less."""
+        if shaped and count <= 3000:
+            return cls(32, sources or 64)
+        if not shaped or sources or count <= 80_000:
+            return cls(12, sources or 32)
+        return cls(6, 16, (1, 4, 6)) if count <= HUGE_FROM else cls(12, 0, (2, 4, 6), (1,))
 
 
 @dataclass(frozen=True, eq=False)
@@ -120,12 +135,8 @@ def quick_fit(
     with step(0.07, "Surveying the catalog"):
         state = Alternation(events, target, m0, limits, parts, _PRIOR)
         maps = Multiscale(state, 2 * resolution_km(events.latitude))
-    lean = parts.shaped and sources is None and len(events) > _LEAN_FROM
-    ample = parts.shaped and len(events) <= _AMPLE_UP_TO
-    first, later = _LEAN_SOURCES if lean else _AMPLE_SOURCES if ample else _SOURCES
-    skips: tuple[int, ...] = _LEAN_SKIPS if lean else ()
-    if lean and len(events) > _LEANEST_FROM:
-        (first, later), skips = _LEANEST_SOURCES, _LEANEST_SKIPS
+    first, later, old_map, left_out = _Effort.affordable(len(events), parts.shaped, sources)
+    numbers = [number for number in range(rounds) if number not in left_out]
     share = _SAMPLING_SHARE * first / (first + later)
     with step(share, "Sampling pairs"):
         state.sample(first)
@@ -136,16 +147,16 @@ def quick_fit(
         middle = np.quantile(state.triggered, 0.65) + 1e-30
         state.p_background = middle / (middle + state.triggered)
     stages = {_SEQUENCES_AT: "sequences", _TABLE_AT: "table"}
-    for number in range(rounds):
+    for number in numbers:
         if number == _NEW_PAIRS_AT and later:
             with step(_SAMPLING_SHARE - share, "Sampling pairs"):
-                state.sample(sources or later, seed=1)
-        with step((0.93 - _SAMPLING_SHARE) / rounds, "Learning how the catalog clusters"):
+                state.sample(later, seed=1)
+        with step((0.93 - _SAMPLING_SHARE) / len(numbers), "Learning how the catalog clusters"):
             if number in _NEW_KERNELS_AT:
                 maps.place_kernels(state.p_background)
             if number in _NEW_STEPS_AT:
                 state.exposure.find_steps(state.p_background)
-            maps.fresh = number not in skips
+            maps.fresh = number not in old_map
             previous = state.p_background
             # Without a prompt Omori decay, free parts would turn a large event into the background.
             stage = stages.get(number, "") if decays_promptly(state.model) else ""
