@@ -11,7 +11,11 @@ stages:
     outs: [experiments/pipeline/features]
   train:
     cmd: quakesift run --from params.yaml stage=train
-    deps: [experiments/pipeline/features, src/quakesift/learn/estimators.py]
+    deps:
+      - experiments/pipeline/features
+      - src/quakesift/learn/clusters.py
+      - src/quakesift/learn/estimators.py
+      - src/quakesift/learn/external
     params: [seed, catalogs.events_per_catalog, features, model, search, tuning]
     outs: [experiments/pipeline/model.npz]
   evaluate:
