@@ -2,6 +2,7 @@
 
 import warnings
 from functools import cache
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -141,6 +142,13 @@ def test_a_global_catalog_whose_aftershocks_reach_far_is_near_the_ceiling():
     result = decluster(catalog)
     scores = score(result["p_background"], result["true_background"], result["true_p_background"])
     assert scores["ceiling_gap"] < 0.7
+
+
+def test_a_stored_forest_keeps_its_far_links():
+    catalog = simulated(events=4000, region_km=20_000, mc=5.0, max_magnitude=9.0, D=12.0, q=2.5)
+    result = decluster(catalog, model=Path(__file__).parents[1] / "stored" / "forest_v1.npz")
+    assert (result["p_background"] == 0.5).mean() < 0.005
+    assert checks.lost_and_far(used(result))["widest_km"] > 2000
 
 
 @pytest.mark.slow

@@ -16,6 +16,7 @@ class Outcome:
     A window method gives `cluster`, any label that the members of a cluster share.
     `columns` are added to the result, and `details` (JSON) and `warnings` to its summary.
     With `bounded`, chains of parents are cut where `sequences.py` says that a sequence is over.
+    With `any_distance` too, no link is cut for its length.
     """
 
     p_background: Floats
@@ -25,6 +26,7 @@ class Outcome:
     details: dict[str, Any] = field(default_factory=dict)
     warnings: list[str] = field(default_factory=list)
     bounded: bool = False
+    any_distance: bool = False
 
     @classmethod
     def from_clusters(cls, cluster: Ints) -> "Outcome":

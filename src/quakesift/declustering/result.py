@@ -19,16 +19,18 @@ def result_table(usable: Usable, outcome: Outcome, select: str, seed: int) -> pd
     if outcome.parent is not None:
         p_background = np.where(outcome.parent < 0, 1.0, p_background)
     parent = np.full(len(events), -1) if outcome.parent is None else outcome.parent
-    is_background = p_background >= 0.5
-    if outcome.bounded:
-        is_background |= new_sequences(events, np.where(is_background, -1, parent), p_background)
-        p_background = np.maximum(p_background, 0.5 * is_background)
+
+    def with_new_sequences(first: Bools) -> Bools:
+        if not outcome.bounded:
+            return first
+        links = np.where(first, -1, parent)
+        return first | new_sequences(events, links, p_background, outcome.any_distance)
+
+    is_background = with_new_sequences(p_background >= 0.5)
+    p_background = np.maximum(p_background, 0.5 * is_background)
     if select == "sample":
-        is_background = np.random.default_rng(seed).random(len(events)) < p_background
-        if outcome.bounded:
-            is_background |= new_sequences(
-                events, np.where(is_background, -1, parent), p_background
-            )
+        draw = np.random.default_rng(seed).random(len(events))
+        is_background = with_new_sequences(draw < p_background)
     parent = np.where(is_background, -1, parent)
     cluster = _in_time_order(roots(parent) if outcome.cluster is None else outcome.cluster)
 

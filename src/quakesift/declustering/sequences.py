@@ -2,7 +2,7 @@
 
 A cluster is a chain of likeliest parents, and a long chain of fairly likely links is unlikely.
 Left alone, Landers' runs for decades and holds Hector Mine. So a large earthquake is set free of
-a mainshock that is years away and not much larger, and no link crosses an ocean. Small, late
+a mainshock that is years away and not much larger, and no stray link crosses an ocean. Small, late
 aftershocks stay where they are.
 """
 
@@ -22,13 +22,16 @@ _SURE, _FEWEST_SURE, _SURE_SHARE = 0.1, 10, 1e-3
 _PAUSE_DAYS = 30.0
 
 
-def new_sequences(events: Events, parent: Ints, p_background: Floats) -> Bools:
+def new_sequences(
+    events: Events, parent: Ints, p_background: Floats, any_distance: bool = False
+) -> Bools:
     """The events whose link to `parent` (-1 for none) must go."""
     parent = parent.astype(np.int64)
     linked = parent >= 0
     reach_km = np.maximum(2 * rupture_length_km(events.magnitude[parent]), _LONGEST_LINK_KM)
     far = linked & (((events.xyz - events.xyz[parent]) ** 2).sum(axis=1) > reach_km**2)
-    if np.count_nonzero(p_background[far] < _SURE) < max(_FEWEST_SURE, _SURE_SHARE * len(events)):
+    sure = np.count_nonzero(p_background[far] < _SURE)
+    if not any_distance and sure < max(_FEWEST_SURE, _SURE_SHARE * len(events)):
         parent[far] = -1
     count = min(max(int(_LARGE_SHARE * len(events)), _FEWEST_LARGE), len(events))
     order = np.argsort(-events.magnitude, kind="stable")

@@ -37,4 +37,6 @@ def apply_model(events: Events, model: Model) -> Outcome:
         interval = CountInterval(**model.metadata["count_interval"])
         details["background_interval"] = list(interval.around(p_background))
     warnings = novelty_warnings(events, p_background, parent, details.get("alpha"), model.metadata)
-    return Outcome(p_background, parent, details=details, warnings=warnings, bounded=True)
+    # Stored models on the other features keep the labels that they gave when they were made.
+    bounds = {"bounded": True, "any_distance": model.features.name != "full"}
+    return Outcome(p_background, parent, None, {}, details, warnings, **bounds)
