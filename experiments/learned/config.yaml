@@ -678,6 +678,6 @@ search:
   min_child_weight: {low: 5.0, high: 300.0, log: true, choices: null}
   colsample_bynode: {low: 0.2, high: 0.8, log: false, choices: null}
 tuning: {trials: 10, folds: 3, grouped: true, metric: brier, prune: true, parallel: 4,
-  max_events: 150000}
+  max_events: 150000, sampler: tpe}
 register: learned
 output: src/quakesift/assets/learned.npz
