@@ -8,8 +8,6 @@ from pathlib import Path
 
 from harness import header, process, row, socal
 
-from quakesift import sample_path
-
 
 def main(commit: str, large: list[str], folder: Path) -> None:
     archive = folder / "source.tar"
@@ -20,9 +18,9 @@ def main(commit: str, large: list[str], folder: Path) -> None:
     command = "-m", "quakesift", "decluster", "-o", folder / "out.csv"
     sources = folder / "src", root / "src"
     for each in sources:  # Compiles the kernels.
-        process(*command, sample_path(), source=each)
+        process(*command, socal(), source=each)
     header("Catalog", f"Seconds at {commit}", "Its GB", "Seconds now", "GB")
-    cases = [((socal(), "--mc", 2), 3), *(((Path(path), "--mc", "none"), 1) for path in large)]
+    cases = [((socal(), "--mc", 2), 3), *(((Path(path),), 1) for path in large)]
     for arguments, repeats in cases:
         both = [
             min(process(*command, *arguments, source=each)[:2] for _ in range(repeats))

@@ -51,16 +51,14 @@ def whole_process(folder: Path) -> None:
     header("Command", "Seconds", "Peak memory, GB")
     row("`--help`", *min(process("-m", "quakesift", "--help")[:2] for _ in range(3)))
     command = "-m", "quakesift", "decluster", "-o", folder / "out.csv"
-    row(
-        "`decluster`, 121,504 events",
-        *min(process(*command, socal(), "--mc", 2)[:2] for _ in range(2)),
-    )
-    catalog = simulate(events=1_000_000, region_km=2000, posterior=False, seed=1).head(1_000_000)
-    write_catalog(catalog.iloc[:, :4], folder / "large.csv")
-    row(
-        f"`decluster`, {len(catalog):,} simulated events",
-        *process(*command, folder / "large.csv")[:2],
-    )
+    # The same region and period, so that the larger catalog is ten times as dense.
+    for count in (100_000, 1_000_000):
+        catalog = simulate(events=count, region_km=2000, posterior=False, seed=1).head(count)
+        write_catalog(catalog.iloc[:, :4], folder / "simulated.csv")
+        row(
+            f"`decluster`, {len(catalog):,} simulated events",
+            *process(*command, folder / "simulated.csv")[:2],
+        )
 
 
 if __name__ == "__main__":

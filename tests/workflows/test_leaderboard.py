@@ -7,9 +7,11 @@ import pytest
 from builders import simulated
 
 from quakesift import decluster
+from quakesift.etas.simulation.world import World
 from quakesift.learn.model import Model
 from quakesift.platform.config.compose import load_config
-from quakesift.platform.datasets.simulated import recipes
+from quakesift.platform.datasets.simulated import Recipe, recipes
+from quakesift.platform.evaluation.contest import Entry, contest
 
 WORLDS = """\
 # @package _global_
@@ -78,3 +80,13 @@ def test_an_unknown_method_or_peer_fails_before_any_work(workspace, invoke, over
     done = invoke("run", "experiment=leaderboard", override)
     assert done.exit_code == 2 and cause in done.stderr
     assert not (workspace / "experiments/cache").exists()
+
+
+def lies_deep(catalog):
+    return catalog.reindex(columns=["depth"])["depth"] > 70
+
+
+def test_a_method_sees_the_depths_of_a_world_that_has_them(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    recipe = Recipe(World(events=600, slab_share=0.9), (0,))
+    assert contest(Entry(f"{__name__}:lies_deep", recipe))["accuracy"] > 0.7

@@ -27,6 +27,8 @@ _SOURCES = (
     "learn/*.py",
     "declustering/sequences.py",
     "declustering/novelty.py",
+    "declustering/result.py",
+    "platform/evaluation/contest.py",
 )
 _WARM_UP_EVENTS = 400
 
@@ -63,7 +65,7 @@ def _measure(entry: Entry) -> dict[str, float]:
     _warm_up(entry.method)
     started = time.process_time()
     try:
-        p_background, about = _predict(entry.method, catalog[list(REQUIRED)])
+        p_background, about = _predict(entry.method, catalog.filter([*REQUIRED, "depth"]))
     except InputError:
         return {"events": len(catalog), "refused": 1}
     scores = {"events": len(catalog), "refused": 0, "cpu_seconds": time.process_time() - started}

@@ -103,6 +103,7 @@ class ModelConfig:
             require(
                 type(trees) is int and trees >= 1, "n_estimators must be a whole number from 1."
             )
+        if "n_estimators" in estimator.get_params():
             estimator.set_params(n_estimators=1)
         names = [self.settings.get("start_from") or "x", "y"]
         toy = pd.DataFrame(np.random.default_rng(0).normal(size=(200, 2)), columns=names)
