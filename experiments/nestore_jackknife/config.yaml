@@ -28,6 +28,14 @@ simulation:
   coordinate_step_deg: 0.0
   magnitude_step: 0.1
   max_events: 2000000
+  early_mc_excess: 0.0
+  network_steps: 3
+  network_lag: 0.0
+  outage_share: 0.0
+  historical_events: 0
+  rate_rise: 1.0
+  swarm_share: 0.0
+  slab_share: 0.0
 selection:
   start: null
   end: null
@@ -41,6 +49,6 @@ region: null
 nestore: {window: kagan, min_magnitude: 4.0, default_mc: 3.0, ambiguous_dm_from: 0.8,
   ambiguous_dm_to: 1.2, substitute_mainshock: false, scaled_energy: false, compatibility: false}
 method: rnestore
-rivals: [nestore, rnestore, base_rate, n2, logistic, etas]
+rivals: [nestore, rnestore, base_rate, n2, logistic, reasenberg_jones, etas]
 test: {start: null, region: null, forward: false}
 register: nestore_jackknife
