@@ -1,8 +1,11 @@
 """How kernels are compiled, and how they are spread over the cores."""
 
+import _thread
+import threading
+from collections import deque
 from collections.abc import Callable, Sequence
-from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
+from queue import SimpleQueue
 from typing import Any, TypeVar, cast
 
 import numba
@@ -53,9 +56,16 @@ def inline(function: F) -> F:
     return cast(F, numba.njit(inline="always", error_model="numpy")(function))
 
 
+class _Share(threading.local):
+    cores = 0  # What work that is itself one of several may spread over; 0 for all.
+
+
+_SHARE = _Share()
+
+
 def thread_count() -> int:
     """Every core, unless NUMBA_NUM_THREADS or `numba.set_num_threads` says fewer."""
-    return int(numba.get_num_threads())
+    return _SHARE.cores or int(numba.get_num_threads())
 
 
 def in_threads(work: Callable[[Any], Any], items: Sequence[Any], label: str = "") -> list:
@@ -76,13 +86,43 @@ def together(*jobs: Callable[[], Any], when: bool = True) -> list:
 
 
 def _spread(work: Callable[[Any], Any], items: Sequence[Any], cores_each: int, label: str) -> list:
-    if len(items) <= 1 or thread_count() == 1:
+    """The caller works too, and waits only for items under way: a sleeping core can wake slowly."""
+    helpers = min(thread_count(), len(items)) - 1
+    if helpers < 1:
         return [work(item) for item in progress(items, label)]
-    pool = ThreadPoolExecutor(thread_count(), "", numba.set_num_threads, (cores_each,))
+    waiting, ended = deque(range(len(items))), SimpleQueue[BaseException | None]()
+    results: list = [None] * len(items)
+
+    def take_one() -> bool:
+        try:
+            place = waiting.popleft()
+        except IndexError:
+            return False
+        try:
+            results[place] = work(items[place])
+            ended.put(None)
+        except BaseException as error:
+            ended.put(error)
+        return True
+
+    def help_out() -> None:
+        _SHARE.cores = cores_each
+        while take_one():
+            pass
+
+    before, _SHARE.cores = _SHARE.cores, cores_each
     try:
-        return list(progress(pool.map(work, items), label, len(items)))
+        for _ in range(helpers):
+            _thread.start_new_thread(help_out, ())  # `Thread.start` would wait for it.
+        for _ in progress(range(len(items)), label):
+            while ended.empty() and take_one():
+                pass
+            if (error := ended.get()) is not None:
+                raise error
     finally:
-        pool.shutdown(cancel_futures=True)
+        waiting.clear()
+        _SHARE.cores = before
+    return results
 
 
 def over_rows(function: Callable[..., Any], rows: int, block: int, *arguments: Any) -> list:

@@ -15,6 +15,7 @@ import click
 
 from quakesift import __version__
 from quakesift.errors import InputError, QuakesiftWarning, require
+from quakesift.memory import share_between_threads
 from quakesift.progress import say
 
 # Each name is a module of this package (with _ for -) that defines `command`.
@@ -114,4 +115,5 @@ def main() -> None:
     # Looking for cycles among the libraries' objects takes a third of the start and the exit.
     gc.set_threshold(50_000)
     atexit.register(gc.freeze)
+    share_between_threads()
     cli(prog_name="quakesift")

@@ -18,7 +18,7 @@ from quakesift.jit import in_threads, inline, kernel, thread_count
 from quakesift.neighbors.lanes import BANDS, least_product, squared_gap
 from quakesift.neighbors.tree import Tree, build_tree
 
-_LEAF_SIZE = 64
+_LEAF_SIZE = 192
 _BRANCHES = 32
 _FEWEST_QUERIES = 1024
 _ANSWERS_A_GROUP = 1_500_000
@@ -41,8 +41,32 @@ def points(time: Floats | Ints, xyz: Floats, depth_km: Floats | None = None) -> 
     return Points(np.array(time, dtype=np.float64), position)
 
 
-def source_tree(sources: Points) -> Tree:
-    return build_tree(sources.position, _LEAF_SIZE)
+class SourceTree(NamedTuple):
+    """A tree of sources, with all that searches under different weights share.
+
+    `columns` has x, y, z, depth, time and number in the tree's order. `late` is the time since
+    `middle`, rounded up. `by_branch` orders the sources by branch, and within one by time.
+    """
+
+    tree: Tree
+    columns: Floats
+    middle: float
+    late: Floats
+    branch: Ints
+    by_branch: Ints
+    leaf_by_branch: Ints
+
+
+def source_tree(sources: Points) -> SourceTree:
+    order, start, _ = tree = build_tree(sources.position, _LEAF_SIZE)
+    leaf, columns = np.empty(len(order), np.int32), np.empty((6, len(order)))
+    leaf[order] = np.repeat(np.arange(len(start) - 1, dtype=np.int32), np.diff(start))
+    columns[:4] = np.take(sources.position, order, axis=0).T
+    columns[4], columns[5] = sources.time[order], order
+    branch = (leaf // max((len(start) - 1) // _BRANCHES, 1)).astype(np.int16)
+    by_branch, middle = np.argsort(branch, kind="stable"), sources.time[len(order) // 2]
+    late = _rounded(sources.time - middle, np.inf)
+    return SourceTree(tree, columns, middle, late, branch, by_branch, leaf[by_branch])
 
 
 def search(
@@ -54,7 +78,7 @@ def search(
     min_distance_km: float,
     *,
     exclude: Ints | None = None,
-    tree: Tree | None = None,
+    tree: SourceTree | None = None,
 ) -> tuple[Ints, Floats]:
     """Each query's k nearest earlier sources and their log10 η, nearest first.
 
@@ -64,29 +88,18 @@ def search(
     index = np.full((len(queries.time), k), -1, np.int32)
     log2_eta = np.full(index.shape, np.inf)
     if len(sources.time) and len(queries.time):
-        order, start, box = source_tree(sources) if tree is None else tree
-        leaf = np.empty(len(order), np.int32)
-        leaf[order] = np.repeat(np.arange(len(start) - 1, dtype=np.int32), np.diff(start))
+        tree = source_tree(sources) if tree is None else tree
+        order, start, box = tree.tree
         heaviest = float(log_weight.max())
-        weight = 10 ** np.maximum(log_weight - heaviest, -200)
-        columns = np.empty((7, len(order)))
-        columns[6] = order
-        columns[:4], columns[4], columns[5] = (
-            sources.position[order].T,
-            sources.time[order],
-            weight[order],
-        )
-        band, branch = _bands(log_weight), leaf // max((len(start) - 1) // _BRANCHES, 1)
-        by_branch = np.argsort(branch.astype(np.int16), kind="stable")
-        middle = sources.time[len(order) // 2]
-        late = _rounded(sources.time - middle, np.inf)
-        light = _rounded(weight, 0) * (weight > 1e-20)
+        weight = np.exp(np.maximum(log_weight - heaviest, -200) * np.log(10))
+        light = (weight * (1 - 1e-6)).astype(np.float32) * (weight > 1e-20)
+        states = tree.late, light, _bands(log_weight)
         skip = np.full(len(index), -1) if exclude is None else exclude.astype(np.int64)
         arguments = (
-            (sources.time, late, light, band, branch.astype(np.int16)),
-            tuple(each[by_branch] for each in (late, light, band, leaf)),
-            (start, box, columns),
-            (queries.time, _rounded(queries.time - middle, -np.inf), queries.position, skip),
+            (sources.time, *states, tree.branch),
+            (*(each[tree.by_branch] for each in states), tree.leaf_by_branch),
+            (start, box, tree.columns, weight[order]),
+            (queries.time, _rounded(queries.time - tree.middle, -np.inf), queries.position, skip),
             (fractal_dimension / 2, float(min_distance_km) ** 2),
         )
 
@@ -128,7 +141,10 @@ def _rounded(values: Floats, towards: float) -> Floats:
 def _bands(log_weight: Floats) -> Ints:
     """Bands whose populations shrink geometrically towards the smallest weights."""
     shares = max(len(log_weight) / 8, 2) ** (-np.arange(BANDS - 1, 0, -1) / BANDS)
-    return np.searchsorted(np.quantile(log_weight, shares), log_weight).astype(np.int8)
+    ordered, band = np.sort(log_weight), np.zeros(len(log_weight), np.int8)
+    for edge in ordered[(shares * len(ordered)).astype(np.int64)]:
+        band += log_weight > edge
+    return band
 
 
 @inline
@@ -219,16 +235,16 @@ def _sweep(
 ) -> None:
     """Answer one group of the queries. Every group switches on every source."""
     source_time, late, light, band, branch_of = sources
-    start, box, columns = tree
+    start, box, columns, weights = tree
     query_time, early, query_position, skip = queries
     xs, ys, zs, depths = columns[0], columns[1], columns[2], columns[3]
-    times, weights, numbers = columns[4], columns[5], columns[6]
+    times, numbers = columns[4], columns[5]
     leaves, k = len(start) - 1, out_index.shape[1]
     state[:, :BANDS] = -np.inf
     state[:, BANDS:] = np.inf
     active = np.zeros(leaves, np.int64)
     heap, heap_bound = np.empty(leaves + 2, np.int64), np.full(leaves + 2, -np.inf)
-    rough = np.empty(_LEAF_SIZE)
+    rough = np.empty((start[1:] - start[:-1]).max())
     value, index = np.empty(k + 1), np.empty(k + 1, np.int64)
     one = np.uint64(1)  # Unsigned subscripts skip the test for a negative one.
     switched_on, branches = 0, min(leaves, _BRANCHES)
@@ -273,9 +289,8 @@ def _sweep(
                 at = first + np.uint64(place)
                 squared = (xs[at] - x) ** 2 + (ys[at] - y) ** 2 + (zs[at] - z) ** 2
                 squared = max(squared + (depths[at] - depth) ** 2, metric[1])
-                rough[place] = log2_floor((time - times[at]) * weights[at]) + metric[
-                    0
-                ] * log2_floor(squared)
+                in_time = log2_floor((time - times[at]) * weights[at])
+                rough[place] = in_time + metric[0] * log2_floor(squared)
             for place in range(count - 1, -1, -1):
                 if rough[place] > limit:
                     continue
