@@ -19,14 +19,16 @@ def main(commit: str, large: list[str], folder: Path) -> None:
     sources = folder / "src", root / "src"
     for each in sources:  # Compiles the kernels.
         process(*command, socal(), source=each)
-    header("Catalog", f"Seconds at {commit}", "Its GB", "Seconds now", "GB")
-    cases = [((socal(), "--mc", 2), 3), *(((Path(path),), 1) for path in large)]
+    header("Catalog", f"Seconds at {commit}", "Its GB", "Seconds now", "GB", "Times faster")
+    cases = [((socal(), "--mc", 2), 5), *(((Path(path),), 1) for path in large)]
     for arguments, repeats in cases:
-        both = [
-            min(process(*command, *arguments, source=each)[:2] for _ in range(repeats))
-            for each in sources
+        # In turns, so that both meet the same state of the machine.
+        turns = [
+            [process(*command, *arguments, source=each)[:2] for each in sources]
+            for _ in range(repeats)
         ]
-        row(arguments[0].name, *both[0], *both[1])
+        earlier, now = map(min, zip(*turns, strict=True))
+        row(arguments[0].name, *earlier, *now, earlier[0] / now[0])
 
 
 if __name__ == "__main__":

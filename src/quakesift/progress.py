@@ -35,7 +35,7 @@ _SPAN: ContextVar[_Span | None] = ContextVar("span", default=None)
 
 
 def _is_watched() -> bool:
-    is_main = threading.current_thread() is threading.main_thread()
+    is_main = threading.get_ident() == threading.main_thread().ident
     return is_main and sys.stderr is not None and sys.stderr.isatty()
 
 
