@@ -17,6 +17,8 @@ _MOST_SOURCES = 200
 _LEAST_EXCESS = 1.3  # Over the median magnitude.
 _FIRST_RANK = 25  # The largest have halos of their own size.
 _PRIOR_EVENTS = 0.5
+# Half of the direct aftershocks lie within so many rupture lengths, if well located.
+_USUAL_LENGTHS, _FEWEST_AFTERSHOCKS = 0.3, 20
 
 
 def without_halos(
@@ -27,10 +29,11 @@ def without_halos(
     `level` is the background rate at each event's time over its mean, and `share` the probability
     that its `parent` triggered it.
     """
-    days, large = events.days, _sources(events, layer)
+    length_km = _lengths_km(events, parent)
+    days, large = events.days, _sources(events, layer, length_km)
     if days[-1] < 3 * DAYS_PER_YEAR or not len(large):
         return p_background, parent
-    squared_km = rupture_length_km(events.magnitude[large]) ** 2
+    squared_km = length_km[large] ** 2
     found, other = np.zeros((len(large), 2, 2)), np.zeros((len(large), 2))
     places = days, events.xyz, layer
     over_rows(_count, len(large), 8, large, squared_km, *places, p_background, found, other)
@@ -47,12 +50,25 @@ def without_halos(
     return p_background / ratio, np.where(p_background * (1 - 1 / ratio) > share, cause, parent)
 
 
-def _sources(events: Events, layer: Ints) -> Ints:
+def _lengths_km(events: Events, parent: Ints) -> Floats:
+    """Rupture lengths, all stretched where the aftershocks show that the magnitudes run low."""
+    length_km = rupture_length_km(events.magnitude)
+    largest = np.argsort(-events.magnitude, kind="stable")[:_FIRST_RANK]
+    prompt = np.flatnonzero(np.isin(parent, largest))
+    prompt = prompt[events.days[prompt] - events.days[parent[prompt]] <= _DAYS[0]]
+    km = np.linalg.norm(events.xyz[prompt] - events.xyz[parent[prompt]], axis=1)
+    if len(km) < _FEWEST_AFTERSHOCKS:
+        return length_km
+    usual = float(np.median(km / length_km[parent[prompt]]))
+    return length_km * usual / _USUAL_LENGTHS if usual > _RINGS[1] else length_km
+
+
+def _sources(events: Events, layer: Ints, length_km: Floats) -> Ints:
     """The largest events, largest first, without those inside the halo of a larger one."""
     large = np.argsort(-events.magnitude, kind="stable")[:_MOST_SOURCES]
     large = large[events.magnitude[large] >= np.median(events.magnitude) + _LEAST_EXCESS]
     km = np.linalg.norm(events.xyz[large, None] - events.xyz[large], axis=2)
-    within = km < _RINGS[0] * rupture_length_km(events.magnitude[large])
+    within = km < _RINGS[0] * length_km[large]
     within &= np.abs(events.days[large, None] - events.days[large]) < _DAYS[1]
     return large[~np.tril(within & (layer[large, None] == layer[large]), -1).any(axis=1)]
 
