@@ -161,4 +161,8 @@ def test_an_outage_is_waited_out_or_sent_later_and_local_runs_are_pushed(
     assert "Model: models:/tune/2" in pushed
     assert "models:/tune/1 is models:/tune/3 there" in pushed
     ranking = by("ana", "compare", "--experiment", "tune")
-    assert (ranking.stdout.count("\n"), ranking.stderr) == (1 + 3, "")
+    assert ranking.stdout.count("\n") == 1 + 3
+    assert ranking.stderr == (
+        "Differences in accuracy are paired over 2 shared catalogs, with 95% intervals widened "
+        "for picking the best of several.\n"
+    )
