@@ -43,7 +43,7 @@ stages:
         - conf/experiment/nestore_loo.yaml
         - conf/experiment/nestore_jackknife.yaml
         - src/quakesift/etas
-        - src/quakesift/nestore
+        - src/quakesift/forecasting/nestore
         - src/quakesift/workflows/nestore.py
       outs:
         - experiments/nestore_${item}/config.yaml: {cache: false}

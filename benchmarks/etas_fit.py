@@ -9,7 +9,7 @@ import numpy as np
 from harness import header, process, reference, row, socal, timed
 
 from quakesift import fit_etas, read_catalog
-from quakesift.catalog.completeness import usable_events
+from quakesift.completeness.usable import usable_events
 from quakesift.etas.fit.pairs import AllPairs, SampledPairs
 
 

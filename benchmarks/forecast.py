@@ -12,13 +12,13 @@ from harness import header, process, reference, row
 
 from quakesift import read_catalog, sample_path
 from quakesift.catalog.events import Events
-from quakesift.catalog.frame import parse_time, row_status
-from quakesift.forecasting.periods import PERIODS
-from quakesift.forecasting.stock import load_model
-from quakesift.forecasting.training import rivals
-from quakesift.forecasting.training.comparison import HEADLINE, groups
-from quakesift.forecasting.training.examples import HEADLINE_DAYS, Mainshocks, make_examples
-from quakesift.forecasting.training.scores import score
+from quakesift.forecasting.loading import load_model
+from quakesift.forecasting.outlook.periods import PERIODS
+from quakesift.forecasting.outlook.training import baselines as rivals
+from quakesift.forecasting.outlook.training.comparison import HEADLINE, groups
+from quakesift.forecasting.outlook.training.examples import HEADLINE_DAYS, Mainshocks, make_examples
+from quakesift.forecasting.outlook.training.scores import score
+from quakesift.io.frame import parse_time, row_status
 
 CATALOGS = {
     "Southern California": ("socal_scedc_1981_2019_m2", Mainshocks(4.5)),

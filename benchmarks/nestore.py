@@ -10,19 +10,22 @@ from harness import header, process, reference, row, timed
 
 from quakesift import read_catalog, sample_path
 from quakesift.catalog.events import Events
-from quakesift.catalog.frame import row_status
 from quakesift.catalog.region import as_region
-from quakesift.nestore.dataset import Dataset
-from quakesift.nestore.identification import identify
-from quakesift.nestore.onward import fit_onward
-from quakesift.nestore.settings import NestoreSettings
-from quakesift.nestore.study import TRAINERS
-from quakesift.nestore.validation import held_out_forecasts, leave_one_out
+from quakesift.forecasting.core.identification import identify
+from quakesift.forecasting.core.settings import NestoreSettings
+from quakesift.forecasting.nestore.dataset import Dataset
+from quakesift.forecasting.nestore.onward import fit_onward
+from quakesift.forecasting.nestore.study import TRAINERS
+from quakesift.forecasting.nestore.validation import held_out_forecasts, leave_one_out
+from quakesift.io.frame import row_status
 
 
 def main() -> None:
     path = reference("catalogs/socal_scedc_1981_2019_all.csv.gz")
-    region, settings = as_region(reference("nestore/socal_region.csv")), NestoreSettings()
+    region, settings = (
+        as_region(reference("nestore/socal_region.csv")),
+        NestoreSettings(),
+    )
     seconds = {}
     seconds["Read"], catalog = timed(lambda: read_catalog(path))
     seconds["Find the clusters"], found = timed(

@@ -6,10 +6,10 @@ import pandas as pd
 from quakesift.catalog.events import Events
 from quakesift.declustering.scope import Scope, profile
 from quakesift.etas.simulation import simulate_world
+from quakesift.evaluation.paired import paired_difference
 from quakesift.learn.examples import LABEL, examples, pool
 from quakesift.learn.features import FeatureSet
 from quakesift.platform.config.compose import load_config
-from quakesift.platform.evaluation.paired import paired_difference
 from quakesift.platform.training.estimator import fit_model
 
 FORESTS, TRAIN, TEST, DRAWS = 12, 10, 150, 4000

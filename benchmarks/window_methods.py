@@ -16,7 +16,7 @@ from openquake.hmtk.seismicity.declusterer.dec_gardner_knopoff import GardnerKno
 from openquake.hmtk.seismicity.declusterer.distance_time_windows import GardnerKnopoffWindow
 
 from quakesift import decluster, read_catalog, write_catalog
-from quakesift.catalog.frame import REQUIRED, row_status
+from quakesift.io.frame import REQUIRED, row_status
 
 
 def load(path: Path, mc: float) -> pd.DataFrame:

@@ -32,8 +32,8 @@ gc.set_threshold(50_000)
 FIRST = [
     "declustering/test_every_method.py",
     "platform/config/test_compose.py",
-    "catalog/",
-    "nestore/",
+    "io/",
+    "forecasting/nestore/",
     "test_manual.py",
     "platform/versioning/",
     "test_installation.py",

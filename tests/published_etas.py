@@ -5,15 +5,15 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from quakesift.catalog.frame import parse_time
 from quakesift.catalog.region import Region
-from quakesift.detection.zones import Zones
+from quakesift.completeness.zones import Zones
 from quakesift.etas.fitted import EtasFit
 from quakesift.etas.model.background import area_km2, uniform_map
-from quakesift.etas.model.full import FullForm
+from quakesift.etas.model.corrections import DELAYS, KINDS, LAYERS, RINGS, Shape
+from quakesift.etas.model.full_form import FullForm
 from quakesift.etas.model.intensity import delay_edges
-from quakesift.etas.model.shape import DELAYS, KINDS, LAYERS, RINGS, Shape
 from quakesift.etas.model.triggering import GutenbergRichter, Triggering
+from quakesift.io.frame import parse_time
 
 
 class Benchmark(NamedTuple):

@@ -4,9 +4,9 @@ import numpy as np
 import pandas as pd
 
 from quakesift.catalog.events import Events
-from quakesift.catalog.frame import as_catalog
 from quakesift.catalog.geometry import KM_PER_DEGREE
-from quakesift.nestore.identification import as_cluster
+from quakesift.forecasting.core.identification import as_cluster
+from quakesift.io.frame import as_catalog
 
 ORIGIN = pd.Timestamp("2000-01-01T12:00:10Z")
 

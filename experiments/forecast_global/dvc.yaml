@@ -13,15 +13,15 @@ stages:
     deps:
       - conf/experiment/forecast_global.yaml
       - experiments/forecast_global/comcat.csv
-      - src/quakesift/forecasting/features.py
-      - src/quakesift/forecasting/learned.py
-      - src/quakesift/forecasting/measurements.py
-      - src/quakesift/forecasting/odds.py
-      - src/quakesift/forecasting/periods.py
-      - src/quakesift/forecasting/sequence.py
-      - src/quakesift/forecasting/training
-      - src/quakesift/forecasting/updating.py
-      - src/quakesift/nestore/reasenberg_jones.py
+      - src/quakesift/forecasting/outlook/features.py
+      - src/quakesift/forecasting/outlook/learned.py
+      - src/quakesift/forecasting/outlook/measurements.py
+      - src/quakesift/forecasting/outlook/odds.py
+      - src/quakesift/forecasting/outlook/periods.py
+      - src/quakesift/forecasting/outlook/sequence.py
+      - src/quakesift/forecasting/outlook/training
+      - src/quakesift/forecasting/outlook/updating.py
+      - src/quakesift/forecasting/core/reasenberg_jones.py
       - src/quakesift/workflows/forecast.py
     outs:
       - src/quakesift/assets/forecast_global.json: {cache: false, persist: true}

@@ -8,7 +8,7 @@ stages:
       - conf/etas
       - conf/experiment/learned.yaml
       - src/quakesift/assets/california.csv
-      - src/quakesift/detection
+      - src/quakesift/completeness
       - src/quakesift/etas
       - src/quakesift/learn
       - src/quakesift/workflows/learned.py

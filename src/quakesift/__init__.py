@@ -14,11 +14,11 @@ from quakesift.errors import InputError, QuakesiftWarning
 if TYPE_CHECKING:
     from quakesift import estimators
     from quakesift.api import decluster, forecast
-    from quakesift.catalog.reading import read_catalog
     from quakesift.catalog.sample import sample_path
-    from quakesift.catalog.writing import write_catalog
     from quakesift.declustering.diagnostics import diagnose
     from quakesift.etas.api import fit_etas, score, simulate
+    from quakesift.io.reading import read_catalog
+    from quakesift.io.writing import write_catalog
     from quakesift.neighbors.api import nearest_neighbors
 
 __version__ = "0.1.0"
@@ -48,11 +48,11 @@ _HOMES = {
     "fit_etas": "etas.api",
     "forecast": "api",
     "nearest_neighbors": "neighbors.api",
-    "read_catalog": "catalog.reading",
+    "read_catalog": "io.reading",
     "sample_path": "catalog.sample",
     "score": "etas.api",
     "simulate": "etas.api",
-    "write_catalog": "catalog.writing",
+    "write_catalog": "io.writing",
 }
 
 

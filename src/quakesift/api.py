@@ -11,9 +11,9 @@ from typing import TYPE_CHECKING, Any
 import pandas as pd
 
 if TYPE_CHECKING:
-    from quakesift.forecasting.model import OutlookModel
-    from quakesift.nestore.model import ForecastModel
-    from quakesift.nestore.result import Forecast
+    from quakesift.forecasting.nestore.model import ForecastModel
+    from quakesift.forecasting.nestore.result import Forecast
+    from quakesift.forecasting.outlook.model import OutlookModel
 
 
 def decluster(
@@ -71,8 +71,8 @@ def forecast(
     >>> result.outlook  # size, period, probability, usual; not from a NESTORE model
     >>> result.horizons  # days, p_a, verdict, status
     """
+    from quakesift.forecasting.loading import load_model
     from quakesift.forecasting.run import run_model
-    from quakesift.forecasting.stock import load_model
 
     if model is None or isinstance(model, str | os.PathLike):
         model = load_model(forecast_source(model), None if model is None else str(model))
@@ -81,7 +81,7 @@ def forecast(
 
 def forecast_source(model: str | os.PathLike[str] | None) -> str | Path:
     """A packaged forecast model's name, or else the file behind a path or an address."""
-    from quakesift.forecasting.stock import DEFAULT, is_name
+    from quakesift.forecasting.loading import DEFAULT, is_name
 
     return DEFAULT if model is None else str(model) if is_name(model) else model_file(model)
 

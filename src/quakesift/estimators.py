@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from quakesift.catalog.completeness import usable_events
+from quakesift.completeness.usable import usable_events
 from quakesift.learn.estimators import LinearSvc, RandomForest, TwoGaussians, TwoMeans, XGBoost
 from quakesift.learn.features import FeatureSet
 

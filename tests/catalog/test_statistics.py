@@ -3,7 +3,8 @@ import pytest
 
 from quakesift import InputError
 from quakesift.catalog.epicentres import fractal_dimension, resolution_km
-from quakesift.catalog.magnitudes import b_positive, b_value, estimate_mc, magnitude_step
+from quakesift.catalog.magnitudes import magnitude_step
+from quakesift.completeness.magnitudes import b_positive, b_value, estimate_mc
 
 
 def magnitudes(count, b=1.0, lowest=2.0, step=0.1, seed=0):

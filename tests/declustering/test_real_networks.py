@@ -13,10 +13,10 @@ from hypothesis import strategies as st
 
 from quakesift import QuakesiftWarning, decluster, diagnose, read_catalog, sample_path
 from quakesift.catalog.events import Events
-from quakesift.declustering import checks
 from quakesift.declustering.sequences import new_sequences
 from quakesift.declustering.summary import summary_lines
 from quakesift.etas.simulation.catalogs import simulate_world
+from quakesift.evaluation import checks
 from quakesift.learn.metrics import score
 from quakesift.platform.config.compose import load_config
 

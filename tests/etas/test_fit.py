@@ -8,7 +8,7 @@ from builders import simulated
 
 from quakesift import InputError, QuakesiftWarning, fit_etas, read_catalog, simulate
 from quakesift.catalog.events import Events
-from quakesift.etas.fit.quick import quick_fit
+from quakesift.etas.fit.map_em import quick_fit
 from quakesift.etas.fitted import EtasFit
 
 TRUTH = {"A": 0.25, "alpha": 1.4, "c": 0.01, "p": 1.2, "D": 0.8, "q": 1.8, "gamma": 1.0}

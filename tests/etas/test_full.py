@@ -17,12 +17,12 @@ from quakesift import (
     simulate,
 )
 from quakesift.catalog.events import Events
+from quakesift.etas.fit.anisotropic_pairs import ShapedPairs
+from quakesift.etas.fit.corrections_em import Parts
 from quakesift.etas.fit.exposure import Exposure
-from quakesift.etas.fit.quick import quick_fit
-from quakesift.etas.fit.shaped_pairs import ShapedPairs
-from quakesift.etas.fit.shaping import Parts
+from quakesift.etas.fit.map_em import quick_fit
 from quakesift.etas.fitted import EtasFit
-from quakesift.etas.model.shape import (
+from quakesift.etas.model.corrections import (
     DELAY_EDGES,
     DELAYS,
     KINDS,

@@ -1,7 +1,7 @@
 import pytest
 from sequences import busy_region, events_of
 
-from quakesift.forecasting.training.examples import Mainshocks, make_examples
+from quakesift.forecasting.outlook.training.examples import Mainshocks, make_examples
 
 
 @pytest.fixture(scope="session")

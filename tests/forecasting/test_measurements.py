@@ -3,12 +3,12 @@ import pandas as pd
 import pytest
 from sequences import cluster_of, events_of, history, sequence
 
-from quakesift.forecasting.features import to_features
-from quakesift.forecasting.measurements import measure
-from quakesift.forecasting.periods import accumulate
-from quakesift.forecasting.sequence import Sequence, completeness
-from quakesift.nestore.features import NAMES, compute_features
-from quakesift.nestore.settings import NestoreSettings
+from quakesift.forecasting.core.settings import NestoreSettings
+from quakesift.forecasting.nestore.features import NAMES, compute_features
+from quakesift.forecasting.outlook.features import to_features
+from quakesift.forecasting.outlook.measurements import measure
+from quakesift.forecasting.outlook.periods import accumulate
+from quakesift.forecasting.outlook.sequence import Sequence, completeness
 
 YEAR = 8766
 

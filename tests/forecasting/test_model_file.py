@@ -4,7 +4,7 @@ from pathlib import Path
 import pytest
 
 from quakesift import InputError, forecast, sample_path
-from quakesift.forecasting.stock import FILES, load_model
+from quakesift.forecasting.loading import FILES, load_model
 
 pytestmark = pytest.mark.filterwarnings("ignore::quakesift.QuakesiftWarning")
 STORED = Path(__file__).parents[1] / "stored" / "outlook_v1.json"

@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 from sequences import ORIGIN, history, sequence
 
 from quakesift import QuakesiftWarning, forecast, sample_path
-from quakesift.forecasting.stock import load_model
+from quakesift.forecasting.loading import load_model
 
 pytestmark = pytest.mark.filterwarnings("ignore::quakesift.QuakesiftWarning")
 

@@ -7,12 +7,12 @@ import pytest
 
 from quakesift import read_catalog
 from quakesift.catalog.events import Events
-from quakesift.catalog.frame import row_status
-from quakesift.forecasting.stock import load_model
-from quakesift.forecasting.training import rivals
-from quakesift.forecasting.training.comparison import groups
-from quakesift.forecasting.training.examples import Mainshocks, make_examples
-from quakesift.forecasting.training.scores import score
+from quakesift.forecasting.loading import load_model
+from quakesift.forecasting.outlook.training import baselines as rivals
+from quakesift.forecasting.outlook.training.comparison import groups
+from quakesift.forecasting.outlook.training.examples import Mainshocks, make_examples
+from quakesift.forecasting.outlook.training.scores import score
+from quakesift.io.frame import row_status
 
 P_A = "size == 'within_one' and period == 'window'"
 SCORES = Path(__file__).parents[2] / "experiments" / "forecast_global" / "scores.csv"

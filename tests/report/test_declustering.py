@@ -6,9 +6,9 @@ from browser import chromium
 from declustered import made_up_catalog, made_up_result
 
 import quakesift
-from quakesift.catalog.selection import Selection
 from quakesift.declustering.summary import poisson_verdict
 from quakesift.errors import InputError
+from quakesift.io.selection import Selection
 from quakesift.report.pages.declustering import write_report
 
 MARKUP = '<script>console.error(1)</script><img src="missing.png"> $^$ & {{ 7 * 7 }} 東京'

@@ -7,9 +7,9 @@ import pytest
 from sequences import ORIGIN, sequence
 
 import quakesift
-from quakesift.nestore.model import PUBLISHED_PATH, ForecastModel
-from quakesift.nestore.rivals import BaseRate
-from quakesift.nestore.scores import score
+from quakesift.forecasting.core.scores import score
+from quakesift.forecasting.nestore.baselines import BaseRate
+from quakesift.forecasting.nestore.model import PUBLISHED_PATH, ForecastModel
 from quakesift.report.pages.nestore_page import write_forecast_page
 from quakesift.report.plots.nestore import plot_area, plot_feature, plot_probability, plot_sequence
 from quakesift.report.plots.nestore_scores import plot_precision_recall, plot_roc, scores_figure

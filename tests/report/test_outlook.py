@@ -6,7 +6,7 @@ import pytest
 from sequences import ORIGIN, history, sequence
 
 from quakesift import forecast
-from quakesift.forecasting.stock import load_model
+from quakesift.forecasting.loading import load_model
 from quakesift.report.pages.nestore_page import write_forecast_page
 from quakesift.report.pages.outlook_sections import record_blocks
 from quakesift.report.plots.forecast_scores import plot_reliability

@@ -7,7 +7,7 @@ from mlflow.exceptions import MlflowException
 from sequences import busy_region
 
 from quakesift import InputError, forecast
-from quakesift.forecasting.stock import load_model
+from quakesift.forecasting.loading import load_model
 from quakesift.platform.config.compose import load_config
 from quakesift.platform.launching.launch import launch
 

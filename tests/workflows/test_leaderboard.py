@@ -11,7 +11,7 @@ from quakesift.etas.simulation.world import World
 from quakesift.learn.model import Model
 from quakesift.platform.config.compose import load_config
 from quakesift.platform.datasets.simulated import Recipe, recipes
-from quakesift.platform.evaluation.contest import Entry, contest
+from quakesift.platform.evaluation.leaderboard import Entry, contest
 
 WORLDS = """\
 # @package _global_

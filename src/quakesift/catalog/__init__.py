@@ -1,1 +1,1 @@
-"""Catalogs: reading, writing, geometry and summary statistics."""
+"""Earthquakes in memory: events, their status, geometry and regions."""

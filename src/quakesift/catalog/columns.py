@@ -4,7 +4,7 @@ from typing import Any
 
 import pandas as pd
 
-from quakesift.arrays import Ints
+from quakesift.numerics.arrays import Ints
 
 REQUIRED = ("time", "latitude", "longitude", "magnitude")
 STANDARD = (*REQUIRED, "depth", "id", "event_type", "magnitude_type")

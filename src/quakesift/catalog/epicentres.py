@@ -2,7 +2,6 @@
 
 import numpy as np
 
-from quakesift.arrays import Floats
 from quakesift.catalog.geometry import (
     KM_PER_DEGREE,
     longitude_span,
@@ -10,6 +9,7 @@ from quakesift.catalog.geometry import (
 )
 from quakesift.catalog.magnitudes import MIN_EVENTS
 from quakesift.errors import require
+from quakesift.numerics.arrays import Floats
 
 FINEST_RESOLUTION_KM = 0.01
 

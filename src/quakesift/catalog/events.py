@@ -7,8 +7,8 @@ from typing import Literal
 import numpy as np
 import pandas as pd
 
-from quakesift.arrays import Bools, Floats, Ints
 from quakesift.catalog.geometry import to_xyz
+from quakesift.numerics.arrays import Bools, Floats, Ints
 
 MICROSECONDS_PER_DAY = 86_400_000_000
 DAYS_PER_YEAR = 365.25

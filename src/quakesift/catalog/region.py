@@ -13,10 +13,10 @@ import numpy as np
 import shapely
 from numpy.typing import ArrayLike
 
-from quakesift.arrays import Bools, Floats
 from quakesift.catalog.geometry import longitude_span, wrap_longitude
 from quakesift.catalog.polygons import geojson_shape
 from quakesift.errors import InputError, require
+from quakesift.numerics.arrays import Bools, Floats
 
 
 @dataclass(frozen=True)

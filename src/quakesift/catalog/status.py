@@ -6,9 +6,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from quakesift.arrays import Bools, Ints
 from quakesift.catalog.columns import MERGED_INTO, REQUIRED
 from quakesift.catalog.event_types import is_earthquake, plain_words
+from quakesift.numerics.arrays import Bools, Ints
 
 _STATUS_COLUMNS = ("status", "status input", "evaluationstatus", "evaluation status")
 _REVISION_COLUMNS = ("updated", "modificationtime", "lastupdate")

@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from quakesift.arrays import Floats
+from quakesift.numerics.arrays import Floats
 
 
 def gardner_knopoff(magnitude: Floats) -> tuple[Floats, Floats]:
@@ -28,6 +28,11 @@ def uhrhammer(magnitude: Floats) -> tuple[Floats, Floats]:
 def kagan(magnitude: Floats) -> tuple[Floats, Floats]:
     """The radius of Kagan (2002) with Gardner and Knopoff's duration, as NESTORE uses."""
     return 0.02 * 10 ** (magnitude / 2), gardner_knopoff(magnitude)[1]
+
+
+def rupture_length_km(magnitude: Floats) -> Floats:
+    """Wells & Coppersmith (1994), below the surface."""
+    return 10 ** (0.59 * magnitude - 2.44)
 
 
 WINDOWS: dict[str, Callable[[Floats], tuple[Floats, Floats]]] = {

@@ -107,8 +107,8 @@ class Source:
         return ", ".join(names) if len(names) <= 3 else f"{names[0]} and {len(names) - 1} more"
 
     def load(self) -> pd.DataFrame:
-        from quakesift.catalog.reading import read_verbatim, reading_options
-        from quakesift.catalog.selection import Selection
+        from quakesift.io.reading import read_verbatim, reading_options
+        from quakesift.io.selection import Selection
 
         selection = Selection(**self.selection)
         catalog = selection.apply(read_verbatim(self.arguments, reading_options(**self.reading)))
@@ -141,7 +141,7 @@ class Sink:
     format: str | None
 
     def check(self, inputs: Iterable[Path]) -> None:
-        from quakesift.catalog.writing import output_format
+        from quakesift.io.writing import output_format
 
         format = output_format(self.path, self.format)
         if self.path is not None:
@@ -150,8 +150,8 @@ class Sink:
             require(not sys.stdout.isatty(), "Parquet is not text. Give -o FILE.")
 
     def write(self, frame: pd.DataFrame) -> None:
-        from quakesift.catalog.frame import as_catalog
-        from quakesift.catalog.writing import WRITERS, output_format, write_catalog
+        from quakesift.io.frame import as_catalog
+        from quakesift.io.writing import WRITERS, output_format, write_catalog
 
         if self.path is not None:
             write_catalog(frame, self.path, format=self.format)

@@ -30,9 +30,9 @@ def command(service: str, output: Path, output_format: str | None, **bounds: Any
 
     A large request is split by time. After an interruption, the same command resumes.
     """
-    from quakesift.catalog.download import discard_pieces, download, pieces_folder
-    from quakesift.catalog.remarks import plural
-    from quakesift.catalog.selection import Selection
+    from quakesift.io.download import discard_pieces, download, pieces_folder
+    from quakesift.io.selection import Selection
+    from quakesift.io.values.remarks import plural
 
     selection = Selection(**bounds)
     sink = Sink(None if str(output) == "-" else output, output_format)

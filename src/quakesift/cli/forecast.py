@@ -46,8 +46,8 @@ def command(
     forecast, not an official warning.
     """
     from quakesift.api import forecast_source
+    from quakesift.forecasting.loading import FILES, load_model
     from quakesift.forecasting.run import run_model
-    from quakesift.forecasting.stock import FILES, load_model
 
     stored = forecast_source(model)
     if report is not None:

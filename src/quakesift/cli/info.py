@@ -15,8 +15,8 @@ from quakesift.cli.options import completeness_option
 @catalog_input()
 def command(source: Source, as_json: bool, completeness: str | None) -> None:
     """Describe a catalog, and how its file was read."""
-    from quakesift.catalog.overview import overview
-    from quakesift.detection.table import of_catalog
+    from quakesift.completeness.table import of_catalog
+    from quakesift.report.overview import overview
 
     catalog = source.load()
     facts = overview(catalog) | {"completeness": of_catalog(catalog, completeness)}

@@ -15,7 +15,7 @@ import click
 
 from quakesift import __version__
 from quakesift.errors import InputError, QuakesiftWarning, require
-from quakesift.memory import share_between_threads
+from quakesift.numerics.memory import share_between_threads
 from quakesift.progress import say
 
 # Each name is a module of this package (with _ for -) that defines `command`.

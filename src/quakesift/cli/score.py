@@ -23,10 +23,10 @@ def command(
 
     Each event is forecast from the earlier ones alone, so CATALOG should hold those too.
     """
-    from quakesift.catalog.writing import output_format, write_catalog
     from quakesift.etas.api import score
     from quakesift.etas.fitted import EtasFit
     from quakesift.etas.scoring import LEVEL
+    from quakesift.io.writing import output_format, write_catalog
 
     if output is not None:
         output_format(output, None)

@@ -7,14 +7,15 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from quakesift.arrays import Bools, Floats
 from quakesift.catalog.events import MICROSECONDS_PER_DAY, Events, unformat_time
-from quakesift.catalog.magnitudes import MIN_EVENTS, BValue, at_least, b_value
-from quakesift.detection.table import describe
+from quakesift.catalog.magnitudes import MIN_EVENTS, at_least
+from quakesift.completeness.magnitudes import BValue, b_value
+from quakesift.completeness.table import describe
 from quakesift.errors import InputError, require
 from quakesift.etas.fit.residuals import uniformity_p_value
 from quakesift.neighbors.proximity import Links, Proximity, find_links
-from quakesift.significance import chi_squared_tail
+from quakesift.numerics.arrays import Bools, Floats
+from quakesift.numerics.significance import chi_squared_tail
 
 _SPANS = 10
 _MC_ERROR = 0.25

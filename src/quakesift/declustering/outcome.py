@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from quakesift.arrays import Floats, Ints
+from quakesift.numerics.arrays import Floats, Ints
 
 
 @dataclass(frozen=True, eq=False)

@@ -5,11 +5,11 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from quakesift.arrays import Bools, Floats, Ints
-from quakesift.catalog.completeness import Usable
+from quakesift.completeness.estimate import survey
+from quakesift.completeness.usable import Usable
 from quakesift.declustering.outcome import Outcome
 from quakesift.declustering.sequences import new_sequences
-from quakesift.detection.survey import survey
+from quakesift.numerics.arrays import Bools, Floats, Ints
 
 COLUMNS = ("status", "p_background", "is_background", "cluster_id", "parent", "is_mainshock")
 

@@ -6,12 +6,12 @@ from typing import Any
 
 import pandas as pd
 
-from quakesift.catalog.completeness import usable_events
-from quakesift.declustering.crosscheck import disagreement, second_opinion
+from quakesift.completeness.given import with_completeness
+from quakesift.completeness.table import describe
+from quakesift.completeness.usable import usable_events
 from quakesift.declustering.methods import DEFAULT_METHOD, METHODS, learned
 from quakesift.declustering.result import result_table
-from quakesift.detection.given import with_completeness
-from quakesift.detection.table import describe
+from quakesift.declustering.second_opinion import disagreement, second_opinion
 from quakesift.errors import require, unknown, warn
 from quakesift.learn.model import Model
 from quakesift.settings import build_settings, check_seed

@@ -8,7 +8,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from quakesift.catalog.events import Events
-from quakesift.catalog.magnitudes import MIN_EVENTS, at_least, b_value, estimate_mc
+from quakesift.catalog.magnitudes import MIN_EVENTS, at_least
+from quakesift.completeness.magnitudes import b_value, estimate_mc
 from quakesift.errors import InputError
 
 # Where a model's metadata holds its `Scope`.

@@ -8,10 +8,10 @@ aftershocks stay where they are.
 
 import numpy as np
 
-from quakesift.arrays import Bools, Floats, Ints
 from quakesift.catalog.events import DAYS_PER_YEAR, Events
-from quakesift.detection.blinding import rupture_length_km
-from quakesift.jit import kernel
+from quakesift.catalog.windows import rupture_length_km
+from quakesift.numerics.arrays import Bools, Floats, Ints
+from quakesift.numerics.jit import kernel
 
 # A mainshock holds an event within one unit of it this long, and ten times as long for each more.
 _HOLD_DAYS = 3 * DAYS_PER_YEAR

@@ -5,7 +5,7 @@ from typing import Any
 import pandas as pd
 
 from quakesift.catalog.events import format_time
-from quakesift.declustering.crosscheck import CHECKS
+from quakesift.completeness.table import table_text
 from quakesift.declustering.diagnostics import (
     CompletePart,
     PoissonTests,
@@ -15,7 +15,7 @@ from quakesift.declustering.diagnostics import (
     event_sets,
     poisson_by_set,
 )
-from quakesift.detection.table import table_text
+from quakesift.declustering.second_opinion import CHECKS
 from quakesift.learn.interval import LEVEL
 
 _LEFT_OUT = {

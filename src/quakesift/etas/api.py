@@ -7,10 +7,9 @@ from typing import Any
 
 import pandas as pd
 
-from quakesift.catalog.completeness import usable_events
-from quakesift.catalog.frame import parse_time
 from quakesift.catalog.region import RegionLike, as_region
-from quakesift.detection.table import shortfall
+from quakesift.completeness.table import shortfall
+from quakesift.completeness.usable import usable_events
 from quakesift.errors import require, warn
 from quakesift.etas.fit.classic import fit_classic
 from quakesift.etas.fit.full import fit_full
@@ -19,6 +18,7 @@ from quakesift.etas.fitted import EtasFit
 from quakesift.etas.scoring import Score, score_events
 from quakesift.etas.simulation.catalogs import ceiling, simulate_world
 from quakesift.etas.simulation.world import World
+from quakesift.io.frame import parse_time
 from quakesift.settings import build_settings, check_seed
 
 

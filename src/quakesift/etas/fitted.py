@@ -11,27 +11,27 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from quakesift.arrays import Floats, Ints
-from quakesift.catalog.completeness import usable_events
 from quakesift.catalog.events import MICROSECONDS_PER_DAY, Events, format_time, unformat_time
-from quakesift.catalog.frame import as_catalog
 from quakesift.catalog.geometry import to_latlon, to_xyz
 from quakesift.catalog.magnitudes import at_least
 from quakesift.catalog.region import Region
+from quakesift.completeness.usable import usable_events
 from quakesift.errors import InputError, require
 from quakesift.etas.fit.likelihood import NAMES
 from quakesift.etas.fit.residuals import uniformity_p_value
 from quakesift.etas.model.background import BackgroundMap, area_km2, box_area_km2
 from quakesift.etas.model.boundary import Boundary
-from quakesift.etas.model.full import FullForm
+from quakesift.etas.model.corrections import Shape
+from quakesift.etas.model.full_form import FullForm
 from quakesift.etas.model.intensity import Intensity, triggered
-from quakesift.etas.model.shape import Shape
 from quakesift.etas.model.smoothing import Gaussians
 from quakesift.etas.model.triggering import GutenbergRichter, Triggering
 from quakesift.etas.simulation.branching import Branching
-from quakesift.etas.simulation.full import FullBranching, branching_ratio
+from quakesift.etas.simulation.corrected import FullBranching, branching_ratio
 from quakesift.etas.simulation.process import History, simulate_process
 from quakesift.files import write_text
+from quakesift.io.frame import as_catalog
+from quakesift.numerics.arrays import Floats, Ints
 
 FORMAT = "quakesift-etas-fit"
 # The classic form is version 1, which every release reads. Version 2 adds `full`.

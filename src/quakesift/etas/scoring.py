@@ -11,11 +11,11 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from quakesift.arrays import Floats
 from quakesift.catalog.events import MICROSECONDS_PER_DAY, Events, format_time, to_times
 from quakesift.errors import require
 from quakesift.etas.fitted import EtasFit
 from quakesift.etas.model.background import area_km2
+from quakesift.numerics.arrays import Floats
 
 LEVEL = 0.95
 _BLOCKS, _DRAWS = 24, 2000

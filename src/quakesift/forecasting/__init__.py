@@ -1,1 +1,1 @@
-"""Forecasts of strong aftershocks at any time and in any region, learned from real sequences."""
+"""Forecasts of aftershocks. `run.py` and `loading.py` serve every kind of model."""

@@ -6,15 +6,16 @@ import math
 from typing import TYPE_CHECKING, Any
 
 from quakesift.errors import InputError, require, warn
-from quakesift.forecasting.cautions import cautions
-from quakesift.forecasting.model import OutlookModel
-from quakesift.forecasting.result import Outlook
-from quakesift.forecasting.sequence import Sequence
-from quakesift.nestore.forecasting import find_moment, run_forecast
-from quakesift.nestore.result import Forecast
+from quakesift.forecasting.core.state import find_moment
+from quakesift.forecasting.nestore.forecasting import run_forecast
+from quakesift.forecasting.nestore.result import Forecast
+from quakesift.forecasting.outlook.cautions import cautions
+from quakesift.forecasting.outlook.model import OutlookModel
+from quakesift.forecasting.outlook.result import Outlook
+from quakesift.forecasting.outlook.sequence import Sequence
 
 if TYPE_CHECKING:
-    from quakesift.nestore.model import ForecastModel
+    from quakesift.forecasting.nestore.model import ForecastModel
 
 
 def run_model(

@@ -11,11 +11,11 @@ from typing import Any
 
 import numpy as np
 
-from quakesift.arrays import Bools, Floats
 from quakesift.catalog.magnitudes import MIN_EVENTS
 from quakesift.errors import require, unknown
 from quakesift.learn.predictors import Quadratic, logistic, standardised
 from quakesift.neighbors.mixture import fit_mixture
+from quakesift.numerics.arrays import Bools, Floats
 
 _COVARIANCES = ("auto", "full", "tied", "diag", "spherical")
 _STARTS = ("eta", "k-means++", "random")

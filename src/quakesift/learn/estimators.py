@@ -17,11 +17,11 @@ from sklearn.svm import LinearSVC
 from sklearn.utils.multiclass import check_classification_targets
 from sklearn.utils.validation import check_is_fitted, validate_data
 
-from quakesift.arrays import Floats
 from quakesift.errors import require, unknown
-from quakesift.jit import thread_count
 from quakesift.learn.clusters import Clusters, Gaussians, Means
 from quakesift.learn.predictors import Boosted, Forest, Predictor, standardised
+from quakesift.numerics.arrays import Floats
+from quakesift.numerics.jit import thread_count
 
 
 class Estimator(ClassifierMixin, BaseEstimator):

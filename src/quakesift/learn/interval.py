@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from quakesift.arrays import Floats
+from quakesift.numerics.arrays import Floats
 
 LEVEL = 0.9
 

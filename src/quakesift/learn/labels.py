@@ -5,14 +5,14 @@ from difflib import get_close_matches
 import numpy as np
 import pandas as pd
 
-from quakesift.arrays import Bools, Ints
-from quakesift.catalog.completeness import usable_events
 from quakesift.catalog.events import Events
-from quakesift.catalog.frame import REQUIRED
 from quakesift.catalog.magnitudes import MIN_EVENTS
+from quakesift.completeness.usable import usable_events
 from quakesift.errors import InputError, require
+from quakesift.io.frame import REQUIRED
 from quakesift.learn.examples import LABEL, POSTERIOR
 from quakesift.neighbors.proximity import Proximity, find_links
+from quakesift.numerics.arrays import Bools, Ints
 
 _WORDS = {
     **dict.fromkeys(["true", "t", "yes", "y", "1", "1.0", "background"], True),

@@ -18,13 +18,13 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from quakesift.arrays import Floats
 from quakesift.errors import InputError, require
 from quakesift.files import atomic_path
 from quakesift.learn.clusters import Gaussians, Means
 from quakesift.learn.external.storing import External
 from quakesift.learn.features import FEATURE_SETS, FeatureSet
 from quakesift.learn.predictors import PREDICTORS, Predictor
+from quakesift.numerics.arrays import Floats
 
 FORMAT = "quakesift-declustering-model"
 FORMAT_VERSION = 2

@@ -6,10 +6,10 @@ from typing import Protocol
 
 import numpy as np
 
-from quakesift.arrays import Floats, Ints
 from quakesift.errors import require
-from quakesift.jit import over_rows
-from quakesift.learn.descent import along_paths, through_every_node
+from quakesift.numerics.arrays import Floats, Ints
+from quakesift.numerics.jit import over_rows
+from quakesift.numerics.trees import along_paths, through_every_node
 
 _SMALL_TREE_NODES = 160
 

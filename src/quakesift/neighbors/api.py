@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 
 from quakesift.catalog.events import Events
-from quakesift.catalog.frame import REQUIRED, as_catalog
 from quakesift.errors import require
+from quakesift.io.frame import REQUIRED, as_catalog
 from quakesift.neighbors.proximity import Links, Proximity, find_links
 
 

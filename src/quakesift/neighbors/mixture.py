@@ -4,9 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from quakesift.arrays import Floats
 from quakesift.catalog.magnitudes import MIN_EVENTS
 from quakesift.errors import require
+from quakesift.numerics.arrays import Floats
 
 
 class Mixture(NamedTuple):

@@ -4,12 +4,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from quakesift.arrays import Floats, Ints
 from quakesift.catalog.epicentres import fractal_dimension, resolution_km
 from quakesift.catalog.events import DAYS_PER_YEAR, MICROSECONDS_PER_DAY, Events
-from quakesift.catalog.magnitudes import at_least, b_value, estimate_mc
+from quakesift.catalog.magnitudes import at_least
+from quakesift.completeness.magnitudes import b_value, estimate_mc
 from quakesift.errors import require
 from quakesift.neighbors.search import Points, points, search
+from quakesift.numerics.arrays import Floats, Ints
 
 LOG_MICROSECONDS_PER_YEAR = float(np.log10(MICROSECONDS_PER_DAY * DAYS_PER_YEAR))
 

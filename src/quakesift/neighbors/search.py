@@ -11,12 +11,12 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from quakesift.arrays import Floats, Ints
 from quakesift.catalog.geometry import EARTH_RADIUS_KM
-from quakesift.fastmath import log2_floor
-from quakesift.jit import in_threads, inline, kernel, thread_count
 from quakesift.neighbors.lanes import BANDS, least_product, squared_gap
 from quakesift.neighbors.tree import Tree, build_tree
+from quakesift.numerics.arrays import Floats, Ints
+from quakesift.numerics.fastmath import log2_floor
+from quakesift.numerics.jit import in_threads, inline, kernel, thread_count
 
 _LEAF_SIZE = 192
 _BRANCHES = 32

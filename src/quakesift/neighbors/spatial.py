@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from quakesift.arrays import Floats, Ints
-from quakesift.jit import inline, kernel, over_rows
 from quakesift.neighbors.tree import Tree, build_tree
+from quakesift.numerics.arrays import Floats, Ints
+from quakesift.numerics.jit import inline, kernel, over_rows
 
 _LEAF_SIZE = 32
 

@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from quakesift.arrays import Floats, Ints
-from quakesift.jit import inline, kernel
+from quakesift.numerics.arrays import Floats, Ints
+from quakesift.numerics.jit import inline, kernel
 
 
 class Tree(NamedTuple):

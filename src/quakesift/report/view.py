@@ -6,9 +6,8 @@ from typing import Any, NamedTuple, TypeAlias
 import numpy as np
 import pandas as pd
 
-from quakesift.arrays import Bools, Floats, Ints
-from quakesift.catalog.frame import as_catalog
-from quakesift.catalog.magnitudes import MIN_EVENTS, BValue
+from quakesift.catalog.magnitudes import MIN_EVENTS
+from quakesift.completeness.magnitudes import BValue
 from quakesift.declustering.diagnostics import (
     CompletePart,
     b_by_set,
@@ -17,8 +16,10 @@ from quakesift.declustering.diagnostics import (
     event_sets,
 )
 from quakesift.errors import require
+from quakesift.io.frame import as_catalog
 from quakesift.neighbors.mixture import Mixture, fit_mixture
 from quakesift.neighbors.proximity import Links, Metric, Proximity, find_links
+from quakesift.numerics.arrays import Bools, Floats, Ints
 
 _NEEDED = ("status", "p_background", "is_background", "cluster_id", "is_mainshock")
 

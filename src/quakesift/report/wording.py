@@ -1,7 +1,7 @@
 """Numbers as a page prints them."""
 
 from quakesift.catalog.events import DAYS_PER_YEAR
-from quakesift.catalog.magnitudes import BValue
+from quakesift.completeness.magnitudes import BValue
 from quakesift.declustering.diagnostics import PoissonTests
 from quakesift.declustering.summary import poisson_verdict
 

@@ -9,6 +9,7 @@ import pandas as pd
 
 from quakesift.errors import InputError, require, warn
 from quakesift.etas.simulation.world import World
+from quakesift.evaluation.paired import paired_difference
 from quakesift.learn.examples import LABEL
 from quakesift.platform.config.schema import RunConfig
 from quakesift.platform.datasets.choice import Catalogs
@@ -22,7 +23,7 @@ from quakesift.platform.datasets.simulated import (
     map_files,
     recipes,
 )
-from quakesift.platform.evaluation.contestants import (
+from quakesift.platform.evaluation.methods import (
     EVALUATED,
     SCORES,
     Contestant,
@@ -32,7 +33,6 @@ from quakesift.platform.evaluation.contestants import (
     is_address,
     score_task,
 )
-from quakesift.platform.evaluation.paired import paired_difference
 from quakesift.platform.models.registry import TRAINING_DIGESTS
 from quakesift.platform.tracking.run import Run
 from quakesift.platform.training.estimator import mean_and_spread

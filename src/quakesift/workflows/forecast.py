@@ -8,23 +8,23 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from quakesift.arrays import Floats
 from quakesift.catalog.events import Events
-from quakesift.catalog.frame import parse_time, row_status
 from quakesift.catalog.region import Region, as_region
 from quakesift.catalog.sample import sample_path
-from quakesift.catalog.selection import Selection
 from quakesift.errors import InputError, require
 from quakesift.files import check_output
-from quakesift.forecasting.features import to_features
-from quakesift.forecasting.learned import Hazard, Learned
-from quakesift.forecasting.model import OutlookModel
-from quakesift.forecasting.stock import load_model
-from quakesift.forecasting.training.card import headline_scores, make_card, scope_of
-from quakesift.forecasting.training.comparison import Comparison, Predict, compare
-from quakesift.forecasting.training.examples import Mainshocks, make_examples
-from quakesift.forecasting.training.fitting import Learner, fit_hazard
-from quakesift.forecasting.training.folds import Split, forward_folds, train
+from quakesift.forecasting.loading import load_model
+from quakesift.forecasting.outlook.features import to_features
+from quakesift.forecasting.outlook.learned import Hazard, Learned
+from quakesift.forecasting.outlook.model import OutlookModel
+from quakesift.forecasting.outlook.training.card import headline_scores, make_card, scope_of
+from quakesift.forecasting.outlook.training.comparison import Comparison, Predict, compare
+from quakesift.forecasting.outlook.training.examples import Mainshocks, make_examples
+from quakesift.forecasting.outlook.training.fitting import Learner, fit_hazard
+from quakesift.forecasting.outlook.training.folds import Split, forward_folds, train
+from quakesift.io.frame import parse_time, row_status
+from quakesift.io.selection import Selection
+from quakesift.numerics.arrays import Floats
 from quakesift.platform.config.schema import RunConfig, check_file, check_name
 from quakesift.platform.models import nestore_serving
 from quakesift.platform.models.registry import fetch_model, log_model_file

@@ -6,13 +6,13 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 import pandas as pd
 
-from quakesift.arrays import Floats
 from quakesift.errors import require
 from quakesift.learn.examples import pool
 from quakesift.learn.features import FeatureSet
 from quakesift.learn.features.forest import FIVE
 from quakesift.learn.model import Model
 from quakesift.neighbors.mixture import fit_mixture
+from quakesift.numerics.arrays import Floats
 from quakesift.platform.datasets.simulated import SimulatedConfig, simulate
 from quakesift.platform.models.registry import log_model
 from quakesift.platform.tracking.run import Run

@@ -7,15 +7,15 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from quakesift.catalog.completeness import usable_events
 from quakesift.catalog.events import format_time
-from quakesift.catalog.frame import parse_time
 from quakesift.catalog.sample import sample_path
+from quakesift.completeness.usable import usable_events
 from quakesift.errors import require, warn
 from quakesift.etas.api import fit_etas, score
 from quakesift.etas.fit.request import FitSettings
 from quakesift.etas.fitted import EtasFit
 from quakesift.etas.scoring import Score, block_interval
+from quakesift.io.frame import parse_time
 from quakesift.platform.config.schema import RunConfig, check_file
 from quakesift.platform.tracking.run import Run
 from quakesift.platform.versioning.provenance import digest

@@ -12,7 +12,7 @@ from quakesift.learn.model import Model
 from quakesift.platform.config.schema import check_name
 from quakesift.platform.datasets.draws import log_draws
 from quakesift.platform.datasets.simulated import fill_cache, log_catalogs, recipes
-from quakesift.platform.evaluation.contest import Entry, contest, find_peer
+from quakesift.platform.evaluation.leaderboard import Entry, contest, find_peer
 from quakesift.platform.tracking.run import Run
 from quakesift.platform.training.estimator import ModelConfig, fit_model, score_catalogs
 from quakesift.report.plots.leaderboard import plot_gaps

@@ -7,20 +7,20 @@ from typing import Any
 import pandas as pd
 
 from quakesift.catalog.events import Events
-from quakesift.catalog.frame import parse_time, row_status
 from quakesift.catalog.geometry import wrap_longitude
 from quakesift.catalog.region import Region, as_region
-from quakesift.catalog.selection import Selection
 from quakesift.errors import require, unknown, warn
 from quakesift.etas.simulation import simulate_world
 from quakesift.etas.simulation.world import World
-from quakesift.nestore.cluster import horizon_label
-from quakesift.nestore.identification import identify
-from quakesift.nestore.model import ForecastModel
-from quakesift.nestore.scores import reliability
-from quakesift.nestore.settings import NestoreSettings
-from quakesift.nestore.study import METHODS, Holdout, Study, run_study
-from quakesift.nestore.voting import Voting
+from quakesift.forecasting.core.cluster import horizon_label
+from quakesift.forecasting.core.identification import identify
+from quakesift.forecasting.core.scores import reliability
+from quakesift.forecasting.core.settings import NestoreSettings
+from quakesift.forecasting.nestore.model import ForecastModel
+from quakesift.forecasting.nestore.study import METHODS, Holdout, Study, run_study
+from quakesift.forecasting.nestore.voting import Voting
+from quakesift.io.frame import parse_time, row_status
+from quakesift.io.selection import Selection
 from quakesift.platform.config.schema import RunConfig, check_file, check_name
 from quakesift.platform.models import nestore_serving
 from quakesift.platform.models.registry import log_model_file

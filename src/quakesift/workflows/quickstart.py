@@ -3,10 +3,10 @@
 from dataclasses import dataclass, field
 
 from quakesift.catalog.sample import sample_path
-from quakesift.catalog.writing import write_catalog
 from quakesift.declustering.run import run_method
 from quakesift.declustering.summary import summary_lines
 from quakesift.errors import require
+from quakesift.io.writing import write_catalog
 from quakesift.learn.examples import pool
 from quakesift.learn.features import FeatureSet
 from quakesift.platform.datasets.simulated import SimulatedConfig, simulate

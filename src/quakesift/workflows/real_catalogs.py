@@ -12,13 +12,13 @@ import pandas as pd
 
 from quakesift.catalog.events import Events, decimal_years
 from quakesift.catalog.magnitudes import at_least
-from quakesift.catalog.reading import read_catalog
 from quakesift.catalog.sample import sample_path
-from quakesift.declustering import checks
+from quakesift.completeness.table import of_catalog
 from quakesift.declustering.methods import METHODS
 from quakesift.declustering.run import run_method
-from quakesift.detection.table import of_catalog
 from quakesift.errors import InputError, require, unknown
+from quakesift.evaluation import checks
+from quakesift.io.reading import read_catalog
 from quakesift.learn.model import Model
 from quakesift.platform.config.schema import RunConfig
 from quakesift.platform.models.registry import fetch_model

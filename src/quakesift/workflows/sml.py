@@ -5,9 +5,9 @@ from typing import Any
 
 import pandas as pd
 
-from quakesift.catalog.completeness import usable_events
 from quakesift.catalog.events import Events
 from quakesift.catalog.sample import sample_path
+from quakesift.completeness.usable import usable_events
 from quakesift.declustering.methods.sml import Settings, make_look_alikes, train_forest
 from quakesift.declustering.run import run_method
 from quakesift.errors import require, warn

@@ -4,9 +4,9 @@ import pytest
 from sequences import ORIGIN, busy_region, events_of, history, sequence
 
 from quakesift import InputError, forecast
-from quakesift.forecasting.stock import load_model
-from quakesift.forecasting.training.examples import Mainshocks, make_examples, outcomes
-from quakesift.forecasting.training.folds import forward_folds
+from quakesift.forecasting.loading import load_model
+from quakesift.forecasting.outlook.training.examples import Mainshocks, make_examples, outcomes
+from quakesift.forecasting.outlook.training.folds import forward_folds
 
 END = (24 * 500, 2.0, 50)
 

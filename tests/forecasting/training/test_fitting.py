@@ -5,12 +5,13 @@ import pytest
 from scipy.special import expit
 from sklearn.linear_model import LogisticRegression
 
-from quakesift.forecasting.features import to_features
-from quakesift.forecasting.odds import LogOdds
-from quakesift.forecasting.stock import load_model
-from quakesift.forecasting.training import rivals
-from quakesift.forecasting.training.examples import outcomes
-from quakesift.forecasting.training.fitting import (
+from quakesift.forecasting.core.scores import calibration_error, reliability
+from quakesift.forecasting.loading import load_model
+from quakesift.forecasting.outlook.features import to_features
+from quakesift.forecasting.outlook.odds import LogOdds
+from quakesift.forecasting.outlook.training import baselines as rivals
+from quakesift.forecasting.outlook.training.examples import outcomes
+from quakesift.forecasting.outlook.training.fitting import (
     Calibration,
     Learner,
     Steps,
@@ -18,10 +19,9 @@ from quakesift.forecasting.training.fitting import (
     fit_hazard,
     newton,
 )
-from quakesift.forecasting.training.folds import forward_folds
-from quakesift.forecasting.training.scores import score
-from quakesift.forecasting.updating import Updating
-from quakesift.nestore.scores import calibration_error, reliability
+from quakesift.forecasting.outlook.training.folds import forward_folds
+from quakesift.forecasting.outlook.training.scores import score
+from quakesift.forecasting.outlook.updating import Updating
 
 
 @pytest.fixture(scope="module")

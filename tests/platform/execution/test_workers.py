@@ -3,7 +3,7 @@ import os
 import pytest
 
 from quakesift.errors import InputError
-from quakesift.jit import thread_count
+from quakesift.numerics.jit import thread_count
 from quakesift.platform.config.schema import Execution
 from quakesift.platform.execution.workers import Workers
 

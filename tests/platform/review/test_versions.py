@@ -8,7 +8,7 @@ import pandas as pd
 import pytest
 
 from quakesift import read_catalog
-from quakesift.catalog.completeness import usable_events
+from quakesift.completeness.usable import usable_events
 from quakesift.declustering.scope import profile
 from quakesift.learn.model import Model
 from quakesift.platform.config.schema import RunConfig, Tracking

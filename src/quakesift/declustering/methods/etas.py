@@ -5,8 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from quakesift.catalog.events import Events
+from quakesift.completeness.estimate import survey
 from quakesift.declustering.outcome import Outcome
-from quakesift.detection.survey import survey
 from quakesift.etas.fit.classic import fit_classic
 from quakesift.etas.fit.parents import likeliest_parents
 from quakesift.etas.fit.request import ClassicSettings, Request

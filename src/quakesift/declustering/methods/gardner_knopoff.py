@@ -4,13 +4,13 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from quakesift.arrays import Floats, Ints
 from quakesift.catalog.events import MICROSECONDS_PER_DAY, Events
 from quakesift.catalog.geometry import chord_km
 from quakesift.catalog.windows import WINDOWS
 from quakesift.declustering.outcome import Outcome
 from quakesift.errors import require, unknown
-from quakesift.jit import kernel
+from quakesift.numerics.arrays import Floats, Ints
+from quakesift.numerics.jit import kernel
 
 VARIANTS = ("standard", "openquake")
 

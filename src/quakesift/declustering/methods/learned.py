@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 
 from quakesift.catalog.events import Events
-from quakesift.declustering.novelty import novelty_warnings
 from quakesift.declustering.outcome import Outcome
+from quakesift.declustering.warnings import novelty_warnings
 from quakesift.learn.interval import CountInterval
 from quakesift.learn.model import Model
 from quakesift.progress import step

@@ -4,13 +4,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from quakesift.arrays import Floats, Ints
 from quakesift.catalog.events import Events
 from quakesift.declustering.outcome import Outcome
 from quakesift.errors import require
 from quakesift.neighbors.mixture import fit_mixture
 from quakesift.neighbors.proximity import Metric, Proximity, find_links
 from quakesift.neighbors.search import Points, search
+from quakesift.numerics.arrays import Floats, Ints
 from quakesift.progress import progress
 
 

@@ -9,11 +9,11 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from quakesift.arrays import Ints
 from quakesift.catalog.events import Events
 from quakesift.declustering.outcome import Outcome
 from quakesift.errors import InputError, require
 from quakesift.learn.features.plugin import as_frame, in_given_order, nearest_parent
+from quakesift.numerics.arrays import Ints
 from quakesift.plugins import failure
 
 _KINDS = {"bool": bool, "int": int, "float": float, "str": str}

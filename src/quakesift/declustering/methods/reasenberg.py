@@ -4,7 +4,6 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from quakesift.arrays import Floats, Ints
 from quakesift.catalog.events import Events
 from quakesift.catalog.geometry import chord_km
 from quakesift.declustering.methods.reasenberg_links import (
@@ -14,6 +13,7 @@ from quakesift.declustering.methods.reasenberg_links import (
 )
 from quakesift.declustering.outcome import Outcome
 from quakesift.errors import require, unknown
+from quakesift.numerics.arrays import Floats, Ints
 
 # Each variant's own settings, with their defaults.
 VARIANTS: dict[str, dict[str, float | None]] = {

@@ -7,9 +7,9 @@ it, or -1. The look-ahead time is `wait_factor` of the cluster's largest times t
 
 import numpy as np
 
-from quakesift.arrays import Floats, Ints
 from quakesift.catalog.geometry import EARTH_RADIUS_KM
-from quakesift.jit import inline, kernel
+from quakesift.numerics.arrays import Floats, Ints
+from quakesift.numerics.jit import inline, kernel
 
 
 @inline

@@ -7,9 +7,9 @@ import numpy as np
 import pandas as pd
 
 from quakesift.catalog.events import MICROSECONDS_PER_DAY, Events
+from quakesift.completeness.estimate import survey
 from quakesift.declustering.methods.learned import apply_model
 from quakesift.declustering.outcome import Outcome
-from quakesift.detection.survey import survey
 from quakesift.errors import require
 from quakesift.etas.fit.classic import fit_classic
 from quakesift.etas.fit.request import ClassicSettings, Request

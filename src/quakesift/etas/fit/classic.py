@@ -6,11 +6,10 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from quakesift.arrays import Floats
 from quakesift.catalog.events import Events
 from quakesift.catalog.region import Region
-from quakesift.detection.survey import survey
-from quakesift.etas.fit.alternation import NO_PARTS, Alternation
+from quakesift.completeness.estimate import survey
+from quakesift.etas.fit.em import NO_PARTS, Alternation
 from quakesift.etas.fit.likelihood import NAMES, Background, log_rate_terms
 from quakesift.etas.fit.optimize import bounds
 from quakesift.etas.fit.pairs import AllPairs
@@ -20,6 +19,7 @@ from quakesift.etas.fitted import EtasFit
 from quakesift.etas.model.background import BackgroundMap, adaptive_kernels
 from quakesift.etas.model.smoothing import Smoother
 from quakesift.etas.model.triggering import Triggering
+from quakesift.numerics.arrays import Floats
 from quakesift.progress import progress
 
 __all__ = ["FitSettings", "Fitted", "fit_classic", "fit_events"]

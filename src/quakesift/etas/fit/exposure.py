@@ -7,14 +7,14 @@ two are free of each other, because the aftershocks of missed events look like b
 
 import numpy as np
 
-from quakesift.arrays import Floats, Ints
 from quakesift.catalog.events import DAYS_PER_YEAR, Events
-from quakesift.detection.periods import Periods
-from quakesift.detection.steps import rate_steps
-from quakesift.detection.survey import survey
-from quakesift.etas.model.shape import DELAYS, delay_place
-from quakesift.fastmath import f32
-from quakesift.jit import kernel, over_rows
+from quakesift.completeness.estimate import survey
+from quakesift.completeness.periods import Periods
+from quakesift.completeness.steps import rate_steps
+from quakesift.etas.model.corrections import DELAYS, delay_place
+from quakesift.numerics.arrays import Floats, Ints
+from quakesift.numerics.fastmath import f32
+from quakesift.numerics.jit import kernel, over_rows
 
 # A step's factor is held to its background level by this many imagined aftershocks.
 _PRIOR_EVENTS = 3.0

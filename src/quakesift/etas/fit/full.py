@@ -6,14 +6,14 @@ import numpy as np
 import pandas as pd
 
 from quakesift.catalog.events import MICROSECONDS_PER_DAY, Events
-from quakesift.detection.survey import survey
-from quakesift.detection.zones import Zones
+from quakesift.completeness.estimate import survey
+from quakesift.completeness.zones import Zones
 from quakesift.etas.fit.likelihood import NAMES
-from quakesift.etas.fit.quick import quick_fit
+from quakesift.etas.fit.map_em import quick_fit
 from quakesift.etas.fit.request import FitSettings, Request
 from quakesift.etas.fitted import EtasFit
-from quakesift.etas.model.full import FullForm
-from quakesift.etas.model.shape import CONTEXTS, LAYERS
+from quakesift.etas.model.corrections import CONTEXTS, LAYERS
+from quakesift.etas.model.full_form import FullForm
 
 _ROUNDS, _SOURCES = 20, 96
 _MOST_PAIRS = 40_000_000

@@ -5,13 +5,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from quakesift.arrays import Floats
 from quakesift.catalog.events import Events
 from quakesift.etas.fit.pairs import Pairs
 from quakesift.etas.model.boundary import Boundary
-from quakesift.etas.model.shape import DELAY_EDGES, DELAYS
+from quakesift.etas.model.corrections import DELAY_EDGES, DELAYS
 from quakesift.etas.model.triggering import Triggering, exprel
-from quakesift.jit import kernel, over_rows, together
+from quakesift.numerics.arrays import Floats
+from quakesift.numerics.jit import kernel, over_rows, together
 
 # The optimiser works on θ = (ln μ, ln(K·c), α, ln c, p, ln D, ln(q − 1), γ).
 NAMES = ("mu", "A", "alpha", "c", "p", "D", "q", "gamma")

@@ -4,13 +4,13 @@ from collections.abc import Callable
 
 import numpy as np
 
-from quakesift.arrays import Bools, Floats
 from quakesift.catalog.epicentres import resolution_km
 from quakesift.catalog.events import Events
-from quakesift.detection.isolation import Nearest
+from quakesift.completeness.isolation import Nearest
 from quakesift.etas.fit.likelihood import Evaluation
 from quakesift.etas.model.triggering import Triggering, omori_integral
 from quakesift.neighbors.proximity import Metric, find_links
+from quakesift.numerics.arrays import Bools, Floats
 
 # The longest move of each part of θ in one step.
 _TRUST = np.array([1.0, 1.0, 0.5, 1.5, 0.15, 0.7, 0.7, 0.5])

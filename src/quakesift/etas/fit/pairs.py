@@ -8,12 +8,12 @@ from typing import Any, Protocol
 
 import numpy as np
 
-from quakesift.arrays import Floats, Ints
 from quakesift.catalog.events import Events
 from quakesift.etas.model.triggering import Triggering
-from quakesift.fastmath import exp32, f32, log32
-from quakesift.jit import in_threads, inline, kernel, over_rows
 from quakesift.neighbors.search import Points, points, search, source_tree
+from quakesift.numerics.arrays import Floats, Ints
+from quakesift.numerics.fastmath import exp32, f32, log32
+from quakesift.numerics.jit import in_threads, inline, kernel, over_rows
 
 # Targets share a random draw only within one of these groups, so their errors mostly cancel.
 _DRAWS = 8

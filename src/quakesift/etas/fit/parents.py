@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from quakesift.arrays import Ints
 from quakesift.catalog.events import Events
 from quakesift.etas.fit.pairs import power_law
 from quakesift.etas.model.triggering import Triggering
 from quakesift.neighbors.search import points, search
+from quakesift.numerics.arrays import Ints
 
 _CANDIDATES = 8
 

@@ -6,11 +6,12 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from quakesift.catalog.events import MICROSECONDS_PER_DAY, Events
-from quakesift.catalog.magnitudes import b_value, magnitude_step
+from quakesift.catalog.magnitudes import magnitude_step
 from quakesift.catalog.region import Region
+from quakesift.completeness.magnitudes import b_value
 from quakesift.errors import require, unknown
-from quakesift.etas.fit.alternation import Target
-from quakesift.etas.fit.shaping import Parts
+from quakesift.etas.fit.corrections_em import Parts
+from quakesift.etas.fit.em import Target
 from quakesift.etas.model.triggering import GutenbergRichter
 
 MIN_TARGETS = 50

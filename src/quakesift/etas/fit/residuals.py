@@ -4,9 +4,9 @@ import math
 
 import numpy as np
 
-from quakesift.arrays import Floats
-from quakesift.jit import kernel
-from quakesift.significance import kolmogorov_tail
+from quakesift.numerics.arrays import Floats
+from quakesift.numerics.jit import kernel
+from quakesift.numerics.significance import kolmogorov_tail
 
 
 def expected_aftershocks(days: Floats, initial_rate: Floats, c: float, p: float) -> Floats:

@@ -4,10 +4,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from quakesift.arrays import Floats, Ints
 from quakesift.catalog.geometry import EARTH_RADIUS_KM, displace, east_north, to_latlon, to_xyz
 from quakesift.catalog.region import Region
 from quakesift.etas.model.smoothing import Gaussians, Smoother
+from quakesift.numerics.arrays import Floats, Ints
 
 
 @dataclass(frozen=True, eq=False)

@@ -10,12 +10,12 @@ import math
 
 import numpy as np
 
-from quakesift.arrays import Floats, Ints
 from quakesift.catalog.geometry import EARTH_RADIUS_KM, east_north, to_latlon
 from quakesift.catalog.region import Region
-from quakesift.fastmath import exp32, f32, log32
-from quakesift.jit import inline, kernel, over_rows
 from quakesift.neighbors.tree import build_tree
+from quakesift.numerics.arrays import Floats, Ints
+from quakesift.numerics.fastmath import exp32, f32, log32
+from quakesift.numerics.jit import inline, kernel, over_rows
 
 _NODES = 96
 _SPACING = 0.35

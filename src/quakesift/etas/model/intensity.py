@@ -8,10 +8,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from quakesift.arrays import Bools, Floats, Ints
 from quakesift.catalog.events import MICROSECONDS_PER_DAY, Events
 from quakesift.catalog.geometry import east_north
-from quakesift.etas.model.shape import (
+from quakesift.etas.model.corrections import (
     DELAY_EDGES,
     DELAYS,
     RINGS,
@@ -23,8 +22,9 @@ from quakesift.etas.model.shape import (
     ring_of,
 )
 from quakesift.etas.model.triggering import Triggering, omori_integral
-from quakesift.fastmath import exp32, f32, log32
-from quakesift.jit import inline, kernel
+from quakesift.numerics.arrays import Bools, Floats, Ints
+from quakesift.numerics.fastmath import exp32, f32, log32
+from quakesift.numerics.jit import inline, kernel
 from quakesift.progress import progress
 
 _LEAST_SHARE = 1e-4  # A source learns nothing from less.

@@ -5,10 +5,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from quakesift.arrays import Floats
-from quakesift.fastmath import exp32, f32
-from quakesift.jit import kernel, over_rows
 from quakesift.neighbors.tree import Tree, build_tree
+from quakesift.numerics.arrays import Floats
+from quakesift.numerics.fastmath import exp32, f32
+from quakesift.numerics.jit import kernel, over_rows
 
 _TILE = 32
 

@@ -11,8 +11,8 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from quakesift.arrays import Floats
 from quakesift.errors import require
+from quakesift.numerics.arrays import Floats
 
 
 def exprel(x: ArrayLike) -> Floats:

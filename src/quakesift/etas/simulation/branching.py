@@ -5,12 +5,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from quakesift.arrays import Bools, Floats, Ints
 from quakesift.catalog.events import MICROSECONDS_PER_DAY
 from quakesift.catalog.geometry import displace, to_latlon
 from quakesift.catalog.region import Region
 from quakesift.errors import InputError
 from quakesift.etas.model.triggering import GutenbergRichter, Triggering
+from quakesift.numerics.arrays import Bools, Floats, Ints
 
 
 class Explosion(InputError):

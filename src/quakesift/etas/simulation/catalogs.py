@@ -13,7 +13,6 @@ import numpy as np
 import pandas as pd
 
 from quakesift.catalog.events import DAYS_PER_YEAR, MICROSECONDS_PER_DAY, Events
-from quakesift.catalog.frame import as_catalog, row_status
 from quakesift.catalog.geometry import KM_PER_DEGREE
 from quakesift.catalog.region import Region
 from quakesift.catalog.sample import sample_path
@@ -29,6 +28,7 @@ from quakesift.etas.simulation.forcing import Forcing
 from quakesift.etas.simulation.network import Coverage, record
 from quakesift.etas.simulation.process import History, as_table, simulate_process
 from quakesift.etas.simulation.world import World
+from quakesift.io.frame import as_catalog, row_status
 
 _START_US = 946_684_800_000_000  # 2000-01-01
 _GLOBE_KM = 20_000

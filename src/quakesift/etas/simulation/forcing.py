@@ -6,11 +6,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from quakesift.arrays import Floats, Ints
 from quakesift.catalog.events import MICROSECONDS_PER_DAY
 from quakesift.catalog.geometry import displace
 from quakesift.etas.model.triggering import GutenbergRichter
 from quakesift.etas.simulation.branching import Family
+from quakesift.numerics.arrays import Floats, Ints
 
 
 @dataclass(frozen=True)

@@ -5,9 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from quakesift.arrays import Bools, Floats
 from quakesift.catalog.events import Events
 from quakesift.catalog.geometry import displace, to_latlon
+from quakesift.numerics.arrays import Bools, Floats
 
 _RECOVERY_PER_DECADE = 0.75
 _ROLL_OFF = 0.08  # In magnitude: the scale of the logistic curve of detection.

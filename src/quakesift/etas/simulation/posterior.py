@@ -4,12 +4,12 @@ from typing import Any
 
 import numpy as np
 
-from quakesift.arrays import Bools, Floats, Ints
 from quakesift.catalog.events import MICROSECONDS_PER_DAY
 from quakesift.catalog.geometry import east_north
 from quakesift.etas.simulation.branching import Branching, Family
-from quakesift.fastmath import exp32, f32, log32
-from quakesift.jit import inline, kernel, over_rows
+from quakesift.numerics.arrays import Bools, Floats, Ints
+from quakesift.numerics.fastmath import exp32, f32, log32
+from quakesift.numerics.jit import inline, kernel, over_rows
 
 
 def triggered_rate(process: Branching, time_us: Ints, xyz: Floats, magnitude: Floats) -> Floats:

@@ -5,7 +5,6 @@ from dataclasses import dataclass, field
 import numpy as np
 import pandas as pd
 
-from quakesift.arrays import Floats, Ints
 from quakesift.catalog.events import MICROSECONDS_PER_DAY, to_times
 from quakesift.catalog.geometry import to_latlon
 from quakesift.etas.model.background import BackgroundMap
@@ -13,6 +12,7 @@ from quakesift.etas.simulation.branching import Branching, Explosion, Family
 from quakesift.etas.simulation.forcing import Forcing, Swarms
 from quakesift.etas.simulation.network import Coverage
 from quakesift.etas.simulation.posterior import triggered_rate, without_recorded_ancestor
+from quakesift.numerics.arrays import Floats, Ints
 
 
 @dataclass(frozen=True)

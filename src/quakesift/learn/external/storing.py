@@ -13,8 +13,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from quakesift.arrays import Floats
 from quakesift.errors import InputError, require, warn
+from quakesift.numerics.arrays import Floats
 from quakesift.plugins import failure
 
 TRUST_VARIABLE = "QUAKESIFT_TRUSTED_TYPES"

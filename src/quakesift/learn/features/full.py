@@ -10,10 +10,10 @@ from functools import partial
 import numpy as np
 
 from quakesift.catalog.events import Events
-from quakesift.etas.fit.halo import without_halos
-from quakesift.etas.fit.quick import decays_promptly, quick_fit
-from quakesift.etas.fit.shaped_pairs import ShapedPairs
-from quakesift.etas.fit.shaping import Parts
+from quakesift.declustering.default.halo import without_halos
+from quakesift.etas.fit.anisotropic_pairs import ShapedPairs
+from quakesift.etas.fit.corrections_em import Parts
+from quakesift.etas.fit.map_em import decays_promptly, quick_fit
 from quakesift.learn.features import portable
 from quakesift.learn.features.table import Features
 from quakesift.progress import step

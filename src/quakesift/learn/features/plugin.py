@@ -6,11 +6,11 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from quakesift.arrays import Ints
 from quakesift.catalog.events import Events, to_times
 from quakesift.errors import InputError, require
 from quakesift.learn.features.table import Features, finite_table
 from quakesift.neighbors.proximity import Proximity, find_links
+from quakesift.numerics.arrays import Ints
 from quakesift.plugins import failure
 
 _PROBE_EVENTS = 300
@@ -32,8 +32,8 @@ def columns_of(name: str, function: Callable[[pd.DataFrame], Any]) -> tuple[str,
     """The function's attribute `columns`, or else what it returns for the start of the sample."""
     columns = getattr(function, "columns", None)
     if columns is None:
-        from quakesift.catalog.reading import read_catalog
         from quakesift.catalog.sample import sample_path
+        from quakesift.io.reading import read_catalog
 
         events = Events.from_frame(read_catalog(sample_path())[:_PROBE_EVENTS])
         try:

@@ -8,13 +8,13 @@ only column that is constant over a catalog: given more, trees learn single cata
 
 import numpy as np
 
-from quakesift.arrays import Floats, Ints
 from quakesift.catalog.events import Events
-from quakesift.etas.fit.multiscale import SCALE_COUNT
+from quakesift.etas.fit.background_map import SCALE_COUNT
+from quakesift.etas.fit.map_em import QuickFit, quick_fit
 from quakesift.etas.fit.parents import likeliest_parents
-from quakesift.etas.fit.quick import QuickFit, quick_fit
 from quakesift.learn.features.table import Features, finite_table
 from quakesift.learn.predictors import logistic
+from quakesift.numerics.arrays import Floats, Ints
 
 COLUMNS = (
     "log_odds",

@@ -3,7 +3,7 @@
 import numpy as np
 
 from quakesift.catalog.events import Events
-from quakesift.etas.fit.quick import quick_fit
+from quakesift.etas.fit.map_em import quick_fit
 from quakesift.learn.features.table import Features, finite_table
 from quakesift.neighbors.proximity import Proximity, find_links
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 import numpy as np
 import pandas as pd
 
-from quakesift.arrays import Floats, Ints
+from quakesift.numerics.arrays import Floats, Ints
 
 
 @dataclass(frozen=True, eq=False)

@@ -18,7 +18,7 @@ from quakesift.platform.versioning.provenance import source_digest
 CACHE = EXPERIMENTS / "cache"
 FEATURE_SOURCES = (
     "etas/**/*.py",
-    "detection/*.py",
+    "completeness/*.py",
     "neighbors/*.py",
     "learn/features/**/*.py",
     "learn/examples.py",

@@ -15,9 +15,9 @@ import numpy as np
 import pandas as pd
 
 from quakesift.catalog.events import Events
-from quakesift.catalog.reading import read_catalog
 from quakesift.declustering.scope import profile
 from quakesift.errors import InputError, QuakesiftWarning, require, unknown, warn
+from quakesift.io.reading import read_catalog
 from quakesift.learn.examples import LABEL, POSTERIOR
 from quakesift.learn.labels import labelled_events, looks_inverted
 from quakesift.platform.datasets.cache import CACHE, cached, feature_code, labelled

@@ -32,7 +32,7 @@ from quakesift.platform.versioning.provenance import (
 SIMULATOR_SOURCES = (
     "etas/simulation/*.py",
     *(f"etas/model/{name}.py" for name in ("background", "smoothing", "triggering")),
-    "fastmath.py",
+    "numerics/fastmath.py",
     *(f"catalog/{name}.py" for name in ("events", "geometry", "region")),
 )
 

@@ -17,7 +17,7 @@ import numba
 from threadpoolctl import threadpool_limits
 
 from quakesift.errors import InputError
-from quakesift.jit import thread_count
+from quakesift.numerics.jit import thread_count
 from quakesift.platform.config.schema import Execution
 from quakesift.progress import progress
 

@@ -10,7 +10,7 @@ import pandas as pd
 from quakesift.errors import warn
 from quakesift.platform.config.compose import Point
 from quakesift.platform.datasets.draws import SELECTED, span
-from quakesift.platform.evaluation.contestants import SCORES
+from quakesift.platform.evaluation.methods import SCORES
 from quakesift.platform.launching.origins import point_name
 from quakesift.platform.tracking.run import Run
 from quakesift.report.plots.experiments import plot_sweep

@@ -8,14 +8,14 @@ from mlflow.exceptions import MlflowException
 from mlflow.models import ModelSignature
 from mlflow.types import ColSpec, ParamSchema, ParamSpec, Schema
 
-from quakesift.catalog.frame import REQUIRED
-from quakesift.catalog.reading import read_catalog
 from quakesift.errors import InputError, require, unknown
-from quakesift.forecasting.model import OutlookModel
-from quakesift.forecasting.result import Outlook
+from quakesift.forecasting.loading import load_model
+from quakesift.forecasting.nestore.model import ForecastModel
+from quakesift.forecasting.outlook.model import OutlookModel
+from quakesift.forecasting.outlook.result import Outlook
 from quakesift.forecasting.run import run_model
-from quakesift.forecasting.stock import load_model
-from quakesift.nestore.model import ForecastModel
+from quakesift.io.frame import REQUIRED
+from quakesift.io.reading import read_catalog
 
 # What stored models call this module, in every release.
 LOADER = "quakesift.workflows.nestore_serving"

@@ -7,11 +7,11 @@ from mlflow.exceptions import MlflowException
 from mlflow.models import ModelSignature
 from mlflow.types import ColSpec, ParamSchema, ParamSpec, Schema
 
-from quakesift.catalog.frame import REQUIRED
-from quakesift.catalog.reading import read_catalog
 from quakesift.declustering.result import COLUMNS
 from quakesift.declustering.run import run_method
 from quakesift.errors import InputError, require
+from quakesift.io.frame import REQUIRED
+from quakesift.io.reading import read_catalog
 from quakesift.learn.model import Model
 
 # What stored models call this module, in every release.

@@ -6,7 +6,7 @@ from typing import Any
 
 from mlflow.entities import Run as StoredRun
 
-from quakesift.platform.evaluation.contestants import EVALUATED, SCORES, is_address
+from quakesift.platform.evaluation.methods import EVALUATED, SCORES, is_address
 from quakesift.platform.review.ranking import Entry, kind_of
 from quakesift.platform.tracking.delivery.record import MODEL
 from quakesift.platform.tracking.liveness import PARENT

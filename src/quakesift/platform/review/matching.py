@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import pandas as pd
 
-from quakesift.catalog.completeness import usable_events
+from quakesift.completeness.usable import usable_events
 from quakesift.declustering.scope import Scope, profile
 from quakesift.platform.review.ranking import Entry
 from quakesift.platform.review.versions import (

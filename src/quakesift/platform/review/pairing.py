@@ -7,7 +7,7 @@ from typing import Any
 
 import pandas as pd
 
-from quakesift.platform.evaluation.paired import Difference, paired_difference
+from quakesift.evaluation.paired import Difference, paired_difference
 from quakesift.platform.review.ranking import Entry, smaller_is_better
 from quakesift.platform.tracking.store import STORE_FAILURES, Store
 

@@ -8,8 +8,8 @@ from typing import Any
 
 import pandas as pd
 
-from quakesift.catalog.writing import write_catalog
 from quakesift.files import write_json
+from quakesift.io.writing import write_catalog
 from quakesift.platform.config.schema import RunConfig
 from quakesift.platform.tracking.run import Run, tracked
 from quakesift.platform.tracking.store import Store, make_folder, store_errors

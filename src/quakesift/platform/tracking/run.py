@@ -18,15 +18,14 @@ from mlflow.entities import Metric
 from mlflow.entities import Run as StoredRun
 
 from quakesift import __version__
-from quakesift.catalog.reading import read_catalog
 from quakesift.errors import InputError, warn
 from quakesift.files import atomic_path, write_json, write_text
+from quakesift.io.reading import read_catalog
 from quakesift.platform.config.effective import repeatable, searched_keys
 from quakesift.platform.config.passwords import redact, redact_values
 from quakesift.platform.config.schema import INPUT_FILES, RunConfig, flatten
 from quakesift.platform.execution.workers import Workers
 from quakesift.platform.tracking.addresses import project_folder
-from quakesift.platform.tracking.delivery.courier import Courier
 from quakesift.platform.tracking.delivery.record import (
     MODEL_FOLDER,
     TO_REGISTER,
@@ -36,6 +35,7 @@ from quakesift.platform.tracking.delivery.record import (
     now_ms,
 )
 from quakesift.platform.tracking.delivery.sending import Delivery
+from quakesift.platform.tracking.delivery.uploader import Courier
 from quakesift.platform.tracking.liveness import (
     HEARTBEAT,
     PARENT,

@@ -9,7 +9,6 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from quakesift.arrays import Floats
 from quakesift.errors import InputError, require, unknown
 from quakesift.learn.estimators import ESTIMATORS, Unsupervised, make_estimator
 from quakesift.learn.examples import LABEL, POSTERIOR
@@ -19,6 +18,7 @@ from quakesift.learn.features import FEATURE_SETS, FeatureSet
 from quakesift.learn.metrics import score, summarize
 from quakesift.learn.model import Model
 from quakesift.learn.predictors import Predictor
+from quakesift.numerics.arrays import Floats
 
 EXTERNAL = "sklearn"
 

@@ -8,9 +8,9 @@ import numpy as np
 import pandas as pd
 from optuna.trial import TrialState
 
-from quakesift.forecasting.learned import Hazard
-from quakesift.forecasting.training.fitting import Learner, fit_hazard
-from quakesift.forecasting.training.folds import Split
+from quakesift.forecasting.outlook.learned import Hazard
+from quakesift.forecasting.outlook.training.fitting import Learner, fit_hazard
+from quakesift.forecasting.outlook.training.folds import Split
 from quakesift.platform.config.schema import plain
 from quakesift.platform.tracking.run import Run, metric_entities
 from quakesift.platform.tuning.space import Dimension, Tuning

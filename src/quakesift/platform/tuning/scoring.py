@@ -8,9 +8,9 @@ from numpy.typing import ArrayLike
 from sklearn.base import BaseEstimator, ClassifierMixin
 from sklearn.metrics import get_scorer, get_scorer_names
 
-from quakesift.arrays import Floats
 from quakesift.errors import InputError, require, unknown
 from quakesift.learn.metrics import score
+from quakesift.numerics.arrays import Floats
 
 _OURS = ("accuracy", "balanced_accuracy", "brier")
 

@@ -43,7 +43,7 @@ def init_workspace() -> list[str]:
 
 def add_catalog(source: Path, replace: bool = False) -> list[str]:
     """Copy a catalog into data/, byte for byte, and record the new version in data.dvc."""
-    from quakesift.catalog.reading import read_catalog
+    from quakesift.io.reading import read_catalog
 
     require(source.is_file(), f"There is no file {source}.")
     events = len(read_catalog(source))

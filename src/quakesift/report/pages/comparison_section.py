@@ -3,8 +3,8 @@
 from collections.abc import Mapping
 from functools import partial
 
-from quakesift.catalog.remarks import plural
 from quakesift.declustering.diagnostics import b_by_set, complete_part, poisson_by_set
+from quakesift.io.values.remarks import plural
 from quakesift.report.pages.page import Chart, Section, Table, Text
 from quakesift.report.plots.comparison import (
     Comparison,

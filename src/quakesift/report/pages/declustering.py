@@ -10,10 +10,10 @@ import pandas as pd
 
 from quakesift.catalog.events import decimal_years
 from quakesift.catalog.magnitudes import MIN_EVENTS, at_least
-from quakesift.catalog.remarks import plural
 from quakesift.declustering.diagnostics import poisson_by_set
 from quakesift.declustering.summary import part_text, rows_left_out
 from quakesift.errors import require
+from quakesift.io.values.remarks import plural
 from quakesift.learn.interval import LEVEL
 from quakesift.report.pages import charts
 from quakesift.report.pages.comparison_section import comparison_section

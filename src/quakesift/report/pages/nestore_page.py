@@ -6,10 +6,10 @@ from dataclasses import asdict
 from functools import partial
 
 from quakesift.catalog.events import format_time
-from quakesift.forecasting.result import Outlook
-from quakesift.nestore.features import FEATURES
-from quakesift.nestore.mainshock import describe_event
-from quakesift.nestore.result import DISCLAIMER, HEADER, Forecast
+from quakesift.forecasting.core.mainshock import describe_event
+from quakesift.forecasting.nestore.features import FEATURES
+from quakesift.forecasting.nestore.result import DISCLAIMER, HEADER, Forecast
+from quakesift.forecasting.outlook.result import Outlook
 from quakesift.report.pages.outlook_sections import REFERENCES, outlook_blocks, record_blocks
 from quakesift.report.pages.page import (
     Block,

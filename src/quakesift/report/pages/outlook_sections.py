@@ -4,8 +4,8 @@ from functools import partial
 
 import pandas as pd
 
-from quakesift.forecasting.model import OutlookModel
-from quakesift.forecasting.result import Outlook
+from quakesift.forecasting.outlook.model import OutlookModel
+from quakesift.forecasting.outlook.result import Outlook
 from quakesift.report.pages.page import Block, Chart, Table, Text
 from quakesift.report.plots.forecast_scores import METHODS, plot_reliability
 from quakesift.report.plots.outlook import plot_drivers, plot_outlook

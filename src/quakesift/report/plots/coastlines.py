@@ -10,8 +10,8 @@ from matplotlib.axes import Axes
 from matplotlib.patches import PathPatch
 from matplotlib.ticker import FuncFormatter, MaxNLocator
 
-from quakesift.arrays import Bools, Floats, Ints
 from quakesift.catalog.geometry import KM_PER_DEGREE, longitude_span, wrap_longitude
+from quakesift.numerics.arrays import Bools, Floats, Ints
 from quakesift.report.plots.marks import small_print
 from quakesift.report.style import INK
 

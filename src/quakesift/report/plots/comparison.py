@@ -7,8 +7,8 @@ from itertools import cycle
 import numpy as np
 from matplotlib.axes import Axes
 
-from quakesift.arrays import Bools, Floats
 from quakesift.errors import require
+from quakesift.numerics.arrays import Bools, Floats
 from quakesift.report.plots.epicentres import catalog_map, latitude_time_axes
 from quakesift.report.plots.marks import cumulative, date_numbers, dots, legend_above
 from quakesift.report.plots.rates import finish_cumulative

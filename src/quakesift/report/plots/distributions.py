@@ -4,8 +4,8 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator
 
-from quakesift.arrays import Floats
 from quakesift.catalog.magnitudes import at_least, magnitude_step
+from quakesift.numerics.arrays import Floats
 from quakesift.report.plots.marks import (
     COLOURS,
     layers,

@@ -4,9 +4,9 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.ticker import FuncFormatter
 
-from quakesift.arrays import Bools, Floats
 from quakesift.catalog.events import Events
 from quakesift.catalog.magnitudes import at_least
+from quakesift.numerics.arrays import Bools, Floats
 from quakesift.report.plots.coastlines import Extent, degrees, draw_basemap
 from quakesift.report.plots.marks import (
     COLOURS,

@@ -5,7 +5,7 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from quakesift.forecasting.periods import PERIODS, SIZES
+from quakesift.forecasting.outlook.periods import PERIODS, SIZES
 from quakesift.report.plots.marks import legend_above, say_empty
 from quakesift.report.style import (
     BLUE,

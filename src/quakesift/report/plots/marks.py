@@ -8,10 +8,10 @@ from matplotlib.axes import Axes
 from matplotlib.dates import AutoDateLocator, ConciseDateFormatter, date2num
 from matplotlib.ticker import FuncFormatter, MaxNLocator
 
-from quakesift.arrays import Bools, Floats, Ints
 from quakesift.catalog.events import DAYS_PER_YEAR, MICROSECONDS_PER_DAY
-from quakesift.catalog.remarks import plural
 from quakesift.errors import unknown
+from quakesift.io.values.remarks import plural
+from quakesift.numerics.arrays import Bools, Floats, Ints
 from quakesift.report.style import BLUE, GREEN, GREY, INK, ORANGE
 
 COLOURS = {"all": INK, "background": BLUE, "triggered": ORANGE, "mainshocks": GREEN}

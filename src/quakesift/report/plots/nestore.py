@@ -4,13 +4,13 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.patches import Circle
 
-from quakesift.arrays import Bools, Floats
 from quakesift.catalog.geometry import east_north
 from quakesift.errors import unknown
-from quakesift.forecasting.result import Outlook
-from quakesift.nestore.cluster import FEATURE_TENTHS, HORIZONS_DAYS, HORIZONS_US
-from quakesift.nestore.features import NAMES
-from quakesift.nestore.result import UNCERTAIN_BAND, Forecast
+from quakesift.forecasting.core.cluster import FEATURE_TENTHS, HORIZONS_DAYS, HORIZONS_US
+from quakesift.forecasting.nestore.features import NAMES
+from quakesift.forecasting.nestore.result import UNCERTAIN_BAND, Forecast
+from quakesift.forecasting.outlook.result import Outlook
+from quakesift.numerics.arrays import Bools, Floats
 from quakesift.report.plots.marks import legend_above, say_empty
 from quakesift.report.style import BLUE, GREY, INK, VERMILION, axes
 

@@ -8,9 +8,9 @@ from matplotlib import colormaps
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from quakesift.arrays import Floats
 from quakesift.errors import unknown
-from quakesift.nestore.cluster import HORIZONS_DAYS, horizon_label
+from quakesift.forecasting.core.cluster import HORIZONS_DAYS, horizon_label
+from quakesift.numerics.arrays import Floats
 from quakesift.report.plots.forecast_scores import METHODS
 from quakesift.report.plots.marks import legend_above
 from quakesift.report.style import GREY, axes, new_figure

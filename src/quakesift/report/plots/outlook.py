@@ -4,9 +4,9 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from quakesift.errors import unknown
-from quakesift.forecasting.periods import PERIODS
-from quakesift.forecasting.result import Outlook
-from quakesift.forecasting.wording import DRIVER_NAMES
+from quakesift.forecasting.outlook.periods import PERIODS
+from quakesift.forecasting.outlook.result import Outlook
+from quakesift.forecasting.outlook.wording import DRIVER_NAMES
 from quakesift.report.plots.marks import legend_above, say_empty
 from quakesift.report.style import BLUE, GREY, INK, VERMILION, axes
 

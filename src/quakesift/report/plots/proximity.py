@@ -5,9 +5,9 @@ from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator
 from scipy.ndimage import gaussian_filter
 
-from quakesift.arrays import Floats
 from quakesift.catalog.magnitudes import MIN_EVENTS
 from quakesift.declustering.diagnostics import fit_weibull
+from quakesift.numerics.arrays import Floats
 from quakesift.report.plots.marks import COLOURS, count_axis, dots, layers, legend_above, say_empty
 from quakesift.report.style import INK, VERMILION, axes
 from quakesift.report.view import Result, View

@@ -7,8 +7,8 @@ import numpy as np
 from matplotlib.axes import Axes
 from scipy.optimize import isotonic_regression
 
-from quakesift.arrays import Floats
 from quakesift.catalog.events import Events
+from quakesift.numerics.arrays import Floats
 from quakesift.report.plots.marks import (
     COLOURS,
     count_axis,

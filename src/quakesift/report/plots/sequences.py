@@ -6,8 +6,8 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.ticker import FuncFormatter
 
-from quakesift.arrays import Bools, Floats
 from quakesift.catalog.geometry import distance_km
+from quakesift.numerics.arrays import Bools, Floats
 from quakesift.report.plots.coastlines import Extent, draw_basemap
 from quakesift.report.plots.marks import COLOURS, dots, legend_above, say_outside
 from quakesift.report.style import INK, axes

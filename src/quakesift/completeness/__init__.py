@@ -1,0 +1,1 @@
+"""What the network recorded: Mc, its zones and periods, and the b-value."""

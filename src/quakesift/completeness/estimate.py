@@ -1,0 +1,117 @@
+"""One look at a catalog before any model is fitted: its isolated events and its completeness."""
+
+from functools import cached_property
+from weakref import WeakKeyDictionary, proxy
+
+import numpy as np
+
+from quakesift.catalog.epicentres import resolution_km
+from quakesift.catalog.events import Events
+from quakesift.completeness.isolation import Isolation, Nearest, find_isolation, find_nearest
+from quakesift.completeness.periods import Periods, find_periods
+from quakesift.completeness.short_term import after_large_events
+from quakesift.completeness.zones import Zones, find_zones
+from quakesift.numerics.arrays import Bools, Floats, Ints
+
+_MOST_GIVEN_STEPS = 60
+_UNSTEADY = 0.12
+
+
+class Survey:
+    """Everything is computed when first asked for. Arrays follow the events.
+
+    Where the events carry the user's own completeness, it replaces the estimate.
+    """
+
+    def __init__(self, events: Events) -> None:
+        self._events = events
+
+    @cached_property
+    def nearest(self) -> Nearest:
+        return find_nearest(self._events, resolution_km(self._events.latitude))
+
+    @cached_property
+    def isolation(self) -> Isolation:
+        return find_isolation(self._events, self.nearest.log_eta)
+
+    @cached_property
+    def isolated(self) -> Bools:
+        return self.isolation.margin >= 0
+
+    @property
+    def rough_p_background(self) -> Floats:
+        """Where a fit starts from."""
+        odds = 10 ** np.clip(1.5 * self.isolation.margin, -3, 1.3)
+        return odds / (1 + odds)
+
+    @cached_property
+    def zones(self) -> Zones:
+        return find_zones(self._events.take(self.isolated))
+
+    @cached_property
+    def zone(self) -> Ints:
+        return self.zones.of(self._events)
+
+    @cached_property
+    def whole(self) -> Periods:
+        """The periods of the catalog taken as one zone."""
+        return self._periods(np.arange(len(self._events)))
+
+    @cached_property
+    def periods(self) -> list[Periods]:
+        """One for each zone."""
+        if self.zones.number == 1:
+            return [self.whole]
+        return [self._periods(np.flatnonzero(self.zone == k)) for k in range(self.zones.number)]
+
+    @cached_property
+    def usual_mc(self) -> Floats:
+        """The completeness at each event's place and time, between large earthquakes."""
+        if self._events.given_mc is not None:
+            return self._events.given_mc
+        mc = np.empty(len(self._events))
+        for number, periods in enumerate(self.periods):
+            rows = self.zone == number
+            mc[rows] = periods.mc[periods.at(self._events.days[rows])]
+        return mc
+
+    @cached_property
+    def local_mc(self) -> Floats:
+        if self._events.given_mc is not None:
+            return self._events.given_mc
+        return after_large_events(self._events, self.usual_mc, self.whole.b)
+
+    @cached_property
+    def is_steady(self) -> bool:
+        """Whether one background rate over the whole span is a fair description."""
+        days = self._events.days[self.isolated]
+        share = np.arange(1, len(days) + 1) / len(days)
+        straying = np.abs(share - days / max(self._events.days[-1], 1e-9)).max()
+        return bool(straying < _UNSTEADY + len(days) ** -0.5 and not self.whole.silent.any())
+
+    def _periods(self, rows: Ints) -> Periods:
+        events = self._events
+        days = events.days[rows]
+        found = find_periods(days, events.magnitude[rows], self.isolated[rows], events.days[-1])
+        if events.given_mc is None:
+            return found
+        given = events.given_mc[rows]
+        changes = days[1:][np.diff(given) != 0]
+        edges = found.edges
+        if len(changes) <= _MOST_GIVEN_STEPS:
+            quiet = np.r_[edges[:-1][found.silent], edges[1:][found.silent]]
+            edges = np.r_[0, np.setdiff1d(np.r_[changes, quiet], edges[[0, -1]]), edges[-1]]
+        old = found.at(edges[:-1])
+        parts = np.split(given, np.searchsorted(days, edges[1:-1]))
+        mc = [part.max() if len(part) else found.mc[k] for part, k in zip(parts, old, strict=True)]
+        return Periods(edges, np.array(mc), found.silent[old], found.b)
+
+
+_SURVEYS: WeakKeyDictionary[Events, Survey] = WeakKeyDictionary()
+
+
+def survey(events: Events) -> Survey:
+    """The method, the result and the checks all ask, so it is kept as long as the events are."""
+    if events not in _SURVEYS:
+        _SURVEYS[events] = Survey(proxy(events))
+    return _SURVEYS[events]

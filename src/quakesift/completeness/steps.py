@@ -1,0 +1,93 @@
+"""Cutting a period into steps, by optimal partitioning (Jackson et al. 2005)."""
+
+import numpy as np
+
+from quakesift.numerics.arrays import Bools, Floats, Ints
+from quakesift.numerics.jit import kernel
+
+_CANDIDATES = 120
+_WIDEST_GAPS = 12
+# Evidence is in nats. A step must beat chance, and in a large catalog also be of some size.
+_RATE_EVIDENCE, _RATE_EVIDENCE_PER_EVENT = 9.0, 5e-4
+_SIZE_EVIDENCE, _SIZE_EVIDENCE_PER_EVENT = 18.0, 1e-3
+_QUANTILES = (0.08, 0.22, 0.4, 0.6, 0.78, 0.9, 0.96, 0.99)
+_JUST_AFTER_DAYS = 1e-6
+
+
+def magnitude_classes(magnitude: Floats, quantiles: tuple[float, ...] = _QUANTILES) -> Ints:
+    edges = np.unique(np.quantile(magnitude, quantiles, method="lower"))
+    return np.searchsorted(edges + 1e-6, magnitude)
+
+
+def magnitude_steps(days: Floats, magnitude: Floats) -> Floats:
+    """The times at which the distribution of magnitudes changes. Rates play no part."""
+    if len(days) < 10:
+        return np.empty(0)
+    kind, places = magnitude_classes(magnitude), _places(len(days))
+    counts = np.zeros((len(places), kind.max() + 1))
+    np.add.at(counts, (np.searchsorted(places, np.arange(len(days)), "right"), kind), 1)
+    penalty = _SIZE_EVIDENCE + _SIZE_EVIDENCE_PER_EVENT * len(days)
+    fixed = np.zeros(len(places), bool)
+    cuts = places[_partition(counts.cumsum(axis=0), places * 1.0, fixed, penalty, 3.0)]
+    for k in range(1, len(cuts) - 1):
+        before, after = (
+            np.bincount(kind[cuts[i] : cuts[i + 1]], minlength=counts.shape[1]) + 0.05
+            for i in (k - 1, k)
+        )
+        favour = np.log(before / before.sum() / after * after.sum())
+        cuts[k] = cuts[k - 1] + 1 + favour[kind[cuts[k - 1] : cuts[k + 1] - 1]].cumsum().argmax()
+    # The gap between two steps belongs to the sparser one.
+    spacing = np.diff(days[np.minimum(cuts, len(days) - 1)]) / np.diff(cuts)
+    inner = cuts[1:-1]
+    return np.where(spacing[1:] < spacing[:-1], days[inner], days[inner - 1] + _JUST_AFTER_DAYS)
+
+
+def rate_steps(days: Floats, weight: Floats, known: Floats, shortest_days: float) -> Floats:
+    """`known` edges, from the start of the period to its end, with those where the rate changes."""
+    if len(days) < 4:
+        return known
+    total = np.r_[0, np.cumsum(weight)]
+    counted = np.searchsorted(total[1:], _places(max(int(total[-1]), 2))[1:-1])
+    widest = np.argsort(np.diff(days), kind="stable")[-_WIDEST_GAPS:]
+    times = np.r_[
+        days[np.minimum(counted, len(days) - 1)],
+        days[[0, *(widest + 1)]],
+        days[[*widest, -1]] + _JUST_AFTER_DAYS,
+    ]
+    edges = np.union1d(known, times[(times > known[0]) & (times < known[-1])])
+    counts = np.append(total[np.searchsorted(days, edges[:-1])], total[-1])[:, None]
+    penalty = _RATE_EVIDENCE + _RATE_EVIDENCE_PER_EVENT * total[-1]
+    return edges[_partition(counts, edges, np.isin(edges, known), penalty, shortest_days)]
+
+
+def _places(count: int) -> Ints:
+    """Evenly spaced ranks, and closer ones at the start, where historical events are few."""
+    even = np.linspace(0, count, _CANDIDATES + 1)
+    return np.unique(np.r_[even, np.geomspace(1, max(count / 20, 1), 25)].astype(np.int64))
+
+
+@kernel()
+def _partition(counts: Floats, length: Floats, fixed: Bools, penalty: float, least: float) -> Ints:
+    """The cuts that maximise Σ n·ln(n / length) less a penalty each; both are cumulative.
+
+    A step is at least `least` long, unless it runs between two `fixed` cuts.
+    """
+    best, previous = np.full(len(length), -np.inf), np.zeros(len(length), np.int64)
+    best[0] = 0.0
+    for end in range(1, len(length)):
+        for start in range(end - 1, -1, -1):
+            span = length[end] - length[start]
+            if span >= least or (fixed[start] and fixed[end]):
+                value = best[start] - penalty
+                for column in range(counts.shape[1]):
+                    count = counts[end, column] - counts[start, column]
+                    if count > 0:
+                        value += count * np.log(count / span)
+                if value > best[end]:
+                    best[end], previous[end] = value, start
+            if fixed[start]:
+                break
+    cuts = [len(length) - 1]
+    while cuts[-1]:
+        cuts.append(previous[cuts[-1]])
+    return np.array(cuts[::-1])

@@ -1,1 +1,0 @@
-"""What the network could see: its zones, the periods of each, and their completeness."""

@@ -1,0 +1,268 @@
+"""Estimating the parts of the full form by EM. Each is kept only if the catalog shows it."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from quakesift.catalog.epicentres import resolution_km
+from quakesift.catalog.events import DAYS_PER_YEAR, Events
+from quakesift.completeness.estimate import survey
+from quakesift.etas.fit.anisotropic_pairs import Claims, ShapedPairs
+from quakesift.etas.model.corrections import (
+    DELAY_EDGES,
+    DELAYS,
+    KINDS,
+    LAYERS,
+    RING_MASS,
+    RINGS,
+    SIZE_EDGES,
+    SIZES,
+    Contexts,
+    Shape,
+    kind_of,
+    layer_of,
+    omori_by_bin,
+)
+from quakesift.etas.model.triggering import Triggering
+from quakesift.numerics.arrays import Floats, Ints
+from quakesift.numerics.jit import kernel, over_rows
+
+# Imagined aftershocks that hold a source, or a cell of the table, to the usual.
+PRODUCTIVITY_PRIOR = 0.7
+RUPTURE_PRIOR = 3.0
+TABLE_PRIOR = 15.0
+FADING_YEARS = 1.5
+_EVIDENCE = 4.0  # In nats.
+_TABLE_EVIDENCE_PER_EVENT = 0.005
+_MOST_COUPLING = 0.5
+_MARGINS = (
+    "delay ring",
+    *(f"{kind} {axis}" for kind in ("deep", "size", "soon", "near") for axis in ("delay", "ring")),
+    "size delay ring",
+    "soon delay ring",
+    "near delay ring",
+)
+
+
+@dataclass(frozen=True)
+class Parts:
+    """What the full form adds to classic ETAS.
+
+    `detection` is the network's history, with slow changes of the background. `depth` sets the
+    layers apart. `productivity` differs between sequences, and `ruptures` gives their zones a
+    centre, size and direction. `kernel` frees the decay in time and distance, and `fading` makes
+    its tail end. That helps to tell background from aftershocks, and costs a forecast a little.
+    """
+
+    detection: bool = True
+    depth: bool = True
+    productivity: bool = True
+    ruptures: bool = True
+    kernel: bool = True
+    fading: bool = False
+
+    @property
+    def shaped(self) -> bool:
+        return self.depth or self.productivity or self.ruptures or self.kernel
+
+
+class Shaping:
+    """`boost` is each source's productivity over the usual for its magnitude and layer."""
+
+    def __init__(self, events: Events, m0: float, parts: Parts) -> None:
+        self.parts, self._magnitude = parts, events.magnitude
+        self.layer: Ints = layer_of(events.depth) * parts.depth
+        nearest = survey(events).nearest.parent
+        contexts = Contexts.dividing(events, nearest, resolution_km(events.latitude))
+        self.context = contexts.of(events, nearest)
+        self.kind = kind_of(events.magnitude - m0, self.layer, self.context)
+        apart = np.abs(np.subtract.outer(np.arange(LAYERS), np.arange(LAYERS)))
+        present = np.bincount(self.layer, minlength=LAYERS) > 0
+        self._usual_coupling = 0.03**apart * present if self.layer.any() else np.eye(LAYERS)
+        self.shape = replace(Shape.plain(), coupling=self._usual_coupling, contexts=contexts)
+        self.boost: Floats = np.ones(len(events))
+        self._gathering: Floats = np.ones(len(events))
+        self.has_table = False
+        self._moments: Floats = np.zeros((len(events), 8), np.float32)
+        self._usual: Floats = np.zeros(len(events))
+
+    @property
+    def size(self) -> Floats:
+        """The factor on each source's aftershocks in the region, apart from the table's."""
+        return self.boost * self.shape.coupling.sum(axis=1)[self.layer] * self._gathering
+
+    def _gathered(self, shape: Shape, inside: Floats) -> Floats:
+        """How many times more of each kernel is in the region once its ellipse is learned.
+
+        Otherwise a kernel that is wider than the region could shrink into it at no cost.
+        """
+        if shape.rupture_prior is None:
+            return np.ones(len(inside))
+        learned = self._moments[:, 0] / (self._moments[:, 0] + shape.rupture_prior)
+        return 1 + learned * (1 / np.clip(inside, 1e-3, 1) - 1)
+
+    def apply(self, pairs: ShapedPairs, model: Triggering) -> Floats:
+        """Returns the triggered rates."""
+        return pairs.reshape(model, self.shape, self._moments, self._usual)
+
+    def update(
+        self,
+        pairs: ShapedPairs,
+        model: Triggering,
+        rates: tuple[Floats, Floats],
+        exposure: Floats,
+        inside: Floats,
+        stage: str,
+    ) -> Floats:
+        """The new triggered rates, from the old background and triggered ones.
+
+        `exposure` is by source and delay, and `inside` each kernel's share in the region.
+        At the stage "sequences" the productivity and ruptures are tried, and at "table" the table.
+        """
+        claims = pairs.claims(model, rates[0] + rates[1])
+        amplitude = model.initial_rate(self._magnitude)
+        table = self.shape.table * omori_by_bin(model)[:, None]
+        weight = amplitude * self.size / self._gathering
+        cells, plain = _expect(exposure, inside * self._gathering, self.kind, weight, table)
+        plain *= amplitude
+        self._moments = claims.moments
+        self._update_layers(claims, plain * self.boost)
+        usual = plain * self.shape.coupling.sum(axis=1)[self.layer]
+        # Within a size the boosts average 1, which leaves the growth with magnitude to α.
+        group = self.kind % (2 * SIZES)
+        counted, promised = (np.bincount(group, x) + 20 for x in (claims.moments[:, 0], usual))
+        self._usual = usual * (counted / promised)[group]
+        if self.parts.ruptures:
+            self._update_trend(claims)
+        if stage == "sequences":
+            self._try_sequences(pairs, model, rates[0], usual, inside)
+        if self.parts.kernel and (self.has_table or stage == "table"):
+            self._update_table(claims.cells, cells / self.shape.table)
+        self.boost, self._gathering = self._boost(self.shape), self._gathered(self.shape, inside)
+        return self.apply(pairs, model)
+
+    def _boost(self, shape: Shape) -> Floats:
+        prior = shape.productivity_prior
+        if prior is None:
+            return np.ones(len(self._usual))
+        return (prior + self._moments[:, 0]) / (prior + self._usual)
+
+    def _update_layers(self, claims: Claims, expected: Floats) -> None:
+        if self.layer.any():
+            promised = np.bincount(self.layer, expected, LAYERS)[:, None]
+            coupling = (claims.layers + 3 * self._usual_coupling) / (promised + 3)
+            # K stays the productivity of the layer that triggers most.
+            coupling /= coupling[claims.layers.sum(axis=1).argmax()].sum()
+            coupling = np.minimum(coupling, np.where(np.eye(LAYERS), np.inf, _MOST_COUPLING))
+            self.shape = replace(self.shape, coupling=coupling)
+
+    def _update_trend(self, claims: Claims) -> None:
+        """Under a kernel, the mean of e^(2iφ) is (e − 1)/(e + 1) at an elongation e."""
+        count, cosine, sine = claims.trend
+        mean = complex(cosine, sine) / (count + 1e-9)
+        clear = count * abs(mean) ** 2 > 2 * _EVIDENCE
+        mean *= min(1, 0.8 / (abs(mean) + 1e-9))
+        self.shape = replace(self.shape, trend=clear * 2 * mean / (1 + abs(mean) ** 2))
+
+    def _try_sequences(
+        self,
+        pairs: ShapedPairs,
+        model: Triggering,
+        background: Floats,
+        usual: Floats,
+        inside: Floats,
+    ) -> None:
+        """By the likelihood of each event given all the others."""
+
+        def likelihood(shape: Shape) -> float:
+            total = background + pairs.rate_under(model, shape, self._moments, self._usual)
+            expected = usual * self._boost(shape) * self._gathered(shape, inside)
+            return float(np.log(total).sum() - expected.sum())
+
+        best = likelihood(self.shape)
+        shape = replace(self.shape, productivity_prior=PRODUCTIVITY_PRIOR)
+        if self.parts.productivity and (value := likelihood(shape)) > best + _EVIDENCE:
+            self.shape, best = shape, value
+        shape = replace(self.shape, rupture_prior=RUPTURE_PRIOR)
+        if self.parts.ruptures and likelihood(shape) > best + _EVIDENCE:
+            self.shape = shape
+
+    def _update_table(self, halves: Floats, expected: Floats) -> None:
+        """The table is taken up once that of each half of the events predicts the other half."""
+        if not self.has_table:
+            tables = np.array([_smooth_ratio(half, expected / 2) for half in halves[::-1]])
+            gain = (halves * np.log(tables) - expected / 2 * (tables - 1)).sum()
+            self.has_table = bool(gain > _EVIDENCE + _TABLE_EVIDENCE_PER_EVENT * halves.sum())
+        if self.has_table:
+            table = _smooth_ratio(halves.sum(axis=0), expected)
+            if self.parts.fading:
+                table /= np.maximum((table * RING_MASS).sum(axis=2) / _ceiling(), 1)[:, :, None]
+            self.shape = replace(self.shape, table=table)
+
+
+def _ceiling() -> Floats:
+    """The most that the table may give on average, by kind and delay.
+
+    Years later, a real catalog cannot tell aftershocks from a spot that is always active, or from
+    one where the network improved. So tails must fade, and those of large sources last.
+    """
+    years = np.sqrt(DELAY_EDGES[1:] * DELAY_EDGES[:-1]) / DAYS_PER_YEAR
+    lasting = FADING_YEARS * 10 ** (0.5 * np.r_[0, SIZE_EDGES])[np.arange(KINDS) % SIZES, None]
+    return (lasting / np.maximum(years, 1e-3)) ** 2
+
+
+def _smooth_ratio(counts: Floats, expected: Floats) -> Floats:
+    """A product of small tables, each over two or three of the axes and held towards 1."""
+    axes = {"soon": 3, "near": 3, "deep": 2, "size": SIZES, "delay": DELAYS, "ring": RINGS}
+    counts, expected = (x.reshape(tuple(axes.values())) for x in (counts, expected))
+    table = np.ones_like(expected)
+    for kept in _MARGINS:
+        summed = tuple(number for number, axis in enumerate(axes) if axis not in kept.split())
+        prior = TABLE_PRIOR * (3 if len(kept.split()) > 2 else 1)
+        found, promised = (x.sum(summed, keepdims=True) for x in (counts, expected * table))
+        table *= (found + prior) / (promised + prior)
+    return table.reshape(KINDS, DELAYS, RINGS)
+
+
+def _expect(
+    exposure: Floats, inside: Floats, kind: Ints, weight: Floats, table: Floats
+) -> tuple[Floats, Floats]:
+    """Expected aftershocks by cell, and by source for a weight of 1.
+
+    What a kernel loses over the region's edge is taken from its outer rings. So a source has
+    whole rings and a part of the next, and only that next ring needs a sum of its own.
+    """
+    by_ring, by_source = np.array(table.transpose(0, 2, 1), order="C"), np.empty(len(inside))
+    whole = by_ring * RING_MASS[:, None]
+    arguments = exposure, inside, kind, weight, by_ring, np.cumsum(whole, axis=1) - whole, by_source
+    ending, partly = np.sum(over_rows(_by_last_ring, len(inside), 32768, *arguments), axis=0)
+    beyond = np.cumsum(ending[:, ::-1], axis=1)[:, ::-1] - ending
+    return (beyond * whole + partly * by_ring).transpose(0, 2, 1), by_source
+
+
+@kernel(vector=True)
+def _by_last_ring(
+    first: int,
+    last: int,
+    exposure: Floats,
+    inside: Floats,
+    kind: Ints,
+    weight: Floats,
+    table: Floats,
+    within: Floats,
+    by_source: Floats,
+) -> Floats:
+    sums = np.zeros((2, KINDS, RINGS, DELAYS))
+    for i in range(first, last):
+        left, ring, total, own = max(inside[i], 0.0), 0, 0.0, kind[i]
+        while ring < RINGS - 1 and left > RING_MASS[ring]:
+            left, ring = left - RING_MASS[ring], ring + 1
+        left = min(left, RING_MASS[ring])
+        for delay in range(DELAYS):
+            sums[0, own, ring, delay] += weight[i] * exposure[i, delay]
+            sums[1, own, ring, delay] += weight[i] * exposure[i, delay] * left
+            total += exposure[i, delay] * (
+                within[own, ring, delay] + left * table[own, ring, delay]
+            )
+        by_source[i] = total
+    return sums

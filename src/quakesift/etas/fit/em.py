@@ -1,0 +1,173 @@
+"""The one loop behind every fit: the map, then the parameters, then the parts, in turn."""
+
+from typing import NamedTuple, Protocol
+
+import numpy as np
+
+from quakesift.catalog.events import Events
+from quakesift.catalog.region import Region
+from quakesift.completeness.estimate import survey
+from quakesift.etas.fit.anisotropic_pairs import ShapedPairs
+from quakesift.etas.fit.corrections_em import Parts, Shaping
+from quakesift.etas.fit.exposure import Exposure
+from quakesift.etas.fit.likelihood import Background, Evaluation, Likelihood, from_theta, to_theta
+from quakesift.etas.fit.optimize import Maximizer, first_guess
+from quakesift.etas.fit.pairs import AllPairs, Pairs, SampledPairs
+from quakesift.etas.fit.repeats import spread_repeats
+from quakesift.etas.model.boundary import Boundary
+from quakesift.etas.model.corrections import omori_by_bin
+from quakesift.etas.model.triggering import Triggering
+from quakesift.numerics.arrays import Floats, Ints
+from quakesift.numerics.jit import together
+from quakesift.numerics.memory import release_unused
+
+NO_PARTS = Parts(False, False, False, False, False)
+
+
+class Target(NamedTuple):
+    """The events that are scored, and the period and region that they fill. All events trigger."""
+
+    rows: Ints
+    start_days: float
+    end_days: float
+    region: Region
+
+    @classmethod
+    def everything(cls, events: Events) -> "Target":
+        region = Region.around(events.latitude, events.longitude)
+        return cls(np.arange(len(events)), 0.0, float(events.days[-1]), region)
+
+
+class Map(Protocol):
+    def update(self, state: "Alternation") -> Background:
+        """The steady background at the targets, estimated from the state's probabilities."""
+
+
+class Alternation:
+    """Arrays follow the targets. `prior` has the means and spreads of a Gaussian on θ.
+
+    `background` and `triggered` are rates per day and km², both over what the network saw of
+    triggered events at the time, which cancels in their ratio.
+    """
+
+    events: Events
+    boundary: Boundary
+    likelihood: Likelihood
+    shaping: Shaping
+    exposure: Exposure
+    latest: Evaluation
+    pairs: Pairs
+    p_background: Floats
+    background: Floats
+    triggered: Floats
+    shape_of_background: Background
+
+    def __init__(
+        self,
+        events: Events,
+        target: Target,
+        m0: float,
+        limits: Floats,
+        parts: Parts = NO_PARTS,
+        prior: Floats | None = None,
+    ) -> None:
+        self.target, self.parts = target, parts
+        self._prior, period = prior, (target.start_days, target.end_days)
+
+        def places() -> None:
+            self.events = spread_repeats(events)
+            self.boundary = Boundary(target.region, self.events.xyz, rough=parts.shaped)
+            self.likelihood = Likelihood(self.events, m0, *period, self.boundary)
+
+        def history() -> None:
+            self.shaping = Shaping(events, m0, parts)
+            layer = self.shaping.layer
+            self.exposure = Exposure(events, target.rows, *period, parts.detection, layer)
+
+        together(places, history)
+        guess = first_guess(self.events, m0, survey(events).nearest if parts.shaped else None)
+        self.maximizer = Maximizer(to_theta(1.0, guess), limits)
+        self.p_background = np.full(len(target.rows), 0.5)
+        self.background, self.triggered = np.ones((2, len(target.rows)))
+        self._by_delay: Floats | None = None
+        self._inside: tuple[bytes, Floats] = b"", np.empty(0)
+
+    @property
+    def mu(self) -> float:
+        return from_theta(self.maximizer.theta, self.likelihood.m0)[0]
+
+    @property
+    def model(self) -> Triggering:
+        return from_theta(self.maximizer.theta, self.likelihood.m0)[1]
+
+    def pairs_for(self, rows: Ints, sources: int | None, seed: int = 0) -> Pairs:
+        """Under the classic kernel. None is all sources."""
+        if sources is None:
+            return AllPairs(self.events, rows)
+        return SampledPairs(self.events, rows, self.model, sources, seed)
+
+    def sample(self, sources: int | None, seed: int = 0) -> None:
+        """Choose the pairs, guided by the parameters as they now are."""
+        self.__dict__.pop("pairs", None)  # The old ones would double the memory.
+        release_unused(len(self.events))
+        if self.parts.shaped and sources is not None:
+            classes = self.shaping.layer, self.shaping.kind
+            self.pairs = ShapedPairs(
+                self.events, self.target.rows, self.model, sources, seed, *classes
+            )
+            self.shaping.apply(self.pairs, self.model)
+        else:
+            self.pairs = self.pairs_for(self.target.rows, sources, seed)
+        release_unused(len(self.events))
+
+    def round(self, map: Map, steps: int, tolerance: float, stage: str = "") -> None:
+        """At most `steps` of Newton's method. `stage` is as in `Shaping.update`."""
+        exposure, shaping = self.exposure, self.shaping
+        if self.parts != NO_PARTS:
+            self._expose()
+        release_unused(len(self.events))
+        steady = map.update(self)
+        release_unused(len(self.events))
+        relative = (exposure.level / exposure.seen)[exposure.step]
+        self.shape_of_background = Background(steady.rate * relative, steady.expected)
+        if shaping.has_table:  # The table's rings are set by the parameters, which so stay.
+            self.maximizer.theta[0] = 0.0
+        else:
+            self.latest = self.maximizer.run(self.objective, steps, tolerance)
+            self.triggered = self.latest.triggered
+        self.background = self.mu * self.shape_of_background.rate
+        if isinstance(self.pairs, ShapedPairs) and self._by_delay is not None:
+            release_unused(len(self.events))
+            rates = self.background, self.triggered
+            exposed = self._by_delay, self.inside()
+            self.triggered = shaping.update(self.pairs, self.model, rates, *exposed, stage)
+        self.p_background = self.background / (self.background + self.triggered)
+        release_unused(len(self.events))
+
+    def objective(self, theta: Floats) -> Evaluation:
+        found = self.likelihood(theta, self.pairs, self.shape_of_background)
+        if self._prior is None:
+            return found
+        mean, spread = self._prior
+        z = (theta - mean) / spread
+        return Evaluation(
+            found.value - float(z @ z) / 2,
+            found.gradient - z / spread,
+            found.information + np.diag(spread**-2),
+            found.triggered,
+        )
+
+    def inside(self) -> Floats:
+        """The share of each event's kernel that lies in the region."""
+        model, key = self.model, self.maximizer.theta[5:].tobytes()
+        if key != self._inside[0]:
+            self._inside = key, self.likelihood.inside(model)[0].copy()
+        return self._inside[1]
+
+    def _expose(self) -> None:
+        model, shaping = self.model, self.shaping
+        size = model.initial_rate(self.events.magnitude) * shaping.size * self.inside()
+        by_delay = shaping.shape.in_time * omori_by_bin(model)
+        self.exposure.estimate(self.p_background, by_delay, shaping.kind, size)
+        self._by_delay = self.exposure.by_delay(self._by_delay)
+        self.likelihood.weigh(self._by_delay, shaping.size)

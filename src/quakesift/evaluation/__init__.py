@@ -1,0 +1,1 @@
+"""Judging methods: scores on labelled catalogs, the paired test, and checks without labels."""

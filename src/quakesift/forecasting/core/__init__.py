@@ -1,0 +1,1 @@
+"""What all forecasts share: the mainshock and its cluster, Reasenberg-Jones, and the scores."""

@@ -1,0 +1,1 @@
+"""The default forecast of strong aftershocks, learned from real sequences worldwide."""

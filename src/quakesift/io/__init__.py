@@ -1,0 +1,1 @@
+"""Files in and out: reading, selecting, merging, writing and downloading catalogs."""

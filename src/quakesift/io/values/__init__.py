@@ -1,0 +1,1 @@
+"""Single values as catalogs spell them: cells, numbers, times and magnitude scales."""
