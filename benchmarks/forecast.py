@@ -14,7 +14,7 @@ from quakesift import read_catalog, sample_path
 from quakesift.catalog.events import Events
 from quakesift.forecasting.loading import load_model
 from quakesift.forecasting.outlook.periods import PERIODS
-from quakesift.forecasting.outlook.training import baselines as rivals
+from quakesift.forecasting.outlook.training import baselines
 from quakesift.forecasting.outlook.training.comparison import HEADLINE, groups
 from quakesift.forecasting.outlook.training.examples import HEADLINE_DAYS, Mainshocks, make_examples
 from quakesift.forecasting.outlook.training.scores import score
@@ -38,12 +38,15 @@ def forecasts(name: str, mainshocks: Mainshocks) -> tuple[pd.DataFrame, dict[str
     return tested, {
         "learned": load_model("global").forecaster.chances(tested),
         "reasenberg_jones": load_model("reasenberg-jones").forecaster.chances(tested),
-        "california": rivals.published(rivals.clusters_of(events, tested)),
+        "california": baselines.published(baselines.clusters_of(events, tested)),
     }
 
 
 def scored(tested: pd.DataFrame, chances: dict[str, np.ndarray]) -> pd.DataFrame:
-    fitted = {"n2": rivals.n2_alone(tested, tested), "base_rate": rivals.base_rate(tested, tested)}
+    fitted = {
+        "n2": baselines.n2_alone(tested, tested),
+        "base_rate": baselines.base_rate(tested, tested),
+    }
     return score(tested, chances | fitted, seed=0).query("size == 'within_one'")
 
 

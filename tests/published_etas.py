@@ -9,7 +9,7 @@ from quakesift.catalog.region import Region
 from quakesift.completeness.zones import Zones
 from quakesift.etas.fitted import EtasFit
 from quakesift.etas.model.background import area_km2, uniform_map
-from quakesift.etas.model.corrections import DELAYS, KINDS, LAYERS, RINGS, Shape
+from quakesift.etas.model.corrections import DELAYS, KINDS, LAYERS, RINGS, KernelCorrections
 from quakesift.etas.model.full_form import FullForm
 from quakesift.etas.model.intensity import delay_edges
 from quakesift.etas.model.triggering import GutenbergRichter, Triggering
@@ -76,7 +76,7 @@ def their_fit(benchmark):
     )
     edges, region = delay_edges(16 * DELAYS), Region.box(*benchmark.box)
     taper = np.exp(-(edges[1:] + edges[:-1]) / 2 / 10**tau)
-    shape = Shape(np.ones((KINDS, 1, RINGS)) * taper[:, None], np.eye(LAYERS))
+    shape = KernelCorrections(np.ones((KINDS, 1, RINGS)) * taper[:, None], np.eye(LAYERS))
     return EtasFit(
         *(1.0, model, {}, 0.0, True, (), None, 0.0, GutenbergRichter(1, benchmark.mc, 8)),
         *(parse_time(year, "year") for year in benchmark.years[:2]),

@@ -8,7 +8,7 @@ from builders import simulated
 
 from quakesift import InputError, QuakesiftWarning, fit_etas, read_catalog, simulate
 from quakesift.catalog.events import Events
-from quakesift.etas.fit.map_em import quick_fit
+from quakesift.etas.fit.map_em import fit_map_em
 from quakesift.etas.fitted import EtasFit
 
 TRUTH = {"A": 0.25, "alpha": 1.4, "c": 0.01, "p": 1.2, "D": 0.8, "q": 1.8, "gamma": 1.0}
@@ -93,7 +93,7 @@ def test_a_share_of_coarsely_located_events_does_not_collapse_the_kernel(fit):
     early = mixed["time"] < "2003-01-01"
     mixed.loc[early, ["latitude", "longitude"]] = mixed[["latitude", "longitude"]].round(1)
     assert 0.5 < fit_etas(mixed).parameters["D"] / fit.parameters["D"] < 2
-    assert 0.5 < quick_fit(Events.from_frame(mixed)).triggering.D / fit.parameters["D"] < 2
+    assert 0.5 < fit_map_em(Events.from_frame(mixed)).triggering.D / fit.parameters["D"] < 2
 
 
 def test_too_few_events_are_refused():

@@ -17,10 +17,10 @@ from quakesift import (
     simulate,
 )
 from quakesift.catalog.events import Events
-from quakesift.etas.fit.anisotropic_pairs import ShapedPairs
-from quakesift.etas.fit.corrections_em import Parts
-from quakesift.etas.fit.exposure import Exposure
-from quakesift.etas.fit.map_em import quick_fit
+from quakesift.etas.fit.anisotropic_pairs import AnisotropicPairs
+from quakesift.etas.fit.corrections_em import EtasExtensions
+from quakesift.etas.fit.exposure import DetectionEM
+from quakesift.etas.fit.map_em import fit_map_em
 from quakesift.etas.fitted import EtasFit
 from quakesift.etas.model.corrections import (
     DELAY_EDGES,
@@ -28,7 +28,7 @@ from quakesift.etas.model.corrections import (
     KINDS,
     RING_EDGES,
     RINGS,
-    Shape,
+    KernelCorrections,
     omori_by_bin,
 )
 from quakesift.etas.model.triggering import Triggering
@@ -43,15 +43,15 @@ def sample_fit():
 
 
 def parts_found(catalog):
-    state = quick_fit(Events.from_frame(catalog), Parts()).state
-    shape = state.shaping.shape
+    state = fit_map_em(Events.from_frame(catalog), EtasExtensions()).state
+    shape = state.correction_em.corrections
     found = {
         "steps": np.diff(state.exposure.first).max() > 1,
         "layers": shape.has_layers,
         "productivity": shape.productivity_prior,
         "ruptures": shape.rupture_prior,
         "trend": shape.trend,
-        "table": state.shaping.has_table,
+        "table": state.correction_em.has_table,
     }
     return {name for name, present in found.items() if present}
 
@@ -75,16 +75,22 @@ def test_real_sequences_differ_in_vigour_and_shape():
 
 def test_each_part_can_be_switched_off():
     catalog = read_catalog(sample_path()).head(2000)
-    full = fit_etas(catalog, form="full", **vars(Parts(False, False, False, False, False))).full
-    assert (full.shape.table == 1).all() and [len(each) for each in full.seen] == [1]
-    assert not (full.shape.trend or full.shape.rupture_prior or full.shape.productivity_prior)
+    full = fit_etas(
+        catalog, form="full", **vars(EtasExtensions(False, False, False, False, False))
+    ).full
+    assert (full.corrections.table == 1).all() and [len(each) for each in full.seen] == [1]
+    assert not (
+        full.corrections.trend
+        or full.corrections.rupture_prior
+        or full.corrections.productivity_prior
+    )
 
 
 def test_shaped_pairs_equal_the_formula_without_each_targets_own_part():
     events, rng = simulated_events().take(np.arange(60)), np.random.default_rng(0)
     count, q = len(events), MODEL.q
     kind, layer = rng.integers(KINDS, size=count), rng.integers(2, size=count)
-    pairs = ShapedPairs(events, np.arange(count), MODEL, count, 0, layer, kind)
+    pairs = AnisotropicPairs(events, np.arange(count), MODEL, count, 0, layer, kind)
     delay = events.days[:, None] - events.days
     offset = (events.xyz[:, None] - events.xyz)[:, :, 1:]  # East and north, near 0°N 0°E.
     sigma, squared = MODEL.sigma_km2(events.magnitude), (offset**2).sum(axis=2)
@@ -92,8 +98,8 @@ def test_shaped_pairs_equal_the_formula_without_each_targets_own_part():
     total = plain.sum(axis=1) + 1e-6
     share = plain / total[:, None]
     table, coupling = rng.uniform(0.5, 2, (KINDS, DELAYS, RINGS)), rng.uniform(0.1, 1, (4, 4))
-    shape, usual = Shape(table, coupling, 1.5, 3.0), rng.uniform(0.1, 2, count)
-    fast = pairs.reshape(MODEL, shape, pairs.claims(MODEL, total).moments, usual)
+    shape, usual = KernelCorrections(table, coupling, 1.5, 3.0), rng.uniform(0.1, 2, count)
+    fast = pairs.reshape(MODEL, shape, pairs.offspring(MODEL, total).moments, usual)
 
     slow, weight = np.zeros(count), share * q / (1 + squared / sigma)
     for j, i in zip(*np.nonzero(delay > 0), strict=True):
@@ -117,12 +123,17 @@ def test_shaped_pairs_equal_the_formula_without_each_targets_own_part():
 
 def test_exposure_by_delay_gives_the_omori_integral_over_the_steps():
     events = simulated_events(events=3000, early_mc_excess=1.0)
-    exposure = Exposure(events, np.arange(len(events)), 0.0, events.days[-1], True)
-    exposure.seen = np.random.default_rng(0).uniform(0.1, 2, len(exposure.seen))
+    exposure = DetectionEM(events, np.arange(len(events)), 0.0, events.days[-1], True)
+    exposure.detection_factor = np.random.default_rng(0).uniform(
+        0.1, 2, len(exposure.detection_factor)
+    )
     ends = (np.maximum(edge[:, None] - events.days, 0) for edge in (exposure.start, exposure.end))
-    slow = exposure.seen @ MODEL.offspring(events.magnitude, *ends)
+    slow = exposure.detection_factor @ MODEL.offspring(events.magnitude, *ends)
     fast = MODEL.initial_rate(events.magnitude) * (exposure.by_delay() @ omori_by_bin(MODEL))
-    assert len(exposure.seen) > 1 and np.quantile(np.abs(fast[:-1] / slow[:-1] - 1), 0.99) < 0.02
+    assert (
+        len(exposure.detection_factor) > 1
+        and np.quantile(np.abs(fast[:-1] / slow[:-1] - 1), 0.99) < 0.02
+    )
 
 
 def test_a_saved_full_fit_comes_back_whole(tmp_path):

@@ -8,7 +8,7 @@ import pytest
 from quakesift import read_catalog
 from quakesift.catalog.events import Events
 from quakesift.forecasting.loading import load_model
-from quakesift.forecasting.outlook.training import baselines as rivals
+from quakesift.forecasting.outlook.training import baselines
 from quakesift.forecasting.outlook.training.comparison import groups
 from quakesift.forecasting.outlook.training.examples import Mainshocks, make_examples
 from quakesift.forecasting.outlook.training.scores import score
@@ -39,8 +39,8 @@ def test_its_published_scores_hold_and_it_beats_even_an_n2_fitted_to_the_test_ye
     tested = examples[groups(examples, 5.8)["open"] & (examples["age_days"] == 0.5)]
     chances = {
         "learned": load_model("global").forecaster.chances(tested),
-        "n2": rivals.n2_alone(tested, tested),
-        "base_rate": rivals.base_rate(tested, tested),
+        "n2": baselines.n2_alone(tested, tested),
+        "base_rate": baselines.base_rate(tested, tested),
     }
     table = score(tested, chances, 0).query(P_A).set_index("method")
     for name in ("brier", "calibration_error"):

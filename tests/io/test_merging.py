@@ -10,7 +10,7 @@ from builders import make_catalog
 
 from quakesift import InputError, QuakesiftWarning, decluster, read_catalog, sample_path
 from quakesift.io.frame import as_catalog, row_status
-from quakesift.io.merging import warn_of_twins
+from quakesift.io.merging import warn_of_duplicates
 
 SECOND = 1 / 86_400
 
@@ -44,7 +44,7 @@ def test_twins_are_warned_of_and_stay_until_merging_is_asked_for(original):
         assert len(used(read_catalog(both))) == 60
     both.attrs = {}
     with pytest.warns(QuakesiftWarning, match=r"read_catalog\(catalog, merge=True\)"):
-        warn_of_twins(as_catalog(both))
+        warn_of_duplicates(as_catalog(both))
 
 
 @pytest.mark.parametrize("told_by", ["agency", "file", "nothing", "the same agency"])

@@ -36,7 +36,7 @@ class _Pairs(NamedTuple):
         return _Pairs._make(values[keep] for values in self)
 
 
-def find_twins(catalog: pd.DataFrame, usable: Bools, source: Ints | None = None) -> Ints:
+def find_duplicates(catalog: pd.DataFrame, usable: Bools, source: Ints | None = None) -> Ints:
     """For each row, the row that is kept in its place, or -1.
 
     `source` numbers the agency of each row, with the preferred one lowest. Otherwise the earlier

@@ -11,7 +11,7 @@ from quakesift.catalog.magnitudes import at_least
 from quakesift.completeness.magnitudes import estimate_mc
 from quakesift.errors import InputError, require
 from quakesift.io.frame import as_catalog, row_status
-from quakesift.io.merging import warn_of_twins
+from quakesift.io.merging import warn_of_duplicates
 
 
 class Usable(NamedTuple):
@@ -26,7 +26,7 @@ class Usable(NamedTuple):
 def usable_events(catalog: Any, mc: float | str | None) -> Usable:
     """Complete, distinct earthquakes from `mc` up: a number, "auto", or "none" for all."""
     frame = as_catalog(catalog)
-    warn_of_twins(frame)
+    warn_of_duplicates(frame)
     status = np.array(row_status(frame), dtype=object)
     used = status == "used"
     require(

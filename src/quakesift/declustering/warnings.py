@@ -27,7 +27,7 @@ _MC_CHANGE = 0.35
 _RISE = 3.0
 
 
-def novelty_warnings(
+def catalog_warnings(
     events: Events,
     p_background: Floats,
     parent: Ints,

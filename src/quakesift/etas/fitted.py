@@ -21,7 +21,7 @@ from quakesift.etas.fit.likelihood import NAMES
 from quakesift.etas.fit.residuals import uniformity_p_value
 from quakesift.etas.model.background import BackgroundMap, area_km2, box_area_km2
 from quakesift.etas.model.boundary import Boundary
-from quakesift.etas.model.corrections import Shape
+from quakesift.etas.model.corrections import KernelCorrections
 from quakesift.etas.model.full_form import FullForm
 from quakesift.etas.model.intensity import Intensity, triggered
 from quakesift.etas.model.smoothing import Gaussians
@@ -95,7 +95,7 @@ class EtasFit:
     def branching_ratio_in_period(self) -> float:
         if self.full is not None:
             return branching_ratio(
-                self._lately, self.full.average_shape, self.magnitudes, self.days
+                self._lately, self.full.average_corrections, self.magnitudes, self.days
             )
         return self.triggering.branching_ratio(self.magnitudes, self.days)
 
@@ -166,11 +166,11 @@ class EtasFit:
         return self.intensity(self.history(usable_events(catalog, None).events), time_us, xyz)
 
     def intensity(self, events: Events, time_us: Ints, xyz: Floats) -> Intensity:
-        shape = Shape.plain() if self.full is None else self.full.shape
+        corrections = KernelCorrections.plain() if self.full is None else self.full.corrections
         seen = (np.ones(len(events)),) * 2 if self.full is None else self.full.seen_at(events)
         density = self.background.density
         rate, total_rate, count = triggered(
-            self.triggering, shape, events, density(events.xyz), seen, time_us, xyz
+            self.triggering, corrections, events, density(events.xyz), seen, time_us, xyz
         )
         inside = self.background.region.contains(*to_latlon(xyz))
         per_day, days = self._background_per_day, (time_us - self.end_us) / MICROSECONDS_PER_DAY
@@ -200,7 +200,7 @@ class EtasFit:
         if (full := self.full) is None:
             return simulate_process(Branching(*common), *span, posterior=posterior)
         process = FullBranching(
-            *common, shape=full.average_shape, layer_depths_km=full.layer_depths_km
+            *common, corrections=full.average_corrections, layer_depths_km=full.layer_depths_km
         )
         history = History(depths_km=full.layer_depths_km, depth_shares=full.layer_shares)
         catalog = simulate_process(process, *span, history, posterior=False)
@@ -208,7 +208,11 @@ class EtasFit:
             rate = self.background.density(events.xyz)
             total = rate + process.triggered_rate(events)
             catalog["true_p_background"] = pd.Series(rate / total, events.row)
-        return catalog if full.shape.has_layers else catalog.drop(columns="depth", errors="ignore")
+        return (
+            catalog
+            if full.corrections.has_layers
+            else catalog.drop(columns="depth", errors="ignore")
+        )
 
     def to_json(self) -> str:
         """One key a line, with the long lists last."""

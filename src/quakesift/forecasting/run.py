@@ -6,7 +6,7 @@ import math
 from typing import TYPE_CHECKING, Any
 
 from quakesift.errors import InputError, require, warn
-from quakesift.forecasting.core.state import find_moment
+from quakesift.forecasting.core.state import find_state
 from quakesift.forecasting.nestore.forecasting import run_forecast
 from quakesift.forecasting.nestore.result import Forecast
 from quakesift.forecasting.outlook.cautions import cautions
@@ -25,14 +25,14 @@ def run_model(
         require(mc is None, "A NESTORE model counts from Mm − 2, and takes no --mc.")
         return run_forecast(catalog, mainshock, model, as_of)
     mc = None if mc is None else _magnitude(mc)
-    moment = find_moment(catalog, mainshock, as_of, model.settings)
-    sequence = Sequence.around(moment.seen, moment.position, mc)
-    found = cautions(moment, sequence, model)
+    state = find_state(catalog, mainshock, as_of, model.settings)
+    sequence = Sequence.around(state.seen, state.position, mc)
+    found = cautions(state, sequence, model)
     for caution in found:
         warn(caution.message)
     messages = tuple(caution.message for caution in found)
     abstention = next((caution.message for caution in found if caution.abstains), None)
-    return Outlook(moment.cluster, model, moment.as_of_us, messages, sequence, abstention)
+    return Outlook(state.cluster, model, state.as_of_us, messages, sequence, abstention)
 
 
 def _magnitude(mc: Any) -> float:

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from quakesift.catalog.columns import MERGED_INTO
-from quakesift.catalog.duplicates import find_twins
+from quakesift.catalog.duplicates import find_duplicates
 from quakesift.catalog.events import format_time
 from quakesift.catalog.status import row_status
 from quakesift.errors import unknown, warn
@@ -51,19 +51,19 @@ def rank_sources(
 def twins_warning(
     catalog: pd.DataFrame, source: Ints | None = None, remedy: str = _REMEDY
 ) -> str | None:
-    kept = find_twins(catalog, row_status(catalog) == "used", source)
-    twins = np.flatnonzero(kept >= 0)
-    if not len(twins):
+    kept = find_duplicates(catalog, row_status(catalog) == "used", source)
+    duplicates = np.flatnonzero(kept >= 0)
+    if not len(duplicates):
         return None
-    largest = twins[catalog["magnitude"].to_numpy()[twins].argmax()]
+    largest = duplicates[catalog["magnitude"].to_numpy()[duplicates].argmax()]
     return (
-        f"{plural(len(twins), 'row')} may duplicate another report of the same earthquake, seconds "
+        f"{plural(len(duplicates), 'row')} may duplicate another report of the same earthquake, seconds "
         f"and kilometres apart, as at {_time(catalog, largest)}. Counted twice, they pass for "
         f"aftershocks. {remedy}"
     )
 
 
-def warn_of_twins(catalog: pd.DataFrame) -> None:
+def warn_of_duplicates(catalog: pd.DataFrame) -> None:
     """For a checked catalog that may not have come through `read_catalog`, which warns itself."""
     remedy = "read_catalog(catalog, merge=True) keeps one of each."
     if "reading" not in catalog.attrs and (message := twins_warning(catalog, None, remedy)):
@@ -79,21 +79,21 @@ def merge_twins(catalog: pd.DataFrame, source: Ints | None) -> str:
         groups = [np.flatnonzero(source == number) for number in range(source.max() + 1)]
     for rows in groups:
         status[rows] = row_status(catalog.iloc[rows])
-    kept = find_twins(catalog, status == "used", source)
+    kept = find_duplicates(catalog, status == "used", source)
     # A source's own repeat of a report gives way with it.
     if (repeats := np.flatnonzero(status == "duplicate")).size:
         keys = [catalog[name].to_numpy() for name in ("latitude", "longitude")]
         keys.append(catalog["time"].to_numpy(dtype="datetime64[us]"))
         same = pd.Series(kept).groupby([*keys, np.zeros(len(kept)) if source is None else source])
         kept[repeats] = same.transform("max").to_numpy()[repeats]
-    twins = np.flatnonzero(kept >= 0)
+    duplicates = np.flatnonzero(kept >= 0)
     marks = np.full(len(catalog), None, dtype=object)
     if MERGED_INTO in catalog:
         marks = catalog[MERGED_INTO].to_numpy(dtype=object, na_value=None, copy=True)
     times = catalog["time"].to_numpy(dtype="datetime64[ms]")
-    marks[twins] = np.datetime_as_string(times[kept[twins]], timezone="UTC")
+    marks[duplicates] = np.datetime_as_string(times[kept[duplicates]], timezone="UTC")
     catalog[MERGED_INTO] = pd.Series(marks, index=catalog.index, dtype="str")
-    return f"Merged into another report of the same earthquake: {plural(len(twins), 'row')}."
+    return f"Merged into another report of the same earthquake: {plural(len(duplicates), 'row')}."
 
 
 def _time(catalog: pd.DataFrame, row: int) -> str:

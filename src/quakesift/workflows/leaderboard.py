@@ -24,7 +24,7 @@ _LARGE_ENOUGH = 2000
 
 
 @dataclass(frozen=True)
-class Heat:
+class BenchmarkGroup:
     """Methods that meet the first `catalogs` test catalogs of each world.
 
     Catalogs of `prefer_under` events or more are taken last, the smallest first.
@@ -36,7 +36,7 @@ class Heat:
     with_peers: bool = False
 
     def __post_init__(self) -> None:
-        require(self.methods and self.catalogs >= 1, "A heat needs a method and a catalog.")
+        require(self.methods and self.catalogs >= 1, "A group needs a method and a catalog.")
         for method in self.methods:
             if method not in METHODS:
                 raise unknown("method", method, METHODS)
@@ -50,7 +50,7 @@ class Config(WorldsConfig):
     `left_out_events` events of each catalog; 0 skips that.
     """
 
-    heats: dict[str, Heat]
+    heats: dict[str, BenchmarkGroup]
     peers: dict[str, str] = field(default_factory=dict)
     left_out_events: int = 400
 
@@ -66,7 +66,7 @@ class Config(WorldsConfig):
 
 
 def run(config: Config, run: Run) -> None:
-    count = max(heat.catalogs for heat in config.heats.values())
+    count = max(group.catalogs for group in config.heats.values())
     tests = {
         name: recipes(world, count, config.seed, "test", name)
         for name, world in config.worlds.items()
@@ -77,40 +77,40 @@ def run(config: Config, run: Run) -> None:
         facts = log_catalogs(run, name, "test", (recipe.catalog() for recipe in each))
         log_draws(run, name, config.worlds[name], facts)
         sizes[name] = facts["n_events"]
-    for name, heat in config.heats.items():
-        run.note(f"Heat {name}: {heat.catalogs} catalogs of each world.")
-        methods = {m: m for m in heat.methods} | (config.peers if heat.with_peers else {})
+    for name, group in config.heats.items():
+        run.note(f"Group {name}: {group.catalogs} catalogs of each world.")
+        methods = {m: m for m in group.methods} | (config.peers if group.with_peers else {})
         entries = {
             (world, number, label): Entry(method, tests[world][number])
             for world in tests
-            for number in _choose(sizes[world], heat)
+            for number in _choose(sizes[world], group)
             for label, method in methods.items()
         }
         scores = pd.DataFrame(
-            run.workers.map(contest, list(entries.values()), f"Heat {name}"),
+            run.workers.map(contest, list(entries.values()), f"Group {name}"),
             pd.MultiIndex.from_tuples(entries, names=["world", "catalog", "method"]),
         ).reset_index()
-        _log_heat(run, name, scores)
+        _log_group(run, name, scores)
     if config.left_out_events and len(config.worlds) > 1:
         table = _leave_one_world_out(config, run)
         run.log_table("leave_one_world_out", table)
         run.say(f"Points below the ceiling, by training set:\n{text_table(table)}")
 
 
-def _choose(sizes: pd.Series, heat: Heat) -> list[int]:
+def _choose(sizes: pd.Series, group: BenchmarkGroup) -> list[int]:
     order = (
         sizes.index
-        if heat.prefer_under is None
-        else sizes.clip(heat.prefer_under - 1).argsort(kind="stable")
+        if group.prefer_under is None
+        else sizes.clip(group.prefer_under - 1).argsort(kind="stable")
     )
-    return [int(number) for number in list(order)[: heat.catalogs]]
+    return [int(number) for number in list(order)[: group.catalogs]]
 
 
-def _log_heat(run: Run, name: str, scores: pd.DataFrame) -> None:
+def _log_group(run: Run, name: str, scores: pd.DataFrame) -> None:
     """A catalog that any method refused is left out of every method's means."""
     run.log_table(f"{name}_catalogs", scores, publish=False)
     refused = scores.groupby(["world", "catalog"])["refused"].transform("max") > 0
-    require(not refused.all(), f"Every catalog of the heat {name} was refused by some method.")
+    require(not refused.all(), f"Every catalog of the group {name} was refused by some method.")
     if refused.any():
         run.say(f"{name}: {int(scores['refused'].sum())} refusals; those catalogs are left out.")
     scores = scores[~refused].drop(columns=["catalog", "refused"])

@@ -9,7 +9,7 @@ from quakesift.forecasting.core.scores import calibration_error, reliability
 from quakesift.forecasting.loading import load_model
 from quakesift.forecasting.outlook.features import to_features
 from quakesift.forecasting.outlook.odds import LogOdds
-from quakesift.forecasting.outlook.training import baselines as rivals
+from quakesift.forecasting.outlook.training import baselines
 from quakesift.forecasting.outlook.training.examples import outcomes
 from quakesift.forecasting.outlook.training.fitting import (
     Calibration,
@@ -55,8 +55,8 @@ def test_it_learns_what_marks_a_strong_sequence_and_the_scores_show_it(fold):
     known, tested = open_at_12_hours(fold.training), open_at_12_hours(fold.tested)
     chances = {
         "learned": fit_hazard(fold.steps, Learner(penalty=3), 0).chances(to_features(tested)),
-        "base_rate": rivals.base_rate(known, tested),
-        "n2": rivals.n2_alone(known, tested),
+        "base_rate": baselines.base_rate(known, tested),
+        "n2": baselines.n2_alone(known, tested),
         "silent": np.full((len(tested), 2, 4), np.nan),
     }
     table = score(tested, chances, 0).query("size == 'within_one' and period == 'window'")
@@ -91,7 +91,7 @@ def test_fitting_its_prior_improves_reasenberg_jones(examples):
     known = open_at_12_hours(examples)
     plain, fitted = (
         ((model.chances(known) - outcomes(known)) ** 2).mean()
-        for model in (Updating(), rivals.fit_updating(known))
+        for model in (Updating(), baselines.fit_updating(known))
     )
     assert fitted < plain
 

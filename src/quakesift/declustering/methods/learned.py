@@ -8,7 +8,7 @@ import numpy as np
 
 from quakesift.catalog.events import Events
 from quakesift.declustering.outcome import Outcome
-from quakesift.declustering.warnings import novelty_warnings
+from quakesift.declustering.warnings import catalog_warnings
 from quakesift.learn.interval import CountInterval
 from quakesift.learn.model import Model
 from quakesift.progress import step
@@ -36,7 +36,7 @@ def apply_model(events: Events, model: Model) -> Outcome:
     if "count_interval" in model.metadata:
         interval = CountInterval(**model.metadata["count_interval"])
         details["background_interval"] = list(interval.around(p_background))
-    warnings = novelty_warnings(events, p_background, parent, details.get("alpha"), model.metadata)
+    warnings = catalog_warnings(events, p_background, parent, details.get("alpha"), model.metadata)
     # Stored models on the other features keep the labels that they gave when they were made.
     bounds = {"bounded": True, "any_distance": model.features.name != "full"}
     return Outcome(p_background, parent, None, {}, details, warnings, **bounds)

@@ -11,13 +11,26 @@ import numpy as np
 
 from quakesift.catalog.events import Events
 from quakesift.catalog.geometry import east_north
-from quakesift.etas.fit.pairs import SampledPairs
+from quakesift.etas.fit.pairs import (
+    ALPHA,
+    DELAY,
+    EXCESS,
+    GAMMA,
+    INVERSE_C,
+    INVERSE_SIGMA,
+    LOG_PEAK,
+    LOG_WEIGHT,
+    SQUARED_KM,
+    P,
+    Q,
+    SampledPairs,
+)
 from quakesift.etas.model.corrections import (
     DELAYS,
     KINDS,
     LAYERS,
     RINGS,
-    Shape,
+    KernelCorrections,
     delay_place,
     ellipse,
     ring_of,
@@ -28,13 +41,21 @@ from quakesift.numerics.fastmath import exp32, f32, log32
 from quakesift.numerics.jit import inline, kernel, over_rows, together
 
 # A lucky weak source stands for many others. It may claim only so much of that for itself.
-_MOST_BOOST = f32(np.log(10))
+_MOST_LOG_WEIGHT = f32(np.log(10))
 # Sampling sets layers this far apart, since they hardly trigger each other.
 _LAYER_GAP_KM = 40.0
 _BLOCK, _LANES = 16384, 256
+# The columns of the second table of pairs: the target's offset from its source in km, the log of
+# the weight that makes up for sampling, and the probability that the source triggered the target.
+_EAST, _NORTH, _LOG_SAMPLING, _SHARE = range(4)
+# The rows of the kernels' work array. The first three are DELAY, SQUARED_KM and EXCESS.
+_W_EAST, _W_NORTH, _W_LOG_SAMPLING, _W_SHARE = range(3, 7)
+# Then come the source's moments, as `ellipse` takes them, and its usual number of aftershocks.
+_COUNT, _WEIGHT, _SUM_X, _SUM_Y, _SUM_XX, _SUM_XY, _SUM_YY, _USUAL = range(7, 15)
+_NEW_SQUARED_KM, _NEW_LOG_WEIGHT, _CELL, _RATE, _WORK_ROWS = range(15, 20)
 
 
-class Claims(NamedTuple):
+class ExpectedOffspring(NamedTuple):
     """Expected aftershocks.
 
     `moments` are by source, as `ellipse` takes them. `cells` are those of the table, for each half
@@ -47,7 +68,7 @@ class Claims(NamedTuple):
     trend: Floats
 
 
-class ShapedPairs(SampledPairs):
+class AnisotropicPairs(SampledPairs):
     """`reshape` rewrites each pair's distance and weight, so that `sums` needs no change."""
 
     def __init__(
@@ -64,13 +85,12 @@ class ShapedPairs(SampledPairs):
         super().__init__(events, targets, guide, size, seed, layer * _LAYER_GAP_KM, self.source)
         self._layers = layer.astype(np.int8), layer[targets]
         self._kind = kind.astype(np.int8)
-        # Offsets east and north, the log of the sampling weight, and the share of the target.
         self._pairs = np.zeros((len(targets), 4, size), f32)
-        self._pairs[:, 2] = self._table[:, 3]
+        self._pairs[:, _LOG_SAMPLING] = self._table[:, LOG_WEIGHT]
         frames = np.hstack([events.xyz, *east_north(events.xyz)])
         over_rows(_offsets, len(targets), _BLOCK, targets, self.source, frames, self._pairs)
 
-    def claims(self, model: Triggering, total: Floats) -> Claims:
+    def offspring(self, model: Triggering, total: Floats) -> ExpectedOffspring:
         """Share each target out among its sources, given the `total` rate at it."""
         tables = self._table, self._pairs
         over_rows(_share, len(total), _BLOCK, *tables, self._values(model), total)
@@ -81,28 +101,39 @@ class ShapedPairs(SampledPairs):
             lambda: over_rows(_count, len(total), _BLOCK, *arguments),
         )
         cells, layers, trend = (reduce(np.add, each) for each in zip(*blocks, strict=True))
-        return Claims(moments, cells, layers, trend)
+        return ExpectedOffspring(moments, cells, layers, trend)
 
-    def reshape(self, model: Triggering, shape: Shape, moments: Floats, expected: Floats) -> Floats:
+    def reshape(
+        self, model: Triggering, corrections: KernelCorrections, moments: Floats, expected: Floats
+    ) -> Floats:
         """Returns each target's triggered rate from now on.
 
         `expected` is how many of `moments`' aftershocks each source would usually have.
         """
-        return self.rate_under(model, shape, moments, expected, keep=True)
+        return self.rate_under(model, corrections, moments, expected, keep=True)
 
     def rate_under(
-        self, model: Triggering, shape: Shape, moments: Floats, expected: Floats, keep: bool = False
+        self,
+        model: Triggering,
+        corrections: KernelCorrections,
+        moments: Floats,
+        expected: Floats,
+        keep: bool = False,
     ) -> Floats:
-        moments[:, 7], rate = expected, np.zeros(len(self._table))
-        priors = shape.productivity_prior or 0.0, shape.rupture_prior or 0.0
+        moments[:, _USUAL - _COUNT], rate = expected, np.zeros(len(self._table))
+        priors = corrections.productivity_prior or 0.0, corrections.rupture_prior or 0.0
         over_rows(
             _reshape,
             len(self._table),
             _BLOCK,
             *(self._table, self._pairs, self.source, self._kind, *self._layers),
-            *(self._values(model), moments, tuple(map(f32, (*shape.usual_ellipse, *priors)))),
-            *(shape.table.astype(f32), np.log(shape.table).astype(f32), shape.coupling.astype(f32)),
-            *(np.log(shape.coupling + 1e-12).astype(f32), keep, rate),
+            *(self._values(model), moments, tuple(map(f32, (*corrections.usual_ellipse, *priors)))),
+            *(
+                corrections.table.astype(f32),
+                np.log(corrections.table).astype(f32),
+                corrections.coupling.astype(f32),
+            ),
+            *(np.log(corrections.coupling + 1e-12).astype(f32), keep, rate),
         )
         return rate
 
@@ -116,31 +147,35 @@ class ShapedPairs(SampledPairs):
 
 @inline
 def _spread(table: Floats, row: int, i: int, values: tuple) -> float:
-    return table[row, 1, i] * values[1] * exp32(-values[3] * table[row, 2, i])
+    return (
+        table[row, SQUARED_KM, i]
+        * values[INVERSE_SIGMA]
+        * exp32(-values[GAMMA] * table[row, EXCESS, i])
+    )
 
 
 @inline
 def _log_rate(table: Floats, row: int, i: int, values: tuple) -> float:
     return (
-        values[0]
-        + (values[2] - values[3]) * table[row, 2, i]
-        + table[row, 3, i]
-        - values[5] * log32(f32(1) + table[row, 0, i] * values[4])
-        - values[6] * log32(f32(1) + _spread(table, row, i, values))
+        values[LOG_PEAK]
+        + (values[ALPHA] - values[GAMMA]) * table[row, EXCESS, i]
+        + table[row, LOG_WEIGHT, i]
+        - values[P] * log32(f32(1) + table[row, DELAY, i] * values[INVERSE_C])
+        - values[Q] * log32(f32(1) + _spread(table, row, i, values))
     )
 
 
 @inline
 def _own(share: Any, log_weight: Any, spread: Any, x: Any, y: Any, q: Any) -> tuple:
     """What one pair adds to its source's moments."""
-    share *= exp32(min(_MOST_BOOST - log_weight, f32(0)))
+    share *= exp32(min(_MOST_LOG_WEIGHT - log_weight, f32(0)))
     w = share * q / (f32(1) + spread)
     return share, w, w * x, w * y, w * x * x, w * x * y, w * y * y
 
 
 @inline
 def _load(table: Floats, pairs: Floats, row: int, first: int, count: int, work: Floats) -> None:
-    """Copy `count` pairs into rows 0 to 6 of `work`, starting at slot `first` of a row."""
+    """Copy `count` pairs into the first seven rows of `work`, starting at slot `first` of a row."""
     done = 0
     while done < count:
         run = min(table.shape[2] - first, count - done)
@@ -165,7 +200,7 @@ def _offsets(
                 x, y = x + step * frames[i, 3 + axis], y + step * frames[i, 6 + axis]
                 squared += step * step
             stretch = np.sqrt(squared / (x * x + y * y))
-            pairs[row, 0, slot], pairs[row, 1, slot] = x * stretch, y * stretch
+            pairs[row, _EAST, slot], pairs[row, _NORTH, slot] = x * stretch, y * stretch
 
 
 @kernel(vector=True)
@@ -176,7 +211,9 @@ def _share(
         log_total = f32(np.log(total[row]))
         for i in range(table.shape[2]):
             log_share = _log_rate(table, row, i, values) - log_total
-            pairs[row, 3, i] = exp32(min(log_share, f32(0))) if log_share > f32(-16) else f32(0)
+            pairs[row, _SHARE, i] = (
+                exp32(min(log_share, f32(0))) if log_share > f32(-16) else f32(0)
+            )
 
 
 @kernel(vector=True)
@@ -196,34 +233,42 @@ def _count(
     for row in range(first, last):
         count = cosine = sine = f32(0)
         for i in range(len(cell)):
-            z = (values[6] - f32(1)) * log32(f32(1) + _spread(table, row, i, values))
-            cell[i] = np.int32(delay_place(table[row, 0, i])) * RINGS + ring_of(z)
-            x, y, share = pairs[row, 0, i], pairs[row, 1, i], pairs[row, 3, i]
+            z = (values[Q] - f32(1)) * log32(f32(1) + _spread(table, row, i, values))
+            cell[i] = np.int32(delay_place(table[row, DELAY, i])) * RINGS + ring_of(z)
+            x, y, share = pairs[row, _EAST, i], pairs[row, _NORTH, i], pairs[row, _SHARE, i]
             weight = share / (x * x + y * y + f32(1e-12))
             count, cosine = count + share, cosine + weight * (x * x - y * y)
             sine += weight * f32(2) * x * y
         trend[0], trend[1], trend[2] = trend[0] + count, trend[1] + cosine, trend[2] + sine
         for i in range(len(cell)):
-            cells[(len(table) - row) % 2, kind[source[row, i]], cell[i]] += pairs[row, 3, i]
-            layers[layer[source[row, i]], own_layer[row]] += pairs[row, 3, i]
+            cells[(len(table) - row) % 2, kind[source[row, i]], cell[i]] += pairs[row, _SHARE, i]
+            layers[layer[source[row, i]], own_layer[row]] += pairs[row, _SHARE, i]
     return cells.reshape(2, KINDS, DELAYS, RINGS), layers, trend
 
 
 @kernel(vector=True)
 def _gather(table: Floats, pairs: Floats, source: Ints, values: tuple, moments: Floats) -> None:
-    w, sources, size = np.empty((14, _LANES), np.float32), source.ravel(), source.shape[1]
+    w, sources, size = np.empty((_USUAL, _LANES), np.float32), source.ravel(), source.shape[1]
     for start in range(0, len(sources), _LANES):
         count = min(_LANES, len(sources) - start)
         _load(table, pairs, start // size, start % size, count, w)
         for i in range(count):
-            spread = w[1, i] * values[1] * exp32(-values[3] * w[2, i])
-            own = _own(w[6, i], w[5, i], spread, w[3, i], w[4, i], values[6])
-            w[7, i], w[8, i], w[9, i], w[10, i], w[11, i], w[12, i], w[13, i] = own
+            spread = w[SQUARED_KM, i] * values[INVERSE_SIGMA] * exp32(-values[GAMMA] * w[EXCESS, i])
+            own = _own(
+                w[_W_SHARE, i],
+                w[_W_LOG_SAMPLING, i],
+                spread,
+                w[_W_EAST, i],
+                w[_W_NORTH, i],
+                values[Q],
+            )
+            w[_COUNT, i], w[_WEIGHT, i], w[_SUM_X, i], w[_SUM_Y, i] = own[:4]
+            w[_SUM_XX, i], w[_SUM_XY, i], w[_SUM_YY, i] = own[4:]
         for i in range(count):
-            if w[7, i] > 0:
+            if w[_COUNT, i] > 0:
                 at = np.uint32(sources[start + i])
                 for column in range(7):
-                    moments[at, column] += w[7 + column, i]
+                    moments[at, column] += w[_COUNT + column, i]
 
 
 @kernel(vector=True)
@@ -247,8 +292,8 @@ def _reshape(
     rate: Floats,
 ) -> None:
     """All arithmetic is within one array of fixed shape, which is what lets it vectorise."""
-    w, sources, size = np.empty((19, _LANES), np.float32), source.ravel(), source.shape[1]
-    usual, productivity, rupture, q = priors[:3], priors[3], priors[4], values[6]
+    w, sources, size = np.empty((_WORK_ROWS, _LANES), np.float32), source.ravel(), source.shape[1]
+    usual, productivity, rupture, q = priors[:3], priors[3], priors[4], values[Q]
     factors, log_factors, learns = factors.ravel(), log_factors.ravel(), f32(rupture > 0)
     for start in range(first * size, last * size, _LANES):
         count, row, slot = min(_LANES, last * size - start), start // size, start % size
@@ -256,40 +301,58 @@ def _reshape(
         for i in range(count):
             at = np.uint32(sources[start + i])
             for column in range(8):
-                w[7 + column, i] = moments[at, column]
+                w[_COUNT + column, i] = moments[at, column]
         for i in range(count):
-            sigma = exp32(values[3] * w[2, i]) / values[1]
-            own = _own(w[6, i], w[5, i], w[1, i] / sigma, w[3, i], w[4, i], q)
-            others = max(w[7, i] - own[0], f32(0))
+            sigma = exp32(values[GAMMA] * w[EXCESS, i]) / values[INVERSE_SIGMA]
+            own = _own(
+                w[_W_SHARE, i],
+                w[_W_LOG_SAMPLING, i],
+                w[SQUARED_KM, i] / sigma,
+                w[_W_EAST, i],
+                w[_W_NORTH, i],
+                q,
+            )
+            others = max(w[_COUNT, i] - own[0], f32(0))
             known = (
                 learns * others,
-                learns * max(w[8, i] - own[1], f32(0)),
-                learns * (w[9, i] - own[2]),
-                learns * (w[10, i] - own[3]),
-                learns * (w[11, i] - own[4]),
-                learns * (w[12, i] - own[5]),
-                learns * (w[13, i] - own[6]),
+                learns * max(w[_WEIGHT, i] - own[1], f32(0)),
+                learns * (w[_SUM_X, i] - own[2]),
+                learns * (w[_SUM_Y, i] - own[3]),
+                learns * (w[_SUM_XX, i] - own[4]),
+                learns * (w[_SUM_XY, i] - own[5]),
+                learns * (w[_SUM_YY, i] - own[6]),
             )
             east, north, a, b, c, root = ellipse(known, sigma, usual, max(rupture, f32(1)), q)
-            x, y = w[3, i] - east, w[4, i] - north
+            x, y = w[_W_EAST, i] - east, w[_W_NORTH, i] - north
             spread = max(a * x * x + f32(2) * b * x * y + c * y * y, f32(0))
-            boost = (productivity + others) / (productivity + w[14, i])
-            w[15, i] = spread * sigma
-            w[16, i] = w[5, i] + log32(root * sigma * (boost if productivity > 0 else f32(1)))
+            factor = (productivity + others) / (productivity + w[_USUAL, i])
+            w[_NEW_SQUARED_KM, i] = spread * sigma
+            w[_NEW_LOG_WEIGHT, i] = w[_W_LOG_SAMPLING, i] + log32(
+                root * sigma * (factor if productivity > 0 else f32(1))
+            )
             span = log32(f32(1) + spread)
-            w[17, i] = np.floor(delay_place(w[0, i])) * f32(RINGS) + f32(
+            w[_CELL, i] = np.floor(delay_place(w[DELAY, i])) * f32(RINGS) + f32(
                 ring_of((q - f32(1)) * span)
             )
-            log_rate = values[0] + (values[2] - values[3]) * w[2, i] + w[16, i] - q * span
-            w[18, i] = exp32(log_rate - values[5] * log32(f32(1) + w[0, i] * values[4]))
+            log_rate = (
+                values[LOG_PEAK]
+                + (values[ALPHA] - values[GAMMA]) * w[EXCESS, i]
+                + w[_NEW_LOG_WEIGHT, i]
+                - q * span
+            )
+            w[_RATE, i] = exp32(
+                log_rate - values[P] * log32(f32(1) + w[DELAY, i] * values[INVERSE_C])
+            )
         for i in range(count):
             at = np.uint32(sources[start + i])
-            cell = np.uint32(kind[at]) * np.uint32(DELAYS * RINGS) + np.uint32(w[17, i])
+            cell = np.uint32(kind[at]) * np.uint32(DELAYS * RINGS) + np.uint32(w[_CELL, i])
             layers = np.uint8(layer[at]), np.uint8(own_layer[row])
-            rate[row] += w[18, i] * factors[cell] * coupling[layers]
+            rate[row] += w[_RATE, i] * factors[cell] * coupling[layers]
             if keep:
-                table[row, 1, slot] = w[15, i]
-                table[row, 3, slot] = w[16, i] + log_factors[cell] + log_coupling[layers]
+                table[row, SQUARED_KM, slot] = w[_NEW_SQUARED_KM, i]
+                table[row, LOG_WEIGHT, slot] = (
+                    w[_NEW_LOG_WEIGHT, i] + log_factors[cell] + log_coupling[layers]
+                )
             row, slot = (row, slot + 1) if slot + 1 < size else (row + 1, 0)
 
 
@@ -307,9 +370,9 @@ def _strongest(
     log_rate = np.empty(table.shape[2], np.float32)
     for row in range(first, last):
         for i in range(len(log_rate)):
-            log_rate[i] = _log_rate(table, row, i, values) - pairs[row, 2, i]
+            log_rate[i] = _log_rate(table, row, i, values) - pairs[row, _LOG_SAMPLING, i]
         best, slot[row] = -np.inf, -1
         for i in range(len(log_rate)):
-            if pairs[row, 2, i] > -1 and log_rate[i] > best:
+            if pairs[row, _LOG_SAMPLING, i] > -1 and log_rate[i] > best:
                 best, slot[row] = log_rate[i], i
         rate[row], spread[row] = np.exp(best), _spread(table, row, max(slot[row], 0), values)

@@ -5,7 +5,7 @@ from functools import partial
 import numpy as np
 
 from quakesift.catalog.geometry import east_north
-from quakesift.etas.fit.em import Alternation
+from quakesift.etas.fit.em import EtasEM
 from quakesift.etas.fit.likelihood import Background
 from quakesift.etas.model.background import BackgroundMap, area_km2, box_area_km2
 from quakesift.etas.model.smoothing import Apart, Gaussians, Smoother, kernel_tree
@@ -34,17 +34,20 @@ _FIELDS = ("xyz", "width_km", "across")
 _Scale = tuple[Ints, Floats, Gaussians]
 
 
-class Multiscale:
+class MultiscaleMap:
     """The background of each layer, as a mixture of scales weighted by how well each predicts."""
 
     fresh = True  # Otherwise the last densities are only scaled to the new count.
 
-    def __init__(self, state: Alternation, min_width_km: float) -> None:
-        rows, layer = state.target.rows, state.shaping.layer[state.target.rows]
-        lot = np.random.default_rng(0).random(len(rows))[:: -1 if state.parts.shaped else 1]
+    def __init__(self, state: EtasEM, min_width_km: float) -> None:
+        rows, layer = state.target.rows, state.correction_em.layer[state.target.rows]
+        uniform_draw = np.random.default_rng(0).random(len(rows))[
+            :: -1 if state.parts.correct_kernel else 1
+        ]
         self._members = [np.flatnonzero(layer == number) for number in np.unique(layer)]
         self._layers = [
-            _Layer(state, rows[members], lot[members], min_width_km) for members in self._members
+            _Layer(state, rows[members], uniform_draw[members], min_width_km)
+            for members in self._members
         ]
 
     @property
@@ -59,11 +62,14 @@ class Multiscale:
         for members, layer in zip(self._members, self._layers, strict=True):
             layer.place_kernels(p_background[members])
 
-    def update(self, state: Alternation) -> Background:
+    def update(self, state: EtasEM) -> Background:
         p_background, exposure = state.p_background, state.exposure
         days = state.target.end_days - state.target.start_days
         (clock, span), zone = exposure.clock(p_background), exposure.zone[state.target.rows]
-        rival = state.triggered * (exposure.seen / exposure.level)[exposure.step]
+        triggered_rate = (
+            state.triggered
+            * (exposure.detection_factor / exposure.background_factor)[exposure.step]
+        )
         rate = np.empty(len(clock))
         for own, layer in zip(self._members, self._layers, strict=True):
             if self.fresh:
@@ -73,19 +79,21 @@ class Multiscale:
             else:
                 layer.alone *= p_background[own].sum() / layer.count
             layer.count = p_background[own].sum()
-            layer.mix(layer.alone, rival[own], hasten=state.parts.shaped)
+            layer.mix(layer.alone, triggered_rate[own], overrelax=state.parts.correct_kernel)
             rate[own] = np.einsum("s,sn->n", layer.shares, layer.alone)
         return Background(rate, float(p_background.sum()))
 
-    def as_map(self, state: Alternation, level: Floats) -> BackgroundMap:
+    def as_map(self, state: EtasEM, level: Floats) -> BackgroundMap:
         """All layers together, with each target's part in it scaled by `level`."""
         per_day = state.mu * state.p_background * level
         per_day /= state.target.end_days - state.target.start_days
         kernels, rates, floor = [], [], 0.0
         for own, layer in zip(self._members, self._layers, strict=True):
             floor += layer.shares[-1] * per_day[own].sum()
-            for share, (chosen, boost, each) in zip(layer.shares, layer.scales, strict=False):
-                weight = per_day[own][chosen] * boost
+            for share, (chosen, sampling_weight, each) in zip(
+                layer.shares, layer.scales, strict=False
+            ):
+                weight = per_day[own][chosen] * sampling_weight
                 # The kernels stand for all events, so they carry the whole rate.
                 inside = (weight * layer.inside(chosen, each)).sum()
                 kernels.append(each)
@@ -103,14 +111,16 @@ class _Layer:
     make up for the rest, so that crowded sequences and broad kernels cost little.
     """
 
-    def __init__(self, state: Alternation, rows: Ints, lot: Floats, min_width_km: float) -> None:
+    def __init__(
+        self, state: EtasEM, rows: Ints, uniform_draw: Floats, min_width_km: float
+    ) -> None:
         self._xyz, self._min_width_km = state.events.xyz, min_width_km
-        self._is_huge = state.parts.shaped and len(state.events) > HUGE_FROM
-        self._boundary, self._rows, self._lot = state.boundary, rows, lot
+        self._is_huge = state.parts.correct_kernel and len(state.events) > HUGE_FROM
+        self._boundary, self._rows, self._uniform_draw = state.boundary, rows, uniform_draw
         self._smoother, self._area_km2 = Smoother(self._xyz[rows]), area_km2(state.target.region)
         self.scales: list[_Scale] = []
         self._trees: list[Tree] = []
-        self._sizes = _FINER_SCALES if state.parts.shaped else SCALES
+        self._sizes = _FINER_SCALES if state.parts.correct_kernel else SCALES
         self.count = 1.0
         self.alone: Floats = np.empty(0)
         self.shares = np.full(SCALE_COUNT, 1 / SCALE_COUNT)
@@ -124,7 +134,7 @@ class _Layer:
 
     def _placed(self, p_background: Floats, size: int) -> tuple[list[_Scale], Tree]:
         chance = np.minimum(p_background * _NEIGHBORS / size, 1)
-        chosen = np.flatnonzero(self._lot < chance)
+        chosen = np.flatnonzero(self._uniform_draw < chance)
         if len(chosen) < 4:
             chosen, chance = np.arange(min(len(chance), 2000)), np.ones(len(chance))
         xyz, weight = self._xyz[self._rows[chosen]], p_background[chosen] / chance[chosen] + 1e-12
@@ -161,8 +171,8 @@ class _Layer:
         reach = _SHORT_REACH if self._is_huge else _REACH
 
         def smooth(row: int) -> None:
-            chosen, boost, kernels = self.scales[row]
-            weight, apart = p_background[chosen] * boost, Apart(days, days[chosen], gap)
+            chosen, sampling_weight, kernels = self.scales[row]
+            weight, apart = p_background[chosen] * sampling_weight, Apart(days, days[chosen], gap)
             out[row] = self._smoother.density(kernels, weight, reach, apart, self._trees[row])
 
         jobs = (partial(smooth, row) for row in range(len(self.scales)))
@@ -170,26 +180,26 @@ class _Layer:
         out[:-1] /= share
         return out
 
-    def mix(self, scales: Floats, triggered: Floats, hasten: bool) -> None:
+    def mix(self, scales: Floats, triggered: Floats, overrelax: bool) -> None:
         """EM for the shares of the scales. One imagined event each keeps every scale alive.
 
-        Scales are so alike that EM crawls. With `hasten`, steps are stretched while that pays.
+        Scales are so alike that EM crawls. With `overrelax`, steps are stretched while that pays.
         """
-        stride = 1 + len(triggered) // _MIXED_EVENTS if hasten else 1
+        stride = 1 + len(triggered) // _MIXED_EVENTS if overrelax else 1
         scales, triggered = np.ascontiguousarray(scales[:, ::stride]), triggered[::stride]
 
         def rate(shares: Floats) -> Floats:
             return np.einsum("s,sn->n", shares, scales) + triggered
 
-        def merit(shares: Floats) -> float:
+        def log_posterior(shares: Floats) -> float:
             return float(np.log(rate(shares)).sum() + np.log(shares).sum())
 
         for _ in range(8):
             claimed = self.shares * np.einsum("sn,n->s", scales, 1 / rate(self.shares)) + 1
             step, self.shares = claimed / claimed.sum() / self.shares, claimed / claimed.sum()
-            for stretch in (3, 12, 48) if hasten else ():
+            for stretch in (3, 12, 48) if overrelax else ():
                 trial = self.shares * np.exp(np.clip(stretch * np.log(step), -3, 3))
-                if merit(trial / trial.sum()) <= merit(self.shares):
+                if log_posterior(trial / trial.sum()) <= log_posterior(self.shares):
                     break
                 self.shares = trial / trial.sum()
 

@@ -9,8 +9,8 @@ import pandas as pd
 from quakesift.catalog.events import Events
 from quakesift.catalog.region import Region
 from quakesift.completeness.estimate import survey
-from quakesift.etas.fit.em import NO_PARTS, Alternation
-from quakesift.etas.fit.likelihood import NAMES, Background, log_rate_terms
+from quakesift.etas.fit.em import NO_EXTENSIONS, EtasEM
+from quakesift.etas.fit.likelihood import LOG_KC, NAMES, Background, P, log_rate_terms
 from quakesift.etas.fit.optimize import bounds
 from quakesift.etas.fit.pairs import AllPairs
 from quakesift.etas.fit.request import ClassicSettings, FitSettings, Request
@@ -57,8 +57,8 @@ def fit_events(
 def fit_classic(request: Request, settings: ClassicSettings, detection: bool = False) -> Fitted:
     """With `detection`, the map is that of the average time."""
     events, target = request.events, request.target
-    parts = replace(NO_PARTS, detection=detection)
-    state = Alternation(events, target, request.m0, bounds(events, _LOWEST_P), parts)
+    parts = replace(NO_EXTENSIONS, detection=detection)
+    state = EtasEM(events, target, request.m0, bounds(events, _LOWEST_P), parts)
     maps = _KernelMap(state, settings)
     if detection:
         state.p_background = survey(events).rough_p_background[target.rows]
@@ -75,7 +75,7 @@ def fit_classic(request: Request, settings: ClassicSettings, detection: bool = F
         converged=settled and state.maximizer.converged,
         on_bound=tuple(np.array(NAMES)[state.maximizer.on_bound].tolist()),
         approximation_error=None if exact else _sampling_error(state, covariance),
-        expected_background=mu * state.shape_of_background.expected,
+        expected_background=mu * state.unit_background.expected,
         magnitudes=request.magnitudes,
         start_us=request.start_us,
         end_us=request.end_us,
@@ -84,7 +84,10 @@ def fit_classic(request: Request, settings: ClassicSettings, detection: bool = F
         p_background=pd.Series(maps.p_background, index=events.row, name="p_background"),
         settings=settings.used,
     )
-    steady, level = mu * maps.rate[target.rows], state.exposure.level[state.exposure.step]
+    steady, level = (
+        mu * maps.rate[target.rows],
+        state.exposure.background_factor[state.exposure.step],
+    )
     days = (target.end_days - target.start_days) / np.average(level, weights=state.p_background)
     return Fitted(fit, steady, state.triggered * steady / state.background, float(days))
 
@@ -95,7 +98,7 @@ class _KernelMap:
     kernel_rates: Floats
     rate: Floats
 
-    def __init__(self, state: Alternation, settings: ClassicSettings) -> None:
+    def __init__(self, state: EtasEM, settings: ClassicSettings) -> None:
         self._state, self._rounds, xyz = state, settings.max_rounds, state.events.xyz
         self._smoother = Smoother(xyz)
         self.kernels = adaptive_kernels(
@@ -104,7 +107,7 @@ class _KernelMap:
         self._inside = state.boundary.gaussian_share(self.kernels.width_km)
         self.p_background = np.full(len(xyz), 0.5)
 
-    def update(self, state: Alternation) -> Background:
+    def update(self, state: EtasEM) -> Background:
         rows, start_days, end_days, _ = state.target
         self.p_background[rows] = state.p_background
         self.kernel_rates = self.p_background / (end_days - min(start_days, 0))
@@ -130,7 +133,7 @@ class _KernelMap:
         return False
 
 
-def _covariance(state: Alternation) -> Floats:
+def _covariance(state: EtasEM) -> Floats:
     """The inverse of the observed information, given the background map.
 
     It comes from differences of the analytic gradient. It is NaN for parameters on a bound,
@@ -148,7 +151,7 @@ def _covariance(state: Alternation) -> Floats:
     return covariance
 
 
-def _sampling_error(state: Alternation, covariance: Floats) -> float:
+def _sampling_error(state: EtasEM, covariance: Floats) -> float:
     """How far all pairs would move the worst parameter, in standard errors.
 
     This is one Newton step on the difference between the exact and the sampled gradient.
@@ -156,14 +159,14 @@ def _sampling_error(state: Alternation, covariance: Floats) -> float:
     """
     events, targets, mu, model = state.events, state.target.rows, state.mu, state.model
     stride = int(np.ceil(len(events) * len(targets) / _CHECKED_PAIRS))
-    rate, rows = state.shape_of_background.rate, targets[::stride]
+    rate, rows = state.unit_background.rate, targets[::stride]
     sampled = log_rate_terms(state.pairs, mu, model, rate)[1][:, ::stride]
     exact = log_rate_terms(AllPairs(events, rows), mu, model, rate[::stride])[1]
     shift = np.nan_to_num(covariance) @ (exact - sampled).sum(axis=1) * np.sqrt(stride)
     return float(np.fmax.reduce(np.abs(shift) / np.sqrt(np.diag(covariance))))
 
 
-def _transformed_times(state: Alternation) -> Floats:
+def _transformed_times(state: EtasEM) -> Floats:
     events, model, (targets, start_days, end_days, _) = state.events, state.model, state.target
     start = int(np.searchsorted(events.days, start_days))
     expected = expected_aftershocks(
@@ -173,14 +176,14 @@ def _transformed_times(state: Alternation) -> Floats:
         model.p,
     )
     elapsed = (events.days[targets] - start_days) / (end_days - start_days)
-    background = state.mu * state.shape_of_background.expected * elapsed
+    background = state.mu * state.unit_background.expected * elapsed
     return expected[targets + 1] - expected[start] + background
 
 
 def _standard_errors(mu: float, model: Triggering, covariance: Floats) -> dict[str, float]:
     """The delta method, from θ to the parameters that are reported."""
     jacobian = np.diag([mu, model.A, 1, model.c, 1, model.D, model.q - 1, 1])
-    jacobian[1, 4] = -model.A / (model.p - 1)
+    jacobian[LOG_KC, P] = -model.A / (model.p - 1)
     variance = np.diag(jacobian @ np.nan_to_num(covariance) @ jacobian.T).copy()
     variance[(jacobian != 0) @ np.isnan(np.diag(covariance))] = np.nan
     return dict(zip(NAMES, np.sqrt(variance).tolist(), strict=True))

@@ -7,7 +7,7 @@ import numpy as np
 from quakesift.catalog.epicentres import resolution_km
 from quakesift.catalog.events import DAYS_PER_YEAR, Events
 from quakesift.completeness.estimate import survey
-from quakesift.etas.fit.anisotropic_pairs import Claims, ShapedPairs
+from quakesift.etas.fit.anisotropic_pairs import AnisotropicPairs, ExpectedOffspring
 from quakesift.etas.model.corrections import (
     DELAY_EDGES,
     DELAYS,
@@ -18,7 +18,7 @@ from quakesift.etas.model.corrections import (
     SIZE_EDGES,
     SIZES,
     Contexts,
-    Shape,
+    KernelCorrections,
     kind_of,
     layer_of,
     omori_by_bin,
@@ -45,7 +45,7 @@ _MARGINS = (
 
 
 @dataclass(frozen=True)
-class Parts:
+class EtasExtensions:
     """What the full form adds to classic ETAS.
 
     `detection` is the network's history, with slow changes of the background. `depth` sets the
@@ -62,14 +62,14 @@ class Parts:
     fading: bool = False
 
     @property
-    def shaped(self) -> bool:
+    def correct_kernel(self) -> bool:
         return self.depth or self.productivity or self.ruptures or self.kernel
 
 
-class Shaping:
-    """`boost` is each source's productivity over the usual for its magnitude and layer."""
+class KernelCorrectionEM:
+    """`productivity_factor` is each source's productivity over the usual for its magnitude and layer."""
 
-    def __init__(self, events: Events, m0: float, parts: Parts) -> None:
+    def __init__(self, events: Events, m0: float, parts: EtasExtensions) -> None:
         self.parts, self._magnitude = parts, events.magnitude
         self.layer: Ints = layer_of(events.depth) * parts.depth
         nearest = survey(events).nearest.parent
@@ -79,8 +79,10 @@ class Shaping:
         apart = np.abs(np.subtract.outer(np.arange(LAYERS), np.arange(LAYERS)))
         present = np.bincount(self.layer, minlength=LAYERS) > 0
         self._usual_coupling = 0.03**apart * present if self.layer.any() else np.eye(LAYERS)
-        self.shape = replace(Shape.plain(), coupling=self._usual_coupling, contexts=contexts)
-        self.boost: Floats = np.ones(len(events))
+        self.corrections = replace(
+            KernelCorrections.plain(), coupling=self._usual_coupling, contexts=contexts
+        )
+        self.productivity_factor: Floats = np.ones(len(events))
         self._gathering: Floats = np.ones(len(events))
         self.has_table = False
         self._moments: Floats = np.zeros((len(events), 8), np.float32)
@@ -89,25 +91,29 @@ class Shaping:
     @property
     def size(self) -> Floats:
         """The factor on each source's aftershocks in the region, apart from the table's."""
-        return self.boost * self.shape.coupling.sum(axis=1)[self.layer] * self._gathering
+        return (
+            self.productivity_factor
+            * self.corrections.coupling.sum(axis=1)[self.layer]
+            * self._gathering
+        )
 
-    def _gathered(self, shape: Shape, inside: Floats) -> Floats:
+    def _gathered(self, corrections: KernelCorrections, inside: Floats) -> Floats:
         """How many times more of each kernel is in the region once its ellipse is learned.
 
         Otherwise a kernel that is wider than the region could shrink into it at no cost.
         """
-        if shape.rupture_prior is None:
+        if corrections.rupture_prior is None:
             return np.ones(len(inside))
-        learned = self._moments[:, 0] / (self._moments[:, 0] + shape.rupture_prior)
+        learned = self._moments[:, 0] / (self._moments[:, 0] + corrections.rupture_prior)
         return 1 + learned * (1 / np.clip(inside, 1e-3, 1) - 1)
 
-    def apply(self, pairs: ShapedPairs, model: Triggering) -> Floats:
+    def apply(self, pairs: AnisotropicPairs, model: Triggering) -> Floats:
         """Returns the triggered rates."""
-        return pairs.reshape(model, self.shape, self._moments, self._usual)
+        return pairs.reshape(model, self.corrections, self._moments, self._usual)
 
     def update(
         self,
-        pairs: ShapedPairs,
+        pairs: AnisotropicPairs,
         model: Triggering,
         rates: tuple[Floats, Floats],
         exposure: Floats,
@@ -119,54 +125,57 @@ class Shaping:
         `exposure` is by source and delay, and `inside` each kernel's share in the region.
         At the stage "sequences" the productivity and ruptures are tried, and at "table" the table.
         """
-        claims = pairs.claims(model, rates[0] + rates[1])
+        offspring = pairs.offspring(model, rates[0] + rates[1])
         amplitude = model.initial_rate(self._magnitude)
-        table = self.shape.table * omori_by_bin(model)[:, None]
+        table = self.corrections.table * omori_by_bin(model)[:, None]
         weight = amplitude * self.size / self._gathering
         cells, plain = _expect(exposure, inside * self._gathering, self.kind, weight, table)
         plain *= amplitude
-        self._moments = claims.moments
-        self._update_layers(claims, plain * self.boost)
-        usual = plain * self.shape.coupling.sum(axis=1)[self.layer]
-        # Within a size the boosts average 1, which leaves the growth with magnitude to α.
+        self._moments = offspring.moments
+        self._update_layers(offspring, plain * self.productivity_factor)
+        usual = plain * self.corrections.coupling.sum(axis=1)[self.layer]
+        # Within a size the factors average 1, which leaves the growth with magnitude to α.
         group = self.kind % (2 * SIZES)
-        counted, promised = (np.bincount(group, x) + 20 for x in (claims.moments[:, 0], usual))
+        counted, promised = (np.bincount(group, x) + 20 for x in (offspring.moments[:, 0], usual))
         self._usual = usual * (counted / promised)[group]
         if self.parts.ruptures:
-            self._update_trend(claims)
+            self._update_trend(offspring)
         if stage == "sequences":
             self._try_sequences(pairs, model, rates[0], usual, inside)
         if self.parts.kernel and (self.has_table or stage == "table"):
-            self._update_table(claims.cells, cells / self.shape.table)
-        self.boost, self._gathering = self._boost(self.shape), self._gathered(self.shape, inside)
+            self._update_table(offspring.cells, cells / self.corrections.table)
+        self.productivity_factor, self._gathering = (
+            self._productivity_factor(self.corrections),
+            self._gathered(self.corrections, inside),
+        )
         return self.apply(pairs, model)
 
-    def _boost(self, shape: Shape) -> Floats:
-        prior = shape.productivity_prior
+    def _productivity_factor(self, corrections: KernelCorrections) -> Floats:
+        prior = corrections.productivity_prior
         if prior is None:
             return np.ones(len(self._usual))
         return (prior + self._moments[:, 0]) / (prior + self._usual)
 
-    def _update_layers(self, claims: Claims, expected: Floats) -> None:
+    def _update_layers(self, offspring: ExpectedOffspring, expected: Floats) -> None:
         if self.layer.any():
             promised = np.bincount(self.layer, expected, LAYERS)[:, None]
-            coupling = (claims.layers + 3 * self._usual_coupling) / (promised + 3)
+            coupling = (offspring.layers + 3 * self._usual_coupling) / (promised + 3)
             # K stays the productivity of the layer that triggers most.
-            coupling /= coupling[claims.layers.sum(axis=1).argmax()].sum()
+            coupling /= coupling[offspring.layers.sum(axis=1).argmax()].sum()
             coupling = np.minimum(coupling, np.where(np.eye(LAYERS), np.inf, _MOST_COUPLING))
-            self.shape = replace(self.shape, coupling=coupling)
+            self.corrections = replace(self.corrections, coupling=coupling)
 
-    def _update_trend(self, claims: Claims) -> None:
+    def _update_trend(self, offspring: ExpectedOffspring) -> None:
         """Under a kernel, the mean of e^(2iφ) is (e − 1)/(e + 1) at an elongation e."""
-        count, cosine, sine = claims.trend
+        count, cosine, sine = offspring.trend
         mean = complex(cosine, sine) / (count + 1e-9)
         clear = count * abs(mean) ** 2 > 2 * _EVIDENCE
         mean *= min(1, 0.8 / (abs(mean) + 1e-9))
-        self.shape = replace(self.shape, trend=clear * 2 * mean / (1 + abs(mean) ** 2))
+        self.corrections = replace(self.corrections, trend=clear * 2 * mean / (1 + abs(mean) ** 2))
 
     def _try_sequences(
         self,
-        pairs: ShapedPairs,
+        pairs: AnisotropicPairs,
         model: Triggering,
         background: Floats,
         usual: Floats,
@@ -174,18 +183,20 @@ class Shaping:
     ) -> None:
         """By the likelihood of each event given all the others."""
 
-        def likelihood(shape: Shape) -> float:
-            total = background + pairs.rate_under(model, shape, self._moments, self._usual)
-            expected = usual * self._boost(shape) * self._gathered(shape, inside)
+        def likelihood(corrections: KernelCorrections) -> float:
+            total = background + pairs.rate_under(model, corrections, self._moments, self._usual)
+            expected = (
+                usual * self._productivity_factor(corrections) * self._gathered(corrections, inside)
+            )
             return float(np.log(total).sum() - expected.sum())
 
-        best = likelihood(self.shape)
-        shape = replace(self.shape, productivity_prior=PRODUCTIVITY_PRIOR)
-        if self.parts.productivity and (value := likelihood(shape)) > best + _EVIDENCE:
-            self.shape, best = shape, value
-        shape = replace(self.shape, rupture_prior=RUPTURE_PRIOR)
-        if self.parts.ruptures and likelihood(shape) > best + _EVIDENCE:
-            self.shape = shape
+        best = likelihood(self.corrections)
+        corrections = replace(self.corrections, productivity_prior=PRODUCTIVITY_PRIOR)
+        if self.parts.productivity and (value := likelihood(corrections)) > best + _EVIDENCE:
+            self.corrections, best = corrections, value
+        corrections = replace(self.corrections, rupture_prior=RUPTURE_PRIOR)
+        if self.parts.ruptures and likelihood(corrections) > best + _EVIDENCE:
+            self.corrections = corrections
 
     def _update_table(self, halves: Floats, expected: Floats) -> None:
         """The table is taken up once that of each half of the events predicts the other half."""
@@ -197,7 +208,7 @@ class Shaping:
             table = _smooth_ratio(halves.sum(axis=0), expected)
             if self.parts.fading:
                 table /= np.maximum((table * RING_MASS).sum(axis=2) / _ceiling(), 1)[:, :, None]
-            self.shape = replace(self.shape, table=table)
+            self.corrections = replace(self.corrections, table=table)
 
 
 def _ceiling() -> Floats:

@@ -7,10 +7,18 @@ import numpy as np
 from quakesift.catalog.events import Events
 from quakesift.catalog.region import Region
 from quakesift.completeness.estimate import survey
-from quakesift.etas.fit.anisotropic_pairs import ShapedPairs
-from quakesift.etas.fit.corrections_em import Parts, Shaping
-from quakesift.etas.fit.exposure import Exposure
-from quakesift.etas.fit.likelihood import Background, Evaluation, Likelihood, from_theta, to_theta
+from quakesift.etas.fit.anisotropic_pairs import AnisotropicPairs
+from quakesift.etas.fit.corrections_em import EtasExtensions, KernelCorrectionEM
+from quakesift.etas.fit.exposure import DetectionEM
+from quakesift.etas.fit.likelihood import (
+    LOG_D,
+    LOG_MU,
+    Background,
+    Evaluation,
+    Likelihood,
+    from_theta,
+    to_theta,
+)
 from quakesift.etas.fit.optimize import Maximizer, first_guess
 from quakesift.etas.fit.pairs import AllPairs, Pairs, SampledPairs
 from quakesift.etas.fit.repeats import spread_repeats
@@ -21,7 +29,7 @@ from quakesift.numerics.arrays import Floats, Ints
 from quakesift.numerics.jit import together
 from quakesift.numerics.memory import release_unused
 
-NO_PARTS = Parts(False, False, False, False, False)
+NO_EXTENSIONS = EtasExtensions(False, False, False, False, False)
 
 
 class Target(NamedTuple):
@@ -39,11 +47,11 @@ class Target(NamedTuple):
 
 
 class Map(Protocol):
-    def update(self, state: "Alternation") -> Background:
+    def update(self, state: "EtasEM") -> Background:
         """The steady background at the targets, estimated from the state's probabilities."""
 
 
-class Alternation:
+class EtasEM:
     """Arrays follow the targets. `prior` has the means and spreads of a Gaussian on θ.
 
     `background` and `triggered` are rates per day and km², both over what the network saw of
@@ -53,14 +61,14 @@ class Alternation:
     events: Events
     boundary: Boundary
     likelihood: Likelihood
-    shaping: Shaping
-    exposure: Exposure
+    correction_em: KernelCorrectionEM
+    exposure: DetectionEM
     latest: Evaluation
     pairs: Pairs
     p_background: Floats
     background: Floats
     triggered: Floats
-    shape_of_background: Background
+    unit_background: Background
 
     def __init__(
         self,
@@ -68,7 +76,7 @@ class Alternation:
         target: Target,
         m0: float,
         limits: Floats,
-        parts: Parts = NO_PARTS,
+        parts: EtasExtensions = NO_EXTENSIONS,
         prior: Floats | None = None,
     ) -> None:
         self.target, self.parts = target, parts
@@ -76,16 +84,18 @@ class Alternation:
 
         def places() -> None:
             self.events = spread_repeats(events)
-            self.boundary = Boundary(target.region, self.events.xyz, rough=parts.shaped)
+            self.boundary = Boundary(target.region, self.events.xyz, rough=parts.correct_kernel)
             self.likelihood = Likelihood(self.events, m0, *period, self.boundary)
 
         def history() -> None:
-            self.shaping = Shaping(events, m0, parts)
-            layer = self.shaping.layer
-            self.exposure = Exposure(events, target.rows, *period, parts.detection, layer)
+            self.correction_em = KernelCorrectionEM(events, m0, parts)
+            layer = self.correction_em.layer
+            self.exposure = DetectionEM(events, target.rows, *period, parts.detection, layer)
 
         together(places, history)
-        guess = first_guess(self.events, m0, survey(events).nearest if parts.shaped else None)
+        guess = first_guess(
+            self.events, m0, survey(events).nearest if parts.correct_kernel else None
+        )
         self.maximizer = Maximizer(to_theta(1.0, guess), limits)
         self.p_background = np.full(len(target.rows), 0.5)
         self.background, self.triggered = np.ones((2, len(target.rows)))
@@ -110,42 +120,42 @@ class Alternation:
         """Choose the pairs, guided by the parameters as they now are."""
         self.__dict__.pop("pairs", None)  # The old ones would double the memory.
         release_unused(len(self.events))
-        if self.parts.shaped and sources is not None:
-            classes = self.shaping.layer, self.shaping.kind
-            self.pairs = ShapedPairs(
+        if self.parts.correct_kernel and sources is not None:
+            classes = self.correction_em.layer, self.correction_em.kind
+            self.pairs = AnisotropicPairs(
                 self.events, self.target.rows, self.model, sources, seed, *classes
             )
-            self.shaping.apply(self.pairs, self.model)
+            self.correction_em.apply(self.pairs, self.model)
         else:
             self.pairs = self.pairs_for(self.target.rows, sources, seed)
         release_unused(len(self.events))
 
     def round(self, map: Map, steps: int, tolerance: float, stage: str = "") -> None:
-        """At most `steps` of Newton's method. `stage` is as in `Shaping.update`."""
-        exposure, shaping = self.exposure, self.shaping
-        if self.parts != NO_PARTS:
+        """At most `steps` of Newton's method. `stage` is as in `KernelCorrectionEM.update`."""
+        exposure, correction_em = self.exposure, self.correction_em
+        if self.parts != NO_EXTENSIONS:
             self._expose()
         release_unused(len(self.events))
         steady = map.update(self)
         release_unused(len(self.events))
-        relative = (exposure.level / exposure.seen)[exposure.step]
-        self.shape_of_background = Background(steady.rate * relative, steady.expected)
-        if shaping.has_table:  # The table's rings are set by the parameters, which so stay.
-            self.maximizer.theta[0] = 0.0
+        relative = (exposure.background_factor / exposure.detection_factor)[exposure.step]
+        self.unit_background = Background(steady.rate * relative, steady.expected)
+        if correction_em.has_table:  # The table's rings are set by the parameters, which so stay.
+            self.maximizer.theta[LOG_MU] = 0.0
         else:
             self.latest = self.maximizer.run(self.objective, steps, tolerance)
             self.triggered = self.latest.triggered
-        self.background = self.mu * self.shape_of_background.rate
-        if isinstance(self.pairs, ShapedPairs) and self._by_delay is not None:
+        self.background = self.mu * self.unit_background.rate
+        if isinstance(self.pairs, AnisotropicPairs) and self._by_delay is not None:
             release_unused(len(self.events))
             rates = self.background, self.triggered
             exposed = self._by_delay, self.inside()
-            self.triggered = shaping.update(self.pairs, self.model, rates, *exposed, stage)
+            self.triggered = correction_em.update(self.pairs, self.model, rates, *exposed, stage)
         self.p_background = self.background / (self.background + self.triggered)
         release_unused(len(self.events))
 
     def objective(self, theta: Floats) -> Evaluation:
-        found = self.likelihood(theta, self.pairs, self.shape_of_background)
+        found = self.likelihood(theta, self.pairs, self.unit_background)
         if self._prior is None:
             return found
         mean, spread = self._prior
@@ -159,15 +169,15 @@ class Alternation:
 
     def inside(self) -> Floats:
         """The share of each event's kernel that lies in the region."""
-        model, key = self.model, self.maximizer.theta[5:].tobytes()
+        model, key = self.model, self.maximizer.theta[LOG_D:].tobytes()
         if key != self._inside[0]:
             self._inside = key, self.likelihood.inside(model)[0].copy()
         return self._inside[1]
 
     def _expose(self) -> None:
-        model, shaping = self.model, self.shaping
-        size = model.initial_rate(self.events.magnitude) * shaping.size * self.inside()
-        by_delay = shaping.shape.in_time * omori_by_bin(model)
-        self.exposure.estimate(self.p_background, by_delay, shaping.kind, size)
+        model, correction_em = self.model, self.correction_em
+        size = model.initial_rate(self.events.magnitude) * correction_em.size * self.inside()
+        by_delay = correction_em.corrections.in_time * omori_by_bin(model)
+        self.exposure.estimate(self.p_background, by_delay, correction_em.kind, size)
         self._by_delay = self.exposure.by_delay(self._by_delay)
-        self.likelihood.weigh(self._by_delay, shaping.size)
+        self.likelihood.weigh(self._by_delay, correction_em.size)

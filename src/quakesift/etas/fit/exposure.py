@@ -23,8 +23,8 @@ _LEVEL_STEPS = 5
 _CROWDED, _LEAK = 6.0, 0.03
 
 
-class Exposure:
-    """`level` and `seen` are by step, and zone k has the steps from `first[k]` to `first[k + 1]`.
+class DetectionEM:
+    """`background_factor` and `detection_factor` are by step, and zone k has the steps from `first[k]` to `first[k + 1]`.
 
     A zone's levels average 1 over the period. Without `varying` there is one step.
     """
@@ -86,7 +86,10 @@ class Exposure:
         self.step = self.first[zone]
         for k, each in enumerate(edges):
             self.step[zone == k] += np.searchsorted(each[1:-1], days[zone == k], "right")
-        self.level, self.seen = np.ones(len(self.start)), np.ones(len(self.start))
+        self.background_factor, self.detection_factor = (
+            np.ones(len(self.start)),
+            np.ones(len(self.start)),
+        )
 
     def estimate(self, p_background: Floats, by_delay: Floats, kind: Ints, size: Floats) -> None:
         """One step of EM. Source i would have `size[i]·by_delay[kind[i]]` aftershocks by bin."""
@@ -99,30 +102,34 @@ class Exposure:
         refined = p_background
         for _ in range(1 if self._used_level is None else _LEVEL_STEPS):
             background = self._without_leak(np.bincount(self.step, refined, steps) + 0.3, triggered)
-            self.level = background / length * np.ptp(self._ends) / self._by_zone(background)
+            self.background_factor = (
+                background / length * np.ptp(self._ends) / self._by_zone(background)
+            )
             if self._used_level is not None:
-                weight = p_background * self.level[self.step] / self._used_level
+                weight = p_background * self.background_factor[self.step] / self._used_level
                 refined = weight / (weight + 1 - p_background + 1e-12)
-        self._used_level = self.level[self.step]
+        self._used_level = self.background_factor[self.step]
         so_far = np.pad(np.cumsum(by_delay, axis=1), ((0, 0), (1, 0)))
         sources = self._days, self.zone, self.first, self.start, self.end
         expected = sum(over_rows(_by_step, len(size), 32768, *sources, so_far, kind, size))
         usual = self._by_zone(triggered) + _PRIOR_EVENTS
-        usual /= self._by_zone(expected * self.level) + _PRIOR_EVENTS
-        seen = (triggered + _PRIOR_EVENTS) / (expected + _PRIOR_EVENTS / (usual * self.level))
+        usual /= self._by_zone(expected * self.background_factor) + _PRIOR_EVENTS
+        seen = (triggered + _PRIOR_EVENTS) / (
+            expected + _PRIOR_EVENTS / (usual * self.background_factor)
+        )
         # Deep zones average 1 by themselves. How little they trigger is for the layers to say,
         # since a source that its own zone cannot see could trigger the crust at no cost.
         deep = self._by_zone(np.bincount(self.step, self._deep - 0.5, steps)) > 0
         for group in (deep, ~deep):
             if group.any():
                 mean = np.average(np.log(seen[group]), weights=triggered[group] + 1e-9)
-                self.seen[group] = seen[group] / np.exp(mean)
+                self.detection_factor[group] = seen[group] / np.exp(mean)
 
     def _without_leak(self, background: np.ndarray, triggered: Floats) -> Floats:
         """Discount a rise that comes with a great sequence, at most to the rate before it.
 
         No kernel is exact, so a little of the sequence looks like background. Left alone, that
-        raises the level, which then claims more of the sequence.
+        raises the level, which then offspring more of the sequence.
         """
         leak, length = (
             _LEAK * np.maximum(triggered - _CROWDED * background, 0),
@@ -154,10 +161,10 @@ class Exposure:
         return np.interp(days, knots, passed), float(passed[-1])
 
     def by_delay(self, out: Floats | None = None) -> Floats:
-        """The mean of `seen` in each source's bins of delay, which is 0 outside the period."""
+        """The mean of `detection_factor` in each source's bins of delay, which is 0 outside the period."""
         out = np.empty((len(self._days), DELAYS), f32) if out is None else out
         sources = self._days, self.zone, self.first, self.start, self.end
-        over_rows(_by_bin, len(out), 32768, *sources, self.seen, out)
+        over_rows(_by_bin, len(out), 32768, *sources, self.detection_factor, out)
         return out
 
 

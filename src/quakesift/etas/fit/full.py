@@ -9,7 +9,7 @@ from quakesift.catalog.events import MICROSECONDS_PER_DAY, Events
 from quakesift.completeness.estimate import survey
 from quakesift.completeness.zones import Zones
 from quakesift.etas.fit.likelihood import NAMES
-from quakesift.etas.fit.map_em import quick_fit
+from quakesift.etas.fit.map_em import fit_map_em
 from quakesift.etas.fit.request import FitSettings, Request
 from quakesift.etas.fitted import EtasFit
 from quakesift.etas.model.corrections import CONTEXTS, LAYERS
@@ -26,21 +26,21 @@ def fit_full(request: Request, settings: FitSettings) -> EtasFit:
     events, target = request.events, request.target
     sources = settings.sampled_sources or int(np.clip(_MOST_PAIRS // len(events), 24, _SOURCES))
     rounds = max(min(settings.max_rounds, _ROUNDS), 8)
-    quick = quick_fit(events, settings.parts, target, request.m0, rounds, sources)
+    quick = fit_map_em(events, settings.parts, target, request.m0, rounds, sources)
     state, exposure = quick.state, quick.state.exposure
     change = np.abs(state.p_background - quick.previous).mean()
-    zone, layer = exposure.zone[target.rows], state.shaping.layer[target.rows]
+    zone, layer = exposure.zone[target.rows], state.correction_em.layer[target.rows]
     since_us = events.time_us[0] + np.round(exposure.start * MICROSECONDS_PER_DAY).astype(np.int64)
     full = FullForm(
-        state.shaping.shape,
+        state.correction_em.corrections,
         survey(events).zones if settings.detection else Zones(),
         np.split(since_us, exposure.first[1:-1]),
-        np.split(exposure.seen, exposure.first[1:-1]),
+        np.split(exposure.detection_factor, exposure.first[1:-1]),
         np.bincount(layer, state.p_background, LAYERS) / state.p_background.sum(),
         _typical_depths(events.take(target.rows), layer),
-        np.bincount(state.shaping.context, minlength=CONTEXTS) / len(events),
+        np.bincount(state.correction_em.context, minlength=CONTEXTS) / len(events),
     )
-    seen = exposure.seen[exposure.step]
+    seen = exposure.detection_factor[exposure.step]
     return EtasFit(
         mu=state.mu,
         triggering=state.model,
@@ -53,7 +53,9 @@ def fit_full(request: Request, settings: FitSettings) -> EtasFit:
         magnitudes=request.magnitudes,
         start_us=request.start_us,
         end_us=request.end_us,
-        background=quick.map.as_map(state, exposure.level[exposure.first[1:] - 1][zone]),
+        background=quick.map.as_map(
+            state, exposure.background_factor[exposure.first[1:] - 1][zone]
+        ),
         transformed_times=np.empty(0),
         p_background=pd.Series(state.p_background, events.row[target.rows], name="p_background"),
         settings=settings.used,

@@ -15,6 +15,8 @@ from quakesift.numerics.jit import kernel, over_rows, together
 
 # The optimiser works on θ = (ln μ, ln(K·c), α, ln c, p, ln D, ln(q − 1), γ).
 NAMES = ("mu", "A", "alpha", "c", "p", "D", "q", "gamma")
+LOG_MU, LOG_KC, ALPHA, LOG_C, P, LOG_D, LOG_TAIL, GAMMA = range(len(NAMES))
+_IN_LOGS = [LOG_MU, LOG_KC, LOG_C, LOG_D, LOG_TAIL]
 _BLOCK = 16384
 
 
@@ -22,7 +24,7 @@ def to_theta(mu: float, model: Triggering) -> Floats:
     values = np.array(
         [mu, model.K * model.c, model.alpha, model.c, model.p, model.D, model.q - 1, model.gamma]
     )
-    values[[0, 1, 3, 5, 6]] = np.log(values[[0, 1, 3, 5, 6]])
+    values[_IN_LOGS] = np.log(values[_IN_LOGS])
     return values
 
 

@@ -16,9 +16,9 @@ from quakesift.catalog.events import Events
 from quakesift.catalog.magnitudes import MIN_EVENTS
 from quakesift.completeness.estimate import survey
 from quakesift.errors import require
-from quakesift.etas.fit.background_map import HUGE_FROM, Multiscale
-from quakesift.etas.fit.corrections_em import Parts
-from quakesift.etas.fit.em import NO_PARTS, Alternation, Target
+from quakesift.etas.fit.background_map import HUGE_FROM, MultiscaleMap
+from quakesift.etas.fit.corrections_em import EtasExtensions
+from quakesift.etas.fit.em import NO_EXTENSIONS, EtasEM, Target
 from quakesift.etas.fit.optimize import bounds
 from quakesift.etas.model.background import area_km2
 from quakesift.etas.model.triggering import Triggering
@@ -66,11 +66,11 @@ class _Effort(NamedTuple):
 
 
 @dataclass(frozen=True, eq=False)
-class QuickFit:
+class MapEmFit:
     """`sums` is as in `Pairs.sums`. `previous` has the probabilities before the last round."""
 
-    state: Alternation
-    map: Multiscale
+    state: EtasEM
+    map: MultiscaleMap
     sums: Floats
     previous: Floats
 
@@ -86,7 +86,11 @@ class QuickFit:
     def scales(self) -> Floats:
         """The background rate that each scale of the map gives alone."""
         exposure = self.state.exposure
-        return self.state.mu * self.map.scales * (exposure.level / exposure.seen)[exposure.step]
+        return (
+            self.state.mu
+            * self.map.scales
+            * (exposure.background_factor / exposure.detection_factor)[exposure.step]
+        )
 
     @property
     def log_odds(self) -> Floats:
@@ -98,24 +102,24 @@ def decays_promptly(model: Triggering) -> bool:
     return model.c < 0.9 * _LONGEST_C_DAYS
 
 
-def _patches_the_map(state: Alternation) -> bool:
+def _patches_the_map(state: EtasEM) -> bool:
     """A slow kernel that explains few events. With a short c, it needs prompt ones to live on."""
     return not decays_promptly(state.model) and state.p_background.mean() > _MOSTLY_BACKGROUND
 
 
-def classic_parts(events: Events) -> Parts:
+def classic_parts(events: Events) -> EtasExtensions:
     """None on a steady catalog. Elsewhere the Omori tail would stand in for the background."""
-    return replace(NO_PARTS, detection=not survey(events).is_steady)
+    return replace(NO_EXTENSIONS, detection=not survey(events).is_steady)
 
 
-def quick_fit(
+def fit_map_em(
     events: Events,
-    parts: Parts | None = None,
+    parts: EtasExtensions | None = None,
     target: Target | None = None,
     m0: float | None = None,
     rounds: int = ROUNDS,
     sources: int | None = None,
-) -> QuickFit:
+) -> MapEmFit:
     """Stored models stand on what this gives for a steady catalog without `parts`."""
     require(
         len(events) >= MIN_EVENTS,
@@ -128,14 +132,14 @@ def quick_fit(
     parts, target = parts or classic_parts(events), target or Target.everything(events)
     m0 = float(events.magnitude.min()) if m0 is None else m0
     limits = bounds(events, *_SLOWEST_DECAY)
-    if parts.shaped:
+    if parts.correct_kernel:
         widest = np.log(_WIDEST_D * np.sqrt(area_km2(target.region)))
         limits[1, 5] = np.clip(widest, limits[0, 5] + 2, np.log(50.0))
         limits[1, [2, 3, 7]] = _HIGHEST_ALPHA, np.log(_LONGEST_C_DAYS), _HIGHEST_GAMMA
     with step(0.07, "Surveying the catalog"):
-        state = Alternation(events, target, m0, limits, parts, _PRIOR)
-        maps = Multiscale(state, 2 * resolution_km(events.latitude))
-    first, later, old_map, left_out = _Effort.affordable(len(events), parts.shaped, sources)
+        state = EtasEM(events, target, m0, limits, parts, _PRIOR)
+        maps = MultiscaleMap(state, 2 * resolution_km(events.latitude))
+    first, later, old_map, left_out = _Effort.affordable(len(events), parts.correct_kernel, sources)
     numbers = [number for number in range(rounds) if number not in left_out]
     share = _SAMPLING_SHARE * first / (first + later)
     with step(share, "Sampling pairs"):
@@ -160,8 +164,8 @@ def quick_fit(
             previous = state.p_background
             # Without a prompt Omori decay, free parts would turn a large event into the background.
             stage = stages.get(number, "") if decays_promptly(state.model) else ""
-            if parts.shaped and _patches_the_map(state):
+            if parts.correct_kernel and _patches_the_map(state):
                 state.maximizer.cap(3, np.log(_PROMPT_C_DAYS))
                 stage, stages = "", {}
             state.round(maps, 3, 0.05, stage)
-    return QuickFit(state, maps, state.pairs.sums(state.model), previous)
+    return MapEmFit(state, maps, state.pairs.sums(state.model), previous)

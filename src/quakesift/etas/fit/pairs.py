@@ -17,6 +17,10 @@ from quakesift.numerics.jit import in_threads, inline, kernel, over_rows
 
 # Targets share a random draw only within one of these groups, so their errors mostly cancel.
 _DRAWS = 8
+# The columns of the table of pairs. EXCESS is the source's magnitude above m0.
+DELAY, SQUARED_KM, EXCESS, LOG_WEIGHT = range(4)
+# The places in the tuple of parameters that the kernels take. The first two are those at m0.
+LOG_PEAK, INVERSE_SIGMA, ALPHA, GAMMA, INVERSE_C, P, Q = range(7)
 
 
 class Pairs(Protocol):
@@ -74,11 +78,11 @@ class SampledPairs:
 
         def sample(draw: int) -> None:
             if source is None:
-                rows, lots = np.arange(draw, len(targets), _DRAWS), shared[draw]
+                rows, draws = np.arange(draw, len(targets), _DRAWS), shared[draw]
             else:
                 rows = np.arange((len(targets) - 1 - draw) % _DRAWS, len(targets), _DRAWS)
-                lots = np.random.default_rng([seed, draw]).random(len(events))[::-1]
-            own, log_u = targets[rows], np.log10(1 - lots)
+                draws = np.random.default_rng([seed, draw]).random(len(events))[::-1]
+            own, log_u = targets[rows], np.log10(1 - draws)
             queries = Points(sources.time[own], sources.position[own])
             found = search(
                 sources, log_weight + log_u, queries, size + 1, dimension, floor_km, tree=tree
@@ -156,15 +160,14 @@ def _sum_all(
 
 @kernel(vector=True)
 def _sum_sampled(first: int, last: int, table: Floats, values: tuple, out: Floats) -> None:
-    log_peak, inverse_sigma, alpha, gamma = values[0], values[1], values[2], values[3]
-    inverse_c, p, q = values[4], values[5], values[6]
+    log_peak, inverse_sigma, alpha, gamma, inverse_c, p, q = values
     for row in range(first, last):
         totals = (f32(0), f32(0), f32(0), f32(0), f32(0), f32(0), f32(0))
         for i in range(table.shape[2]):
-            m = table[row, 2, i]
-            spread = table[row, 1, i] * inverse_sigma * exp32(-gamma * m)
-            weighted = log_peak + (alpha - gamma) * m + table[row, 3, i]
-            totals = _add(totals, weighted, m, table[row, 0, i] * inverse_c, spread, p, q)
+            m = table[row, EXCESS, i]
+            spread = table[row, SQUARED_KM, i] * inverse_sigma * exp32(-gamma * m)
+            weighted = log_peak + (alpha - gamma) * m + table[row, LOG_WEIGHT, i]
+            totals = _add(totals, weighted, m, table[row, DELAY, i] * inverse_c, spread, p, q)
         for column in range(7):
             out[row, column] = totals[column]
 
@@ -190,11 +193,11 @@ def _fill(
         for slot in range(size):
             i = index[place, slot]
             if i < 0:
-                table[row, 3, slot] = -1000.0
+                table[row, LOG_WEIGHT, slot] = -1000.0
                 continue
-            table[row, 0, slot] = days[j] - days[i]
+            table[row, DELAY, slot] = days[j] - days[i]
             for axis in range(3):
-                table[row, 1, slot] += (position[j, axis] - position[i, axis]) ** 2
-            table[row, 2, slot] = excess[i]
+                table[row, SQUARED_KM, slot] += (position[j, axis] - position[i, axis]) ** 2
+            table[row, EXCESS, slot] = excess[i]
             log_chance = min(0.0, log_u[i] + key[place, size] - key[place, slot])
-            table[row, 3, slot] = -log_chance * np.log(10.0)
+            table[row, LOG_WEIGHT, slot] = -log_chance * np.log(10.0)

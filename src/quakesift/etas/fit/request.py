@@ -10,7 +10,7 @@ from quakesift.catalog.magnitudes import magnitude_step
 from quakesift.catalog.region import Region
 from quakesift.completeness.magnitudes import b_value
 from quakesift.errors import require, unknown
-from quakesift.etas.fit.corrections_em import Parts
+from quakesift.etas.fit.corrections_em import EtasExtensions
 from quakesift.etas.fit.em import Target
 from quakesift.etas.model.triggering import GutenbergRichter
 
@@ -48,7 +48,7 @@ class ClassicSettings:
 
 
 @dataclass(frozen=True)
-class FitSettings(Parts, ClassicSettings):
+class FitSettings(EtasExtensions, ClassicSettings):
     """The parts belong to the full form, and the bandwidth to the classic one."""
 
     form: str = "classic"
@@ -65,8 +65,8 @@ class FitSettings(Parts, ClassicSettings):
             )
 
     @property
-    def parts(self) -> Parts:
-        return Parts(*(getattr(self, field.name) for field in fields(Parts)))
+    def parts(self) -> EtasExtensions:
+        return EtasExtensions(*(getattr(self, field.name) for field in fields(EtasExtensions)))
 
     @property
     def used(self) -> dict[str, Any]:

@@ -87,7 +87,7 @@ def ring_of(z: Any) -> Any:
 
 
 @dataclass(frozen=True, eq=False)
-class Shape:
+class KernelCorrections:
     """With the defaults, this is classic ETAS.
 
     `table` is by kind, delay and ring. `coupling[i, j]` scales what a source in layer i triggers
@@ -105,7 +105,7 @@ class Shape:
     contexts: Contexts = field(default_factory=Contexts)
 
     @classmethod
-    def plain(cls) -> "Shape":
+    def plain(cls) -> "KernelCorrections":
         return cls(np.ones((KINDS, DELAYS, RINGS)), np.eye(LAYERS))
 
     @property

@@ -8,7 +8,15 @@ import numpy as np
 from quakesift.catalog.events import Events
 from quakesift.completeness.zones import Zones
 from quakesift.errors import require
-from quakesift.etas.model.corrections import CONTEXTS, DELAYS, KINDS, LAYERS, RINGS, Contexts, Shape
+from quakesift.etas.model.corrections import (
+    CONTEXTS,
+    DELAYS,
+    KINDS,
+    LAYERS,
+    RINGS,
+    Contexts,
+    KernelCorrections,
+)
 from quakesift.numerics.arrays import Floats, Ints
 
 
@@ -19,7 +27,7 @@ class FullForm:
     The shares and `layer_depths_km` describe the fitted events, for simulation.
     """
 
-    shape: Shape
+    corrections: KernelCorrections
     zones: Zones
     since_us: list[Ints]
     seen: list[Floats]
@@ -28,11 +36,11 @@ class FullForm:
     context_shares: Floats
 
     @property
-    def average_shape(self) -> Shape:
+    def average_corrections(self) -> KernelCorrections:
         """Simulated events have no nearest neighbour yet, so they take the mean of the contexts."""
-        table = self.shape.table.reshape(CONTEXTS, -1, DELAYS, RINGS)
+        table = self.corrections.table.reshape(CONTEXTS, -1, DELAYS, RINGS)
         mean = np.tile(np.einsum("c,ckdr->kdr", self.context_shares, table), (CONTEXTS, 1, 1))
-        return replace(self.shape, table=mean, contexts=Contexts())
+        return replace(self.corrections, table=mean, contexts=Contexts())
 
     def seen_at(self, events: Events) -> tuple[Floats, Floats]:
         """The factor in each event's zone at its own time, and at the end of the fit."""
@@ -43,21 +51,23 @@ class FullForm:
         return then, now
 
     def to_document(self) -> dict[str, Any]:
-        shape = self.shape
+        corrections = self.corrections
         return {
-            "productivity_prior": shape.productivity_prior,
-            "rupture_prior": shape.rupture_prior,
-            "trend": [shape.trend.real, shape.trend.imag],
-            "coupling": shape.coupling.tolist(),
+            "productivity_prior": corrections.productivity_prior,
+            "rupture_prior": corrections.rupture_prior,
+            "trend": [corrections.trend.real, corrections.trend.imag],
+            "coupling": corrections.coupling.tolist(),
             "layer_shares": self.layer_shares.tolist(),
             "layer_depths_km": self.layer_depths_km.tolist(),
             "meridian": self.zones.meridian,
             "splits": self.zones.splits,
             "since_us": [each.tolist() for each in self.since_us],
             "seen": [each.tolist() for each in self.seen],
-            "contexts": shape.contexts._asdict(),
+            "contexts": corrections.contexts._asdict(),
             "context_shares": self.context_shares.tolist(),
-            "table": [[float(f"{x:.6g}") for x in kind] for kind in shape.table.reshape(KINDS, -1)],
+            "table": [
+                [float(f"{x:.6g}") for x in kind] for kind in corrections.table.reshape(KINDS, -1)
+            ],
         }
 
     @classmethod
@@ -88,9 +98,15 @@ class FullForm:
             and [len(each) or None for each in since_us] == [len(each) for each in seen],
             "its full form is damaged",
         )
-        shape = Shape(
+        corrections = KernelCorrections(
             table.reshape(KINDS, DELAYS, RINGS), coupling, priors[0], priors[1], trend, contexts
         )
         return cls(
-            shape, Zones(float(document["meridian"]), splits), since_us, seen, shares, depths, mix
+            corrections,
+            Zones(float(document["meridian"]), splits),
+            since_us,
+            seen,
+            shares,
+            depths,
+            mix,
         )

@@ -14,7 +14,7 @@ from quakesift.etas.model.corrections import (
     DELAY_EDGES,
     DELAYS,
     RINGS,
-    Shape,
+    KernelCorrections,
     delay_place,
     ellipse,
     kind_of,
@@ -31,7 +31,7 @@ _LEAST_SHARE = 1e-4  # A source learns nothing from less.
 _ROWS_AT_ONCE = 1024
 # The rows of the sources' table.
 _X, _Y, _Z, _EAST_X, _EAST_Y, _NORTH_X, _NORTH_Y, _NORTH_Z = range(8)
-_CENTRE_E, _CENTRE_N, _A, _B, _C, _ROOT, _RATE, _PAST, _BOOST, _SPENT, _SIGMA = range(8, 19)
+_CENTRE_E, _CENTRE_N, _A, _B, _C, _ROOT, _RATE, _PAST, _PRODUCTIVITY, _SPENT, _SIGMA = range(8, 19)
 
 
 class Intensity(NamedTuple):
@@ -50,7 +50,7 @@ def delay_edges(bins: int) -> Floats:
 
 def triggered(
     model: Triggering,
-    shape: Shape,
+    corrections: KernelCorrections,
     events: Events,
     background: Floats,
     seen: tuple[Floats, Floats],
@@ -66,11 +66,11 @@ def triggered(
     """
     if not len(events) or not len(time_us):
         return Intensity(*np.zeros((3, len(time_us))))
-    layer = layer_of(events.depth) * shape.has_layers
-    usual = model.initial_rate(events.magnitude) * shape.coupling.sum(axis=1)[layer]
-    sigma, (a, b, c) = model.sigma_km2(events.magnitude), shape.usual_ellipse
+    layer = layer_of(events.depth) * corrections.has_layers
+    usual = model.initial_rate(events.magnitude) * corrections.coupling.sum(axis=1)[layer]
+    sigma, (a, b, c) = model.sigma_km2(events.magnitude), corrections.usual_ellipse
     (east, north), centre, zero = east_north(events.xyz), events.xyz.mean(0), 0 * usual
-    past = usual * seen[0] / (shape.productivity_prior or np.inf)
+    past = usual * seen[0] / (corrections.productivity_prior or np.inf)
     sources = np.vstack(
         [
             *((events.xyz - centre).T, east.T[:2], north.T, zero, zero),
@@ -80,15 +80,15 @@ def triggered(
     ).astype(f32, order="C")
     if ellipses is not None:
         sources[_CENTRE_E : _ROOT + 1] = ellipses
-    edges = omori_integral(delay_edges(shape.table.shape[1]), model.c, model.p)
-    in_time = shape.in_time
+    edges = omori_integral(delay_edges(corrections.table.shape[1]), model.c, model.p)
+    in_time = corrections.in_time
     offset = np.cumsum(in_time * np.diff(edges), axis=1) - in_time * edges[1:]
-    tables = tuple(np.ravel(each).astype(f32) for each in (shape.table, in_time, offset))
-    kind = kind_of(events.magnitude - model.m0, layer, shape.contexts.of(events))
-    first_cell = kind * shape.table.shape[1]
+    tables = tuple(np.ravel(each).astype(f32) for each in (corrections.table, in_time, offset))
+    kind = kind_of(events.magnitude - model.m0, layer, corrections.contexts.of(events))
+    first_cell = kind * corrections.table.shape[1]
 
     # Events are visited if there is something to learn. At equal times, questions come first.
-    learns = shape.productivity_prior or shape.rupture_prior
+    learns = corrections.productivity_prior or corrections.rupture_prior
     taught = int(np.searchsorted(events.time_us, time_us.max())) if learns else 0
     times = np.r_[time_us, events.time_us[:taught]]
     order = np.argsort(times, kind="stable")
@@ -99,8 +99,10 @@ def triggered(
         np.r_[np.zeros(len(time_us)), background[:taught]][order],
         order >= len(time_us),
     )
-    priors = shape.productivity_prior or 0, shape.rupture_prior or 0
-    values = np.array([model.c, model.p, model.q, shape.table.shape[1] / DELAYS, *priors, a, b, c])
+    priors = corrections.productivity_prior or 0, corrections.rupture_prior or 0
+    values = np.array(
+        [model.c, model.p, model.q, corrections.table.shape[1] / DELAYS, *priors, a, b, c]
+    )
     state = events.days, first_cell.astype(np.uint32), sources, np.zeros((len(events), 7), f32)
     out = np.empty((len(times), 3))
     arguments: tuple = (*rows, *state, *tables, values.astype(f32), out)
@@ -176,10 +178,10 @@ def _sweep(
             series = one - expected * (f32(1 / 2) - expected * f32(1 / 3))
             damping = series if expected < f32(0.02) else log32(one + expected) / expected
             spent[i] = s[_RATE, i] * omori[i] * damping
-            strength = s[_RATE, i] * s[_BOOST, i] / (one + expected)
+            strength = s[_RATE, i] * s[_PRODUCTIVITY, i] / (one + expected)
             rate[i] *= strength * (q - one) * f32(1 / np.pi)
             here, everywhere = here + rate[i], everywhere + strength * decay[i]
-            so_far += s[_BOOST, i] * spent[i] - s[_SPENT, i]
+            so_far += s[_PRODUCTIVITY, i] * spent[i] - s[_SPENT, i]
         out[row, 0], out[row, 1], out[row, 2] = here, everywhere, so_far
         if not is_event[row]:
             continue
@@ -190,7 +192,7 @@ def _sweep(
                 continue
             share = rate[i] / total
             if productivity > 0:
-                s[_BOOST, i] += share / productivity
+                s[_PRODUCTIVITY, i] += share / productivity
                 s[_SPENT, i] += share / productivity * spent[i]
             if rupture > 0:
                 e, n = _offset(s, i, x, y, z)

@@ -10,7 +10,7 @@ from quakesift.etas.model.corrections import (
     LAYERS,
     RING_EDGES,
     RING_MASS,
-    Shape,
+    KernelCorrections,
     kind_of,
     layer_of,
 )
@@ -21,7 +21,10 @@ from quakesift.numerics.arrays import Floats, Ints
 
 
 def branching_ratio(
-    model: Triggering, shape: Shape, magnitudes: GutenbergRichter, within_days: float
+    model: Triggering,
+    corrections: KernelCorrections,
+    magnitudes: GutenbergRichter,
+    within_days: float,
 ) -> float:
     """Direct aftershocks of the average event, in the layer that triggers most."""
     edges = np.linspace(magnitudes.lowest, magnitudes.highest, 401)
@@ -31,19 +34,21 @@ def branching_ratio(
     by_layer = [
         np.average(
             model.initial_rate(middle)
-            * (shape.in_time @ by_bin)[kind_of(middle - model.m0, layer)],
+            * (corrections.in_time @ by_bin)[kind_of(middle - model.m0, layer)],
             weights=weight,
         )
         for layer in np.arange(LAYERS)[:, None]
     ]
-    return float(np.abs(np.linalg.eigvals(np.array(by_layer)[:, None] * shape.coupling)).max())
+    return float(
+        np.abs(np.linalg.eigvals(np.array(by_layer)[:, None] * corrections.coupling)).max()
+    )
 
 
 @dataclass(frozen=True)
 class FullBranching(Branching):
     """Each source draws its productivity and its ellipse from the priors that the fit uses."""
 
-    shape: Shape = field(default_factory=Shape.plain)
+    corrections: KernelCorrections = field(default_factory=KernelCorrections.plain)
     layer_depths_km: Floats = field(default_factory=lambda: np.zeros(LAYERS))
     _draws: list[tuple] = field(default_factory=list)
 
@@ -51,48 +56,50 @@ class FullBranching(Branching):
         """At the events that this process has grown, knowing their draws but not their depths."""
         time_us, *draws = (np.concatenate(each) for each in zip(*self._draws, strict=True))
         order = np.argsort(time_us, kind="stable")
-        boost, centre, root = (each[order] for each in draws)
+        factor, centre, root = (each[order] for each in draws)
         inverse = np.linalg.inv(root @ root.transpose(0, 2, 1)).reshape(-1, 4).T
         ellipses = np.vstack([centre.T, inverse[[0, 1, 3]], 1 / np.abs(np.linalg.det(root))])
-        fixed = replace(self.shape, productivity_prior=None, rupture_prior=None)
+        fixed = replace(self.corrections, productivity_prior=None, rupture_prior=None)
         at = events.time_us, events.xyz
-        return triggered(self.triggering, fixed, events, boost, (boost, boost), *at, ellipses).rate
+        return triggered(
+            self.triggering, fixed, events, factor, (factor, factor), *at, ellipses
+        ).rate
 
     def _offspring(
         self, parents: Family, earliest: Floats, latest: Floats, room: int, rng: np.random.Generator
     ) -> Brood:
-        model, shape, count = self.triggering, self.shape, len(earliest)
+        model, corrections, count = self.triggering, self.corrections, len(earliest)
         layer = layer_of(parents.depth)
         kind = kind_of(parents.magnitude - model.m0, layer)
-        size = model.initial_rate(parents.magnitude) * shape.coupling.sum(axis=1)[layer]
-        prior = shape.productivity_prior
-        boost = rng.gamma(prior, 1 / prior, count) if prior else np.ones(count)
+        size = model.initial_rate(parents.magnitude) * corrections.coupling.sum(axis=1)[layer]
+        prior = corrections.productivity_prior
+        factor = rng.gamma(prior, 1 / prior, count) if prior else np.ones(count)
         edges = np.clip(DELAY_EDGES, earliest[:, None], latest[:, None])
-        by_bin = np.diff(omori_integral(edges, model.c, model.p)) * shape.in_time[kind]
-        cell = self._draw_counts(((size * boost)[:, None] * by_bin).ravel(), room, rng)
+        by_bin = np.diff(omori_integral(edges, model.c, model.p)) * corrections.in_time[kind]
+        cell = self._draw_counts(((size * factor)[:, None] * by_bin).ravel(), room, rng)
         parent, delay = np.divmod(cell, by_bin.shape[1])
-        ring = _choose(shape.table[kind[parent], delay] * RING_MASS, rng)
+        ring = _choose(corrections.table[kind[parent], delay] * RING_MASS, rng)
         z = -np.log(
             np.exp(-RING_EDGES[ring]) - (1 - 1e-12) * rng.random(len(ring)) * RING_MASS[ring]
         )
         scaled = np.sqrt(np.expm1(np.minimum(z / (model.q - 1), 200)))
         angle = rng.uniform(0, 2 * np.pi, len(parent))
         centre, root = self._ellipses(model.sigma_km2(parents.magnitude), rng)
-        self._draws.append((parents.time_us, boost, centre, root))
+        self._draws.append((parents.time_us, factor, centre, root))
         offset = np.einsum("nij,jn->in", root[parent], scaled * [np.cos(angle), np.sin(angle)])
         return Brood(
             parent,
             model.draw_delays(edges[parent, delay], edges[parent, delay + 1], rng),
             offset[0] + centre[parent, 0],
             offset[1] + centre[parent, 1],
-            self.layer_depths_km[_choose(shape.coupling[layer[parent]], rng)],
+            self.layer_depths_km[_choose(corrections.coupling[layer[parent]], rng)],
         )
 
     def _ellipses(self, sigma_km2: Floats, rng: np.random.Generator) -> tuple[Floats, Floats]:
         """Centres, and roots of scatter matrices from an inverse Wishart distribution."""
-        a, b, c = self.shape.usual_ellipse
+        a, b, c = self.corrections.usual_ellipse
         root = np.sqrt(sigma_km2)[:, None, None] * np.linalg.cholesky([[a, b], [b, c]])
-        if not (prior := self.shape.rupture_prior):
+        if not (prior := self.corrections.rupture_prior):
             return np.zeros((len(root), 2)), root
         draws = rng.normal(size=(len(root), 2, max(round(prior), 3)))
         precision = draws @ draws.transpose(0, 2, 1) / draws.shape[2]

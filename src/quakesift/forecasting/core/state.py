@@ -14,7 +14,7 @@ from quakesift.forecasting.core.settings import NestoreSettings
 from quakesift.io.frame import as_catalog, parse_time, row_status
 
 
-class Moment(NamedTuple):
+class ForecastState(NamedTuple):
     """What is known at `as_of_us`. `position` is the mainshock's in `seen`, and `last_us` is the
     time of the whole catalog's last event.
     """
@@ -26,7 +26,9 @@ class Moment(NamedTuple):
     last_us: int
 
 
-def find_moment(catalog: Any, mainshock: Any, as_of: Any, settings: NestoreSettings) -> Moment:
+def find_state(
+    catalog: Any, mainshock: Any, as_of: Any, settings: NestoreSettings
+) -> ForecastState:
     catalog = as_catalog(catalog)
     events = Events.from_frame(catalog, row_status(catalog) == "used")
     require(len(events), "The catalog has no earthquake with a time, position and magnitude.")
@@ -43,7 +45,7 @@ def find_moment(catalog: Any, mainshock: Any, as_of: Any, settings: NestoreSetti
     )
     seen, window = events.take(events.time_us <= as_of_us), settings.window
     cluster = as_cluster(seen, np.r_[position, in_window(seen, position, window)], window)
-    return Moment(seen, position, cluster, as_of_us, last_us)
+    return ForecastState(seen, position, cluster, as_of_us, last_us)
 
 
 def catalog_ends_early(cluster: Cluster, last_event_us: int, as_of_us: int) -> str | None:

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 from quakesift.catalog.events import format_time
 from quakesift.errors import require, warn
 from quakesift.forecasting.core.cluster import HORIZONS_US
-from quakesift.forecasting.core.state import catalog_ends_early, find_moment
+from quakesift.forecasting.core.state import catalog_ends_early, find_state
 from quakesift.forecasting.nestore.cautions import cautions
 from quakesift.forecasting.nestore.result import Forecast
 
@@ -18,7 +18,7 @@ _HOUR_US = 3_600_000_000
 
 
 def run_forecast(catalog: Any, mainshock: Any, model: ForecastModel, as_of: Any) -> Forecast:
-    seen, position, cluster, as_of_us, last_us = find_moment(
+    seen, position, cluster, as_of_us, last_us = find_state(
         catalog, mainshock, as_of, model.settings
     )
     first_us = cluster.start_us + int(HORIZONS_US[0])

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 from quakesift.catalog.events import MICROSECONDS_PER_DAY
 from quakesift.forecasting.core.cluster import STRONG_TENTHS
-from quakesift.forecasting.core.state import Moment, catalog_ends_early, describe_gap
+from quakesift.forecasting.core.state import ForecastState, catalog_ends_early, describe_gap
 from quakesift.forecasting.outlook.learned import Learned
 from quakesift.forecasting.outlook.model import OutlookModel
 from quakesift.forecasting.outlook.sequence import Sequence
@@ -23,16 +23,16 @@ class Caution(NamedTuple):
     abstains: bool = False
 
 
-def cautions(moment: Moment, sequence: Sequence, model: OutlookModel) -> list[Caution]:
-    age = (moment.as_of_us - sequence.start_us) / MICROSECONDS_PER_DAY
+def cautions(state: ForecastState, sequence: Sequence, model: OutlookModel) -> list[Caution]:
+    age = (state.as_of_us - sequence.start_us) / MICROSECONDS_PER_DAY
     found = [
         _size(sequence, model),
         _depth(sequence, model),
-        _region(moment, model),
+        _region(state, model),
         _near_mc(sequence, age),
         _no_history(sequence, model),
         _too_soon(age),
-        _out_of_date(moment),
+        _out_of_date(state),
     ]
     return [caution for caution in found if caution]
 
@@ -63,8 +63,8 @@ def _depth(sequence: Sequence, model: OutlookModel) -> Caution | None:
     )
 
 
-def _region(moment: Moment, model: OutlookModel) -> Caution | None:
-    events = moment.cluster.events
+def _region(state: ForecastState, model: OutlookModel) -> Caution | None:
+    events = state.cluster.events
     if model.region is None or model.region.contains(events.latitude[0], events.longitude[0]):
         return None
     return Caution(
@@ -107,9 +107,9 @@ def _too_soon(age_days: float) -> Caution | None:
     )
 
 
-def _out_of_date(moment: Moment) -> Caution | None:
+def _out_of_date(state: ForecastState) -> Caution | None:
     """A silence matters if it spans a horizon, or a quarter of the time since the mainshock."""
-    cluster, last_us, as_of_us = moment.cluster, moment.last_us, moment.as_of_us
+    cluster, last_us, as_of_us = state.cluster, state.last_us, state.as_of_us
     is_long = 4 * (as_of_us - last_us) > as_of_us - cluster.start_us
     if is_long or catalog_ends_early(cluster, last_us, as_of_us):
         return Caution(describe_gap(last_us, as_of_us))

@@ -10,7 +10,7 @@ import numpy as np
 
 from quakesift.catalog.events import Events
 from quakesift.etas.fit.background_map import SCALE_COUNT
-from quakesift.etas.fit.map_em import QuickFit, quick_fit
+from quakesift.etas.fit.map_em import MapEmFit, fit_map_em
 from quakesift.etas.fit.parents import likeliest_parents
 from quakesift.learn.features.table import Features, finite_table
 from quakesift.learn.predictors import logistic
@@ -37,7 +37,7 @@ COLUMNS = (
 
 
 def compute(events: Events) -> Features:
-    fit = quick_fit(events)
+    fit = fit_map_em(events)
     model = fit.triggering
     parent = likeliest_parents(events, model)
     squared_km = ((events.xyz - events.xyz[parent]) ** 2).sum(axis=1)
@@ -49,7 +49,7 @@ def compute(events: Events) -> Features:
 
 def describe(
     events: Events,
-    fit: QuickFit,
+    fit: MapEmFit,
     clock: Floats,
     likeliest: tuple[Ints, Floats, Floats],
     extra: dict[str, Floats],

@@ -3,7 +3,7 @@
 import numpy as np
 
 from quakesift.catalog.events import Events
-from quakesift.etas.fit.map_em import quick_fit
+from quakesift.etas.fit.map_em import fit_map_em
 from quakesift.learn.features.table import Features, finite_table
 from quakesift.neighbors.proximity import Proximity, find_links
 
@@ -26,7 +26,7 @@ def compute(events: Events) -> Features:
     Both come from the catalog itself, so a simulated one never shows the model that made it.
     """
     links = find_links(events, Proximity(b=1.0, fractal_dimension=1.6).resolve(events), NEIGHBORS)
-    parent, fit = links.index[:, 0], quick_fit(events)
+    parent, fit = links.index[:, 0], fit_map_em(events)
     values = [
         *np.stack([links.log_eta, links.log_t, links.log_r], axis=2).reshape(len(events), -1).T,
         (events.magnitude[parent] - events.magnitude) * (parent >= 0),

@@ -34,8 +34,8 @@ from quakesift.platform.tracking.delivery.record import (
     identity_of,
     now_ms,
 )
-from quakesift.platform.tracking.delivery.sending import Delivery
-from quakesift.platform.tracking.delivery.uploader import Courier
+from quakesift.platform.tracking.delivery.sending import RunSync
+from quakesift.platform.tracking.delivery.uploader import RunUploader
 from quakesift.platform.tracking.liveness import (
     HEARTBEAT,
     PARENT,
@@ -99,12 +99,12 @@ class Run:
                 record.end_ms = resumed.info.end_time
             elif ERROR in resumed.data.tags:
                 self.client.delete_tag(resumed.info.run_id, ERROR)
-        self._delivery = Delivery(store, record, is_new=not resumed)
+        self._delivery = RunSync(store, record, is_new=not resumed)
         self.id: str = self._delivery.send()
         started = time.strftime("%Y%m%d-%H%M%S", time.localtime(record.start_ms / 1000))
         self.folder = self._delivery.folder = make_folder(runs / f"{started}-{self.id[:8]}")
-        self._courier = Courier(self._delivery, self.folder)
-        self._trials: dict[str, Delivery] = {}
+        self._uploader = RunUploader(self._delivery, self.folder)
+        self._trials: dict[str, RunSync] = {}
         self._settings = redact_values(repeatable(config))
         self._files = input_files(self._settings)
         self._published = ["config.yaml", "metrics.json"]
@@ -207,7 +207,7 @@ class Run:
 
     def store_files(self) -> bool:
         """Store what is in `folder` now, and say whether the store is in step with the run."""
-        return self._courier.send(self._delivery, files=True)
+        return self._uploader.send(self._delivery, files=True)
 
     def register(self, name: str | None) -> str:
         """Store the model in `folder`, register it if named, and return its address.
@@ -219,8 +219,8 @@ class Run:
         if name is not None:
             self._record.tags[TO_REGISTER] = name
             self._record.versions += [Version(name)] if at_once else []
-        if not self._courier.send(self._delivery, files=True, at_once=True):
-            self._courier.keep()
+        if not self._uploader.send(self._delivery, files=True, at_once=True):
+            self._uploader.keep()
             return str(self._model_file())
         return self._address()
 
@@ -228,7 +228,7 @@ class Run:
         """The id of a new nested run, which the caller ends with `end_trial`."""
         tags = {**self._tags, PARENT: self.id, ROLE: "trial", **tags}
         record = Record(self.config.name, name, tags, params=_params(params))
-        self._courier.add_trial(trial := Delivery(self.store, record, is_new=True))
+        self._uploader.add_trial(trial := RunSync(self.store, record, is_new=True))
         self._trials[trial_id := trial.run_id or record.identity] = trial
         return trial_id
 
@@ -243,7 +243,7 @@ class Run:
         record.metrics += [[each.key, each.value, each.timestamp, each.step] for each in metrics]
         record.tags |= tags
         record.end(status)
-        self._courier.send(self._trials[trial_id])
+        self._uploader.send(self._trials[trial_id])
 
     def living_runs(self) -> set[str] | None:
         """For `Study.claim`: the ids of the runs at work, or None while the store is away."""
@@ -297,8 +297,8 @@ class Run:
         else:
             record.tags[ERROR] = describe(error)[:_LONGEST_VALUE]
             record.end("FAILED" if isinstance(error, Exception) else "KILLED")
-        self.is_sent = self._courier.finish(0 if error else self.config.tracking.patience_s)
-        if failure := self._courier.failure:
+        self.is_sent = self._uploader.finish(0 if error else self.config.tracking.patience_s)
+        if failure := self._uploader.failure:
             warn(
                 f"The run is kept here, but {self.store} lacks part of it: {brief_cause(failure)}. "
                 f"Send it with `quakesift push {self.id[:8]}`."
@@ -308,7 +308,7 @@ class Run:
             self.summary = [s.replace(stand_in, f"Model: {self._address()}") for s in self.summary]
 
     def _send(self) -> None:
-        self._courier.send(self._delivery)
+        self._uploader.send(self._delivery)
 
     def _address(self) -> str:
         return self.registered_as or f"runs:/{self.id}/{MODEL_FOLDER}"

@@ -9,7 +9,7 @@ import pandas as pd
 from quakesift.catalog.events import Events, to_times
 from quakesift.errors import require
 from quakesift.forecasting.outlook.periods import QUESTIONS
-from quakesift.forecasting.outlook.training import baselines as rivals
+from quakesift.forecasting.outlook.training import baselines
 from quakesift.forecasting.outlook.training.examples import HEADLINE_DAYS, SCORED_DAYS, outcomes
 from quakesift.forecasting.outlook.training.folds import Split
 from quakesift.forecasting.outlook.training.scores import reliabilities, score
@@ -94,14 +94,14 @@ def _forecast(
     models = {**models, "reasenberg_jones": Updating().chances}
     usual = split.training[known[HEADLINE]]
     models["reasenberg_jones_fitted"] = (
-        rivals.fit_updating(usual) if len(usual) else Updating()
+        baselines.fit_updating(usual) if len(usual) else Updating()
     ).chances
 
     headline = at(split.tested, asked[HEADLINE], HEADLINE_DAYS)
-    clusters = rivals.clusters_of(events, headline)
+    clusters = baselines.clusters_of(events, headline)
     complete = at(split.training, known["complete"], HEADLINE_DAYS)
-    voted = rivals.thresholds(events, complete, clusters) | {
-        "california": rivals.published(clusters)
+    voted = baselines.thresholds(events, complete, clusters) | {
+        "california": baselines.published(clusters)
     }
 
     found = {}
@@ -114,8 +114,8 @@ def _forecast(
             if tested.empty:
                 continue
             chances = {name: predict(tested) for name, predict in models.items()}
-            chances["n2"] = rivals.n2_alone(training, tested)
-            chances["base_rate"] = rivals.base_rate(training, tested)
+            chances["n2"] = baselines.n2_alone(training, tested)
+            chances["base_rate"] = baselines.base_rate(training, tested)
             if age == HEADLINE_DAYS and group in _FOR_NESTORE:
                 rows = headline.index.get_indexer(tested.index)
                 chances |= {name: chance[rows] for name, chance in voted.items()}

@@ -15,7 +15,7 @@ from quakesift.platform.tracking.delivery.record import (
     Version,
     identity_of,
 )
-from quakesift.platform.tracking.delivery.sending import Delivery
+from quakesift.platform.tracking.delivery.sending import RunSync
 from quakesift.platform.tracking.liveness import PARENT, reap
 from quakesift.platform.tracking.permissions import ForbiddenError, check_permissions, needs
 from quakesift.platform.tracking.store import (
@@ -28,7 +28,7 @@ from quakesift.platform.tracking.store import (
 from quakesift.platform.versioning.provenance import digest
 
 
-def copy_run(source: Store, run: StoredRun, target: Store, record: Record) -> Delivery:
+def copy_run(source: Store, run: StoredRun, target: Store, record: Record) -> RunSync:
     """Send `record` with the files that `run` has in `source`."""
     with tempfile.TemporaryDirectory() as scratch:
         if source.client.list_artifacts(run.info.run_id):
@@ -38,7 +38,7 @@ def copy_run(source: Store, run: StoredRun, target: Store, record: Record) -> De
                 Path(scratch, version.folder, "MLmodel").is_file(),
                 f"The run {run.info.run_id} has lost the files of its model {version.name}.",
             )
-        delivery = Delivery(target, record, Path(scratch))
+        delivery = RunSync(target, record, Path(scratch))
         delivery.send()
     return delivery
 
@@ -59,7 +59,7 @@ class StoreCopy:
         self, source: Store, target: Store, named: Sequence[str], experiments: Sequence[str]
     ) -> None:
         self._source, self._target, self._experiments = source, target, source.experiments()
-        waiting = {parcel.records[0].experiment for parcel in outbox.parcels()}
+        waiting = {pending.records[0].experiment for pending in outbox.pending_runs()}
         for name in set(experiments) - {*self._experiments.values(), *waiting}:
             raise unknown("experiment", name, sorted(self._experiments.values()))
         reap(source)
@@ -114,7 +114,7 @@ class StoreCopy:
         if not dry_run:
             yield from self._copy_aliases(ids)
 
-    def _send(self, run: StoredRun, versions: list[ModelVersion], ids: dict[str, str]) -> Delivery:
+    def _send(self, run: StoredRun, versions: list[ModelVersion], ids: dict[str, str]) -> RunSync:
         record = Record.read(self._source, run, self._experiment(run))
         record.tags[PUSHED_FROM] = run.info.run_id
         if parent := ids.get(record.tags.pop(PARENT, "")):

@@ -14,7 +14,7 @@ from quakesift.errors import InputError, require
 from quakesift.files import write_text
 from quakesift.platform.tracking.addresses import local_store_folder
 from quakesift.platform.tracking.delivery.record import Record, Version, find_copy
-from quakesift.platform.tracking.delivery.sending import Delivery
+from quakesift.platform.tracking.delivery.sending import RunSync
 from quakesift.platform.tracking.liveness import HEARTBEAT, PARENT, PROCESS
 from quakesift.platform.tracking.store import PUSHED_FROM, Store, make_folder
 
@@ -22,7 +22,7 @@ FORMAT_VERSION = 1
 
 
 @dataclass(frozen=True)
-class Parcel:
+class PendingRun:
     """A run, followed by its trials. `store` is the identity of the store that it was meant for."""
 
     run_id: str
@@ -39,7 +39,7 @@ class Parcel:
         text = json.dumps({"format_version": FORMAT_VERSION, **asdict(self)}, indent=1)
         write_text(self.folder / "record.json", f"{text}\n")
 
-    def send(self, store: Store) -> Delivery:
+    def send(self, store: Store) -> RunSync:
         run, *trials = self.records
         if store.identity != self.store:
             run.tags[PUSHED_FROM] = self.run_id
@@ -50,17 +50,17 @@ class Parcel:
                 record.tags.pop(tag, None)
             if record.status == "RUNNING":
                 record.end("KILLED")
-        delivery = Delivery(store, run, self.folder / "files")
+        delivery = RunSync(store, run, self.folder / "files")
         run_id = delivery.send()
         for trial in trials:
             trial.tags[PARENT] = run_id
-            Delivery(store, trial).send()
+            RunSync(store, trial).send()
         discard(self.run_id)
         return delivery
 
 
 def lock(run_id: str) -> FileLock:
-    """Whoever holds it looks after the parcel."""
+    """Whoever holds it looks after the pending."""
     return FileLock(make_folder(_outbox()) / f".{run_id}.lock")
 
 
@@ -74,17 +74,17 @@ def waiting_ids() -> list[str]:
     return [file.parent.name for file in files]
 
 
-def parcels(ids: Sequence[str] | None = None) -> Iterator[Parcel]:
+def pending_runs(ids: Sequence[str] | None = None) -> Iterator[PendingRun]:
     """Each is locked while the caller has it. One that another process holds is passed over."""
     for run_id in waiting_ids() if ids is None else ids:
         with suppress(Timeout), lock(run_id).acquire(timeout=0):
             if (file := _outbox() / run_id / "record.json").exists():
                 with _readable(file):
-                    parcel = _read(file)
-                yield parcel
+                    pending = _read(file)
+                yield pending
 
 
-def _read(file: Path) -> Parcel:
+def _read(file: Path) -> PendingRun:
     stored = json.loads(file.read_bytes())
     require(stored["format_version"] <= FORMAT_VERSION, "it needs a newer quakesift")
     records = [
@@ -92,7 +92,7 @@ def _read(file: Path) -> Parcel:
         for each in stored["records"]
     ]
     require(records and all(re.fullmatch(r"\w+", r.identity) for r in records), "it is damaged")
-    return Parcel(file.parent.name, stored["store"], records)
+    return PendingRun(file.parent.name, stored["store"], records)
 
 
 @contextmanager

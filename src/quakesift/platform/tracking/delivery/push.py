@@ -40,16 +40,16 @@ def push(
             else None
         )
         named = [i for i in waiting if not runs or i.startswith(tuple(runs))]
-        for parcel in outbox.parcels(named):
-            record = parcel.records[0]
+        for pending in outbox.pending_runs(named):
+            record = pending.records[0]
             if experiments and record.experiment not in experiments:
                 continue
-            if not to and parcel.store != target.identity:
-                warn(f"The run {parcel.run_id} is meant for {parcel.store}. Name that with --to.")
+            if not to and pending.store != target.identity:
+                warn(f"The run {pending.run_id} is meant for {pending.store}. Name that with --to.")
             elif dry_run:
-                yield f"Would send {parcel.run_id} ({record.name})"
+                yield f"Would send {pending.run_id} ({record.name})"
             else:
-                sent = parcel.send(target)
+                sent = pending.send(target)
                 yield f"Sent {sent.run_id} ({record.name})"
                 yield from (f"Model: {address}" for address in sent.addresses)
         if copy:
@@ -61,9 +61,9 @@ def send_waiting(store: Store) -> list[str]:
     lines = []
     for run_id in outbox.waiting_ids():
         with suppress(*STORE_FAILURES, InputError):
-            for parcel in outbox.parcels([run_id]):
-                if parcel.store == store.identity:
-                    models = "".join(f", with {each}" for each in parcel.send(store).addresses)
+            for pending in outbox.pending_runs([run_id]):
+                if pending.store == store.identity:
+                    models = "".join(f", with {each}" for each in pending.send(store).addresses)
                     lines.append(f"Sent the waiting run {run_id}{models}.")
     return lines
 

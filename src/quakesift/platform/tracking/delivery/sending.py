@@ -13,7 +13,7 @@ from quakesift.platform.tracking.permissions import needs
 from quakesift.platform.tracking.store import Store
 
 
-class Delivery:
+class RunSync:
     """One record on its way to one store, with the files in `folder`.
 
     A record that `is_new` cannot be in the store yet, which saves looking for it.

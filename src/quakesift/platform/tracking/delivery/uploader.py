@@ -7,31 +7,31 @@ from pathlib import Path
 
 from quakesift.errors import InputError
 from quakesift.platform.tracking.delivery import outbox
-from quakesift.platform.tracking.delivery.sending import Delivery, is_invalid
+from quakesift.platform.tracking.delivery.sending import RunSync, is_invalid
 from quakesift.platform.tracking.permissions import ForbiddenError, refusal
 from quakesift.platform.tracking.store import STORE_FAILURES, Store, brief_cause
 
 _RETRY_S = 30
 
 
-class Courier:
+class RunUploader:
     """Delivers a run that the store already knows, and its trials.
 
     `failure` is why the store is behind, or None while it is in step.
     """
 
-    def __init__(self, run: Delivery, folder: Path) -> None:
+    def __init__(self, run: RunSync, folder: Path) -> None:
         self.failure: BaseException | None = None
-        self._run, self._folder, self._trials = run, folder, list[Delivery]()
-        self._behind: dict[Delivery, None] = {}
+        self._run, self._folder, self._trials = run, folder, list[RunSync]()
+        self._behind: dict[RunSync, None] = {}
         self._since = self._tried = 0.0
         self._held, self._is_kept = ExitStack(), False
 
-    def add_trial(self, trial: Delivery) -> None:
+    def add_trial(self, trial: RunSync) -> None:
         self._trials.append(trial)
         self.send(trial)
 
-    def send(self, delivery: Delivery, files: bool = False, at_once: bool = False) -> bool:
+    def send(self, delivery: RunSync, files: bool = False, at_once: bool = False) -> bool:
         """Whether the store is now in step. One that failed is tried only now and then."""
         self._behind[delivery] = None
         if self.failure and not at_once and time.monotonic() < self._tried + _RETRY_S:
@@ -60,7 +60,7 @@ class Courier:
             self._held.enter_context(outbox.lock(run_id))
             self._is_kept = True
         records = [each.record for each in (self._run, *self._trials)]
-        outbox.Parcel(run_id, self._run.store.identity, records).save(self._folder)
+        outbox.PendingRun(run_id, self._run.store.identity, records).save(self._folder)
 
     def finish(self, patience_s: float) -> bool:
         """Whether all has arrived, within `patience_s` of the first failure. If not, it is kept."""
