@@ -9,7 +9,7 @@ from quakesift.catalog.epicentres import resolution_km
 from quakesift.catalog.events import Events
 from quakesift.completeness.isolation import Isolation, Nearest, find_isolation, find_nearest
 from quakesift.completeness.periods import Periods, find_periods
-from quakesift.completeness.short_term import after_large_events
+from quakesift.completeness.short_term import short_term_incompleteness
 from quakesift.completeness.zones import Zones, find_zones
 from quakesift.numerics.arrays import Bools, Floats, Ints
 
@@ -79,7 +79,7 @@ class Survey:
     def local_mc(self) -> Floats:
         if self._events.given_mc is not None:
             return self._events.given_mc
-        return after_large_events(self._events, self.usual_mc, self.whole.b)
+        return short_term_incompleteness(self._events, self.usual_mc, self.whole.b)
 
     @cached_property
     def is_steady(self) -> bool:

@@ -10,25 +10,25 @@ import numpy as np
 
 from quakesift.catalog.events import Events
 from quakesift.catalog.windows import rupture_length_km
+from quakesift.completeness.recovery import CALIFORNIA_GAP, RECOVERY_PER_DECADE
 from quakesift.numerics.arrays import Floats
 from quakesift.numerics.jit import kernel
 
-_PER_DECADE = 0.75
 _GAPS = np.arange(7.5, 3.45, -0.25)
 _LEAST_EXCESS = 2.0
 _LONGEST_DAYS = 30.0
 
 
-def after_large_events(events: Events, mc: Floats, b: float) -> Floats:
+def short_term_incompleteness(events: Events, mc: Floats, b: float) -> Floats:
     """`mc` at each event, raised as little as makes the magnitudes above it look complete."""
     large = np.flatnonzero(events.magnitude >= mc + _LEAST_EXCESS)
     size = events.magnitude[large]
-    days = np.minimum(10 ** ((size - _GAPS[-1] - mc[large]) / _PER_DECADE), _LONGEST_DAYS)
+    days = np.minimum(10 ** ((size - _GAPS[-1] - mc[large]) / RECOVERY_PER_DECADE), _LONGEST_DAYS)
     last = np.searchsorted(events.days, events.days[large] + days)
     reach_km = np.maximum(3 * rupture_length_km(size), 50.0)
     level = _levels(events.days, events.xyz, large, last, size, reach_km**2)
-    # Always the same events are judged: those that even the mildest known blinding would touch.
-    rows = np.flatnonzero(level - 4.5 > mc)
+    # Always the same events are judged: those that even the mildest known loss would touch.
+    rows = np.flatnonzero(level - CALIFORNIA_GAP > mc)
     for gap in _GAPS:
         excess = events.magnitude[rows] - np.maximum(mc[rows], level[rows] - gap)
         excess = excess[excess > -1e-6] * b * math.log(10)
@@ -49,5 +49,5 @@ def _levels(
             dx, dy, dz = xyz[j, 0] - xyz[i, 0], xyz[j, 1] - xyz[i, 1], xyz[j, 2] - xyz[i, 2]
             if days[j] > days[i] and dx * dx + dy * dy + dz * dz < squared_km[k]:
                 delay = max(days[j] - days[i], 1e-4)
-                level[j] = max(level[j], size[k] - _PER_DECADE * math.log10(delay))
+                level[j] = max(level[j], size[k] - RECOVERY_PER_DECADE * math.log10(delay))
     return level

@@ -6,6 +6,8 @@ from a random start they divide the long ridge along which T trades against R.
 """
 
 from dataclasses import dataclass
+from functools import partial
+from itertools import islice
 from numbers import Real
 from typing import Any
 
@@ -13,9 +15,11 @@ import numpy as np
 
 from quakesift.catalog.magnitudes import MIN_EVENTS
 from quakesift.errors import require, unknown
-from quakesift.learn.predictors import Quadratic, logistic, standardised
+from quakesift.learn.predictors import Quadratic, standardised
 from quakesift.neighbors.mixture import fit_mixture
 from quakesift.numerics.arrays import Bools, Floats
+from quakesift.numerics.gaussians import em_steps, quadratic
+from quakesift.numerics.logistic import logistic
 
 _COVARIANCES = ("auto", "full", "tied", "diag", "spherical")
 _STARTS = ("eta", "k-means++", "random")
@@ -43,7 +47,7 @@ class Clusters:
         log_eta = _proximity(table, self.columns)
         z, unscale = standardised(table)
         terms = self._separate(z, _split(log_eta))
-        member = logistic(_margin(z, *terms))
+        member = logistic(quadratic(z, *terms))
         sign = -1 if (member - member.mean()) @ log_eta < 0 else 1
         return unscale(*(sign * term for term in terms))
 
@@ -71,17 +75,11 @@ class Gaussians(Clusters):
             # A Gaussian with a spread of its own collapses onto the many zeros of a count.
             most = max(np.unique(column, return_counts=True)[1].max() for column in z.T)
             kind = "tied" if most > _REPEATED * len(z) else "full"
-        for _ in range(_MOST_STEPS):
-            shares = np.array([1 - member, member]) + 1e-12
-            mass = shares.sum(axis=1)
-            means = shares @ z / mass[:, None]
-            squares = np.array([(z.T * share) @ z for share in shares]) / mass[:, None, None]
-            spreads = self._restrict(kind, squares - means[:, :, None] * means[:, None], mass)
-            terms = _log_odds(mass, means, np.linalg.inv(spreads))
-            previous, member = member, logistic(_margin(z, *terms))
-            if np.abs(member - previous).mean() < _SETTLED:
+        steps = em_steps(z, np.ones(len(z)), member, partial(self._restrict, kind))
+        for step in islice(steps, _MOST_STEPS):
+            if step.change.mean() < _SETTLED:
                 break
-        return terms
+        return step.log_odds
 
     def _restrict(self, kind: str, spreads: Floats, mass: Floats) -> Floats:
         identity = np.eye(spreads.shape[1])
@@ -141,14 +139,3 @@ def _proximity(table: Floats, columns: list[str]) -> Floats:
 def _split(log_eta: Floats) -> Bools:
     enough = len(log_eta) >= MIN_EVENTS and np.ptp(log_eta) > 1e-6
     return log_eta > (fit_mixture(log_eta).threshold if enough else log_eta.mean())
-
-
-def _margin(z: Floats, square: Floats, linear: Floats, constant: float) -> Floats:
-    return np.einsum("ij,ij->i", z @ square + linear, z) + constant
-
-
-def _log_odds(weights: Floats, means: Floats, precisions: Floats) -> tuple[Any, Any, Any]:
-    """Of the second Gaussian against the first, as the terms of a quadratic."""
-    pulls = np.einsum("kij,kj->ki", precisions, means)
-    levels = np.log(weights) + (np.linalg.slogdet(precisions)[1] - (pulls * means).sum(axis=1)) / 2
-    return (precisions[0] - precisions[1]) / 2, pulls[1] - pulls[0], levels[1] - levels[0]

@@ -8,10 +8,9 @@ import numpy as np
 
 from quakesift.errors import require
 from quakesift.numerics.arrays import Floats, Ints
-from quakesift.numerics.jit import over_rows
-from quakesift.numerics.trees import along_paths, through_every_node
-
-_SMALL_TREE_NODES = 160
+from quakesift.numerics.gaussians import quadratic
+from quakesift.numerics.logistic import logistic
+from quakesift.numerics.trees import leaf_sum
 
 
 class Predictor(Protocol):
@@ -20,10 +19,6 @@ class Predictor(Protocol):
 
     def predict(self, table: Floats) -> Floats:
         """The probability of background for each row."""
-
-
-def logistic(margin: Floats) -> Floats:
-    return 0.5 + 0.5 * np.tanh(margin / 2)
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,8 +37,7 @@ class Quadratic:
         require(shapes == ((columns, columns), (columns,), ()), "its arrays do not fit together")
 
     def predict(self, table: Floats) -> Floats:
-        x = table.astype(float)
-        return logistic(np.einsum("ij,ij->i", x @ self.square + self.linear, x) + self.constant)
+        return logistic(quadratic(table.astype(float), self.square, self.linear, self.constant))
 
 
 def standardised(table: Floats) -> tuple[Floats, Callable[..., Quadratic]]:
@@ -89,19 +83,8 @@ class Forest:
             "its trees are damaged",
         )
 
-    def _has_small_trees(self) -> bool:
-        """And each in one piece, which starts at its root."""
-        nodes, ends = len(self.value), np.r_[self.roots[1:], len(self.value)]
-        if nodes > _SMALL_TREE_NODES * len(self.roots) or np.any(ends <= self.roots):
-            return False
-        return bool(np.all(np.maximum.reduceat(self.children.max(axis=1), self.roots) < ends))
-
     def leaf_sum(self, table: Floats) -> Floats:
-        total = np.zeros(len(table))
-        trees = self.roots, self.children, self.feature, self.threshold, self.value
-        descend = through_every_node if self._has_small_trees() else along_paths
-        over_rows(descend, len(table), 8192, np.array(table, np.float32, order="C"), *trees, total)
-        return total
+        return leaf_sum(table, self.roots, self.children, self.feature, self.threshold, self.value)
 
     def predict(self, table: Floats) -> Floats:
         return np.clip(self.leaf_sum(table), 0, 1)

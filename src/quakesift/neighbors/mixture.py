@@ -1,5 +1,6 @@
 """Two Gaussians fitted to log η, and the threshold between them."""
 
+from itertools import islice
 from typing import NamedTuple
 
 import numpy as np
@@ -7,6 +8,7 @@ import numpy as np
 from quakesift.catalog.magnitudes import MIN_EVENTS
 from quakesift.errors import require
 from quakesift.numerics.arrays import Floats
+from quakesift.numerics.gaussians import em_steps
 
 
 class Mixture(NamedTuple):
@@ -54,14 +56,11 @@ def fit_mixture(log_eta: Floats) -> Mixture:
     )
     counts, edges = np.histogram(values, 1024)
     x = (edges[1:] + edges[:-1]) / 2
-    member = np.array([x < values.mean(), x >= values.mean()], dtype=float)
-    for _ in range(2000):
-        mass = member @ counts + 1e-12
-        means = member @ (counts * x) / mass
-        variances = (member * (x - means[:, None]) ** 2) @ counts / mass
-        mixture = Mixture(mass / len(values), means, np.sqrt(variances + 1e-3))
-        density = mixture.components(x) + 1e-300
-        previous, member = member, density / density.sum(axis=0)
-        if np.abs(member - previous).max() < 1e-6:
+    start = (x >= values.mean()).astype(float)
+    steps = em_steps(x[:, None], counts * 1.0, start, lambda variances, _: variances + 1e-3)
+    for step in islice(steps, 2000):
+        if step.change.max() < 1e-6:
             break
+    spreads = np.sqrt(step.covariances[:, 0, 0])
+    mixture = Mixture(step.mass / len(values), step.means[:, 0], spreads)
     return Mixture(*(part[np.argsort(mixture.means)] for part in mixture))

@@ -3,9 +3,28 @@
 import numpy as np
 
 from quakesift.numerics.arrays import Floats, Ints
-from quakesift.numerics.jit import kernel
+from quakesift.numerics.jit import kernel, over_rows
 
 _BLOCK = 256
+_SMALL_TREE_NODES = 160
+
+
+def leaf_sum(
+    table: Floats, roots: Ints, children: Ints, feature: Ints, threshold: Floats, value: Floats
+) -> Floats:
+    """For each row, the sum of one leaf's `value` from each tree. A leaf is its own child."""
+    total, rows = np.zeros(len(table)), np.array(table, np.float32, order="C")
+    descend = through_every_node if _are_small(roots, children) else along_paths
+    over_rows(descend, len(rows), 8192, rows, roots, children, feature, threshold, value, total)
+    return total
+
+
+def _are_small(roots: Ints, children: Ints) -> bool:
+    """And each in one piece, which starts at its root."""
+    ends = np.r_[roots[1:], len(children)]
+    if len(children) > _SMALL_TREE_NODES * len(roots) or np.any(ends <= roots):
+        return False
+    return bool(np.all(np.maximum.reduceat(children.max(axis=1), roots) < ends))
 
 
 @kernel(vector=True)

@@ -5,7 +5,7 @@ import pytest
 from sklearn.linear_model import LogisticRegression
 
 from quakesift.forecasting.nestore.baselines import (
-    fit_logistic,
+    fit_log_odds,
     train_base_rate,
     train_logistic,
     train_n2,
@@ -44,7 +44,7 @@ def test_the_logistic_fit_equals_scikit_learn_even_on_separable_classes(noise):
     is_a = inputs[:, 0] + noise * rng.normal(size=40) > 0.8
     peer = LogisticRegression(C=1.0, tol=1e-10).fit(inputs, is_a)
     expected = np.r_[peer.intercept_, peer.coef_[0]]
-    np.testing.assert_allclose(fit_logistic(inputs, is_a), expected, atol=1e-5)
+    np.testing.assert_allclose(fit_log_odds(inputs, is_a), expected, atol=1e-5)
 
 
 def test_the_saved_logistic_terms_are_those_of_the_fit(clusters, data):

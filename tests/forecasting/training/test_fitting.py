@@ -17,11 +17,11 @@ from quakesift.forecasting.outlook.training.fitting import (
     Steps,
     _boost,
     fit_hazard,
-    newton,
 )
 from quakesift.forecasting.outlook.training.folds import forward_folds
 from quakesift.forecasting.outlook.training.scores import score
 from quakesift.forecasting.outlook.updating import Updating
+from quakesift.numerics.logistic import fit_logistic
 
 
 @pytest.fixture(scope="module")
@@ -39,7 +39,7 @@ def test_newton_agrees_with_scikit_learn_even_from_far_off():
     design[:, 0] = 1
     hit = rng.random(500) < expit(design @ [-1, 2, 0.5])
     theirs = LogisticRegression(C=0.5, tol=1e-9).fit(design[:, 1:], hit, weight)
-    ours = newton(design, hit, weight, np.full(500, 8.0), np.array([0, 2.0, 2.0]))
+    ours = fit_logistic(design, hit, weight, np.full(500, 8.0), np.array([0, 2.0, 2.0]))
     np.testing.assert_allclose(ours, [theirs.intercept_[0] - 8, *theirs.coef_[0]], atol=2e-3)
 
 

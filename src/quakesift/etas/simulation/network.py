@@ -7,9 +7,9 @@ import pandas as pd
 
 from quakesift.catalog.events import Events
 from quakesift.catalog.geometry import displace, to_latlon
+from quakesift.completeness.recovery import RECOVERY_PER_DECADE
 from quakesift.numerics.arrays import Bools, Floats
 
-_RECOVERY_PER_DECADE = 0.75
 _ROLL_OFF = 0.08  # In magnitude: the scale of the logistic curve of detection.
 
 
@@ -70,12 +70,12 @@ def record(
 
 def _detected(days: Floats, magnitude: Floats, blind_time_days: float) -> Bools:
     seen = np.ones(len(days), bool)
-    blind_days = blind_time_days * 10 ** ((magnitude - magnitude.min()) / _RECOVERY_PER_DECADE)
+    blind_days = blind_time_days * 10 ** ((magnitude - magnitude.min()) / RECOVERY_PER_DECADE)
     ends = np.searchsorted(days, days + blind_days)
     for i in np.flatnonzero(ends > np.arange(len(days)) + 1):
         later = slice(i + 1, ends[i])
         hidden_days = blind_time_days * 10 ** (
-            (magnitude[i] - magnitude[later]) / _RECOVERY_PER_DECADE
+            (magnitude[i] - magnitude[later]) / RECOVERY_PER_DECADE
         )
         seen[later] &= (days[later] - days[i] >= hidden_days) | (magnitude[later] >= magnitude[i])
     return seen

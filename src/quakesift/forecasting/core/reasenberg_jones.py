@@ -11,49 +11,22 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from quakesift.catalog.events import MICROSECONDS_PER_DAY
+from quakesift.completeness.recovery import McAfterMainshock
 from quakesift.errors import require
+from quakesift.etas.model.triggering import omori_integral
 from quakesift.forecasting.core.cluster import FEATURE_TENTHS, HORIZONS_DAYS, STRONG_TENTHS, Cluster
 from quakesift.numerics.arrays import Floats
 
 _A = np.linspace(-4.5, -0.5, 401)
 _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(24)
-# A catalog that is complete only from here up comes from distant stations.
-TELESEISMIC_MC = 4.0
 
 
-def omori_integral(start: ArrayLike, end: ArrayLike, p: float, c: float) -> Floats:
+def omori_between(start: ArrayLike, end: ArrayLike, c: float, p: float) -> Floats:
     """∫ (t + c)^−p dt, in days."""
-    first = np.add(start, c)
-    log_ratio = np.log(np.add(end, c) / first)
-    return log_ratio if p == 1 else first ** (1 - p) * np.expm1((1 - p) * log_ratio) / (1 - p)
+    return c**-p * (omori_integral(end, c, p) - omori_integral(start, c, p))
 
 
-@dataclass(frozen=True)
-class Completeness:
-    """Mc(t) = max(catalog_mc, f·Mm − g − h·log10 t). The fields broadcast against each other."""
-
-    mm: Any
-    catalog_mc: Any
-    f: Any
-    g: Any
-    h: Any
-
-    @classmethod
-    def usual(cls, mm: ArrayLike, catalog_mc: ArrayLike) -> "Completeness":
-        """The USGS's worldwide curve for a teleseismic catalog, and else its Californian one."""
-        far = np.greater_equal(catalog_mc, TELESEISMIC_MC)
-        f, g, h = np.where(far, 0.5, 1.0), np.where(far, 0.25, 4.5), np.where(far, 1.0, 0.75)
-        return cls(mm, catalog_mc, f, g, h)
-
-    @property
-    def recovery_days(self) -> Floats:
-        """From then on, Mc(t) is the catalog's own."""
-        return 10 ** ((self.f * self.mm - self.g - self.catalog_mc) / self.h)
-
-    def at(self, days: ArrayLike) -> Floats:
-        early = self.f * self.mm - self.g - self.h * np.log10(np.maximum(days, 1e-12))
-        return np.maximum(self.catalog_mc, early)
-
+class Completeness(McAfterMainshock):
     def exposure(self, days: ArrayLike, p: float, c: float) -> Floats:
         """∫ 10^(Mm − Mc(t))·(t + c)^−p dt from 0: the number of events to be seen, over 10^a."""
         recovery = self.recovery_days
@@ -63,7 +36,7 @@ class Completeness:
         shifted = c * np.exp(span * (_NODES + 1) / 2)
         share = ((shifted - c) / np.expand_dims(recovery, -1)) ** np.expand_dims(self.h, -1)
         partly = (share * shifted ** (1 - p) * span / 2) @ _WEIGHTS
-        return 10 ** (self.mm - self.catalog_mc) * (partly + omori_integral(early, days, p, c))
+        return 10 ** (self.mm - self.catalog_mc) * (partly + omori_between(early, days, c, p))
 
 
 @dataclass(frozen=True)
@@ -101,7 +74,7 @@ class ReasenbergJones:
         self, posterior: Floats, below_mm: float, start: ArrayLike, end: ArrayLike
     ) -> Floats:
         """The probability of an event of Mm − `below_mm` or more between two days."""
-        expected = 10**below_mm * omori_integral(start, end, self.p, self.c)[..., None] * 10**_A
+        expected = 10**below_mm * omori_between(start, end, self.c, self.p)[..., None] * 10**_A
         return -(posterior * np.expm1(-expected)).sum(axis=-1)
 
     def probabilities(self, cluster: Cluster, features: Floats) -> Floats:

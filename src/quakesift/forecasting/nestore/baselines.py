@@ -14,10 +14,10 @@ from quakesift.forecasting.nestore.stump import fit_threshold
 from quakesift.forecasting.nestore.training import with_probabilities
 from quakesift.forecasting.nestore.voting import Voting
 from quakesift.numerics.arrays import Bools, Floats
+from quakesift.numerics.logistic import fit_logistic
 
 # A unit Gaussian prior on each standardised weight. So few clusters leave none to tune it on.
 _PENALTY = 1.0
-_NEWTON_STEPS = 50
 
 
 @dataclass(frozen=True)
@@ -97,21 +97,11 @@ class Logistic:
         return p_a
 
 
-def fit_logistic(inputs: Floats, is_a: Bools) -> Floats:
-    """The intercept, then the weights. Leave-one-out makes hundreds of these tiny fits, and
-    scikit-learn's overhead on each would outweigh all the rest of an experiment.
-    """
-    design = np.column_stack([np.ones(len(inputs)), inputs])
+def fit_log_odds(inputs: Floats, is_a: Bools) -> Floats:
+    """The intercept, then the weights."""
+    ones = np.ones(len(inputs))
     penalty = np.r_[0.0, np.full(inputs.shape[1], _PENALTY)]
-    fit = np.zeros(len(penalty))
-    for _ in range(_NEWTON_STEPS):
-        p_a = expit(design @ fit)
-        curvature = (design.T * p_a * (1 - p_a)) @ design + np.diag(penalty)
-        step = np.linalg.solve(curvature, design.T @ (is_a - p_a) - penalty * fit)
-        fit += step
-        if np.abs(step).max() < 1e-10:
-            break
-    return fit
+    return fit_logistic(np.column_stack([ones, inputs]), is_a, ones, 0 * ones, penalty, 1e-7)
 
 
 def train_logistic(data: Dataset) -> Logistic:
@@ -126,7 +116,7 @@ def train_logistic(data: Dataset) -> Logistic:
         scales = np.array([np.median(column[column > 0]) for column in values.T])
         logs = np.log1p(values / scales)
         mean, spread = logs.mean(axis=0), logs.std(axis=0)
-        fit = fit_logistic((logs - mean) / spread, is_a)
+        fit = fit_log_odds((logs - mean) / spread, is_a)
         weights = fit[1:] / spread
         horizons.append(
             LogOdds(

@@ -9,6 +9,7 @@ import numpy as np
 from quakesift.errors import require, unknown
 from quakesift.forecasting.outlook.features import INPUTS, Columns
 from quakesift.numerics.arrays import Floats
+from quakesift.numerics.trees import leaf_sum
 
 # A leaf's value, or {"if": input, "below": threshold, "then": tree, "else": tree}.
 Tree = float | dict[str, Any]
@@ -39,8 +40,10 @@ class LogOdds:
         total = np.full(inputs["age"].shape, float(self.constant))
         for name, weight in self.weights.items():
             total += weight * inputs[name]
-        for tree in self.trees:
-            total += _descend(tree, inputs)
+        if self.trees:
+            names, trees = _as_arrays(self.trees)
+            columns = [np.broadcast_to(inputs[name], total.shape).ravel() for name in names]
+            total += leaf_sum(np.column_stack(columns), *trees).reshape(total.shape)
         return total
 
     def __add__(self, other: "LogOdds") -> "LogOdds":
@@ -69,12 +72,22 @@ def _check_tree(tree: Tree, depth: int) -> None:
         _check_tree(tree["else"], depth + 1)
 
 
-def _descend(tree: Tree, inputs: Columns) -> Floats | float:
-    if not isinstance(tree, dict):
-        return tree
-    # XGBoost chose the threshold among single-precision values.
-    is_below = np.asarray(inputs[tree["if"]], np.float32) < np.float32(tree["below"])
-    return np.where(is_below, _descend(tree["then"], inputs), _descend(tree["else"], inputs))
+def _as_arrays(trees: list[Tree]) -> tuple[list[str], tuple[np.ndarray, ...]]:
+    """The inputs that the trees use, and the trees as `leaf_sum` takes them."""
+    names, nodes = dict[str, int](), list[list[float]]()
+
+    def add(tree: Tree) -> int:
+        own = len(nodes)
+        nodes.append([own, own, 0, 0.0, 0.0 if isinstance(tree, dict) else tree])
+        if isinstance(tree, dict):
+            column = names.setdefault(tree["if"], len(names))
+            nodes[own][:4] = add(tree["then"]), add(tree["else"]), column, tree["below"]
+        return own
+
+    roots = np.array([add(tree) for tree in trees], np.int32)
+    table = np.array(nodes)
+    links = table[:, :2].astype(np.int32), table[:, 2].astype(np.int32)
+    return list(names) or ["age"], (roots, *links, *table[:, 3:].T.astype(np.float32, order="C"))
 
 
 def _scale(tree: Tree, factor: float) -> Tree:

@@ -7,10 +7,10 @@ import numpy as np
 import pandas as pd
 from scipy.special import logit
 
+from quakesift.completeness.recovery import TELESEISMIC_MC
 from quakesift.forecasting.core.reasenberg_jones import (
     CONTINENTAL,
     SUBDUCTION,
-    TELESEISMIC_MC,
     ReasenbergJones,
 )
 from quakesift.forecasting.outlook.features import completeness_of

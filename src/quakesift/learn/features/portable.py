@@ -13,8 +13,8 @@ from quakesift.etas.fit.background_map import SCALE_COUNT
 from quakesift.etas.fit.map_em import MapEmFit, fit_map_em
 from quakesift.etas.fit.parents import likeliest_parents
 from quakesift.learn.features.table import Features, finite_table
-from quakesift.learn.predictors import logistic
 from quakesift.numerics.arrays import Floats, Ints
+from quakesift.numerics.logistic import logistic
 
 COLUMNS = (
     "log_odds",

@@ -18,9 +18,9 @@ from quakesift.forecasting.nestore.model import PUBLISHED_PATH, ForecastModel
 from quakesift.forecasting.nestore.training import train_nestore, train_rnestore
 from quakesift.forecasting.outlook.periods import PERIODS, SIZES
 from quakesift.forecasting.outlook.training.examples import HEADLINE_DAYS, outcomes
-from quakesift.forecasting.outlook.training.fitting import newton
 from quakesift.forecasting.outlook.updating import Updating
 from quakesift.numerics.arrays import Floats
+from quakesift.numerics.logistic import fit_logistic
 
 _SHAPE = len(SIZES), len(PERIODS)
 _HORIZON = HORIZONS_DAYS.index(HEADLINE_DAYS)
@@ -41,7 +41,7 @@ def n2_alone(training: pd.DataFrame, tested: pd.DataFrame) -> Floats:
     happened, ones = outcomes(training), np.ones(len(training))
     chance = np.empty((len(tested), *_SHAPE))
     for size, period in np.ndindex(_SHAPE):
-        fit = newton(known, happened[:, size, period], ones, 0 * ones, np.array([0.01, 0.1]))
+        fit = fit_logistic(known, happened[:, size, period], ones, 0 * ones, np.array([0.01, 0.1]))
         chance[:, size, period] = expit(asked @ fit)
     return chance
 

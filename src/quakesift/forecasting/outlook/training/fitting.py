@@ -7,7 +7,6 @@ from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
-from scipy.special import expit
 
 from quakesift.errors import require
 from quakesift.forecasting.outlook.features import (
@@ -23,12 +22,12 @@ from quakesift.forecasting.outlook.odds import LogOdds, Tree
 from quakesift.forecasting.outlook.periods import STEPS, step_edges
 from quakesift.forecasting.outlook.training.examples import waits
 from quakesift.numerics.arrays import Bools, Floats
+from quakesift.numerics.logistic import fit_logistic
 
 # The aftershocks of one great earthquake share their outcomes, so each counts for less.
 _AFTERSHOCK_WEIGHT = 0.3
 # Where a catalog has no larger event to learn from, their odds stay near this much lower.
 _LARGER_PRIOR = -2.0
-_NEWTON_STEPS = 30
 _TYPICAL_AGES = 8
 # Holds a calibration near the identity where few forecasts were held out.
 _CALIBRATION_PENALTY = 100.0
@@ -81,29 +80,6 @@ class Steps(NamedTuple):
         )
 
 
-def newton(design: Floats, hit: Bools, weight: Floats, offset: Floats, penalty: Floats) -> Floats:
-    """The weights of a logistic model with a Gaussian prior around zero."""
-    fit = np.zeros(design.shape[1])
-
-    def loss(fit: Floats) -> float:
-        margin = offset + design @ fit.astype(design.dtype)
-        return float(weight @ (np.logaddexp(0, margin) - hit * margin) + penalty @ fit**2 / 2)
-
-    least = loss(fit)
-    for _ in range(_NEWTON_STEPS):
-        chance = expit(offset + design @ fit.astype(design.dtype))
-        scaled = design * np.sqrt(weight * chance * (1 - chance)).astype(design.dtype)[:, None]
-        slope = (weight * (hit - chance)).astype(design.dtype) @ design - penalty * fit
-        step = np.linalg.solve(scaled.T @ scaled + np.diag(penalty), slope)
-        while np.abs(step).max() > 1e-3 and (tried := loss(fit + step)) > least:
-            step /= 2
-        fit += step
-        if np.abs(step).max() <= 1e-3:
-            break
-        least = tried
-    return fit
-
-
 def _logistic(
     steps: Steps, size: int, names: Sequence[str], offset: Floats, penalty: float, anchored: bool
 ) -> LogOdds:
@@ -115,7 +91,7 @@ def _logistic(
     design = np.ones((len(names) + 1, rows.sum()), np.float32)
     design[1:] = (table - mean[:, None]) / spread[:, None]
     penalties = np.r_[penalty / 10 if anchored else 1.0, np.full(len(names), penalty)]
-    fit = newton(design.T, steps.hit[rows, size], steps.weight[rows], offset[rows], penalties)
+    fit = fit_logistic(design.T, steps.hit[rows, size], steps.weight[rows], offset[rows], penalties)
     slopes = fit[1:] / spread
     return LogOdds(float(fit[0] - slopes @ mean), dict(zip(names, slopes.tolist(), strict=True)))
 
@@ -208,7 +184,9 @@ class Calibration(NamedTuple):
         def correct(size: int, offset: Floats, *columns: Floats) -> float:
             rows, penalty = at_risk[:, size], np.full(len(columns), _CALIBRATION_PENALTY)
             design = np.column_stack(columns)[rows]
-            return float(newton(design, hit[rows, size], weight[rows], offset[rows], penalty)[0])
+            return float(
+                fit_logistic(design, hit[rows, size], weight[rows], offset[rows], penalty)[0]
+            )
 
         earlier = np.concatenate([model.log_odds(steps.inputs)[0] for model, steps in held_out])
         own, larger = np.hstack([np.stack(hazard.log_odds(steps.inputs)) for _, steps in held_out])
