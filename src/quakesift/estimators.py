@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from quakesift.completeness.estimate import Completeness
 from quakesift.completeness.usable import usable_events
 from quakesift.learn.estimators import LinearSvc, RandomForest, TwoGaussians, TwoMeans, XGBoost
 from quakesift.learn.features import FeatureSet
@@ -24,6 +25,6 @@ def features(catalog: Any, name: str = "forest", columns: list[str] | None = Non
     Rows that are incomplete, duplicates or no earthquakes are left out.
     """
     usable = usable_events(catalog, "none")
-    table = FeatureSet(name, columns).compute(usable.events).table
+    table = FeatureSet(name, columns).compute(Completeness(usable.events)).table
     order = np.argsort(usable.events.row)
     return table.iloc[order].set_axis(usable.catalog.index[usable.events.row[order]])

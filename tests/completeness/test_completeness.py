@@ -7,7 +7,7 @@ from builders import simulated
 
 from quakesift import InputError, decluster, read_catalog, sample_path
 from quakesift.catalog.events import Events
-from quakesift.completeness.estimate import survey
+from quakesift.completeness.estimate import Completeness
 from quakesift.completeness.steps import rate_steps
 from quakesift.completeness.table import of_catalog
 
@@ -65,7 +65,8 @@ def test_the_local_completeness_follows_the_area():
 def test_the_local_completeness_rises_after_large_events_only_if_they_blind_the_network():
     def raised(**network):
         events = Events.from_frame(simulated(events=15_000, alpha=2.0, mc=2.0, **network))
-        return (survey(events).local_mc > survey(events).usual_mc + 0.25).sum()
+        found = Completeness(events)
+        return (found.local_mc > found.usual_mc + 0.25).sum()
 
     assert raised() == 0 and raised(blind_time_days=1e-5) > 10
 

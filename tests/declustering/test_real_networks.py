@@ -13,7 +13,7 @@ from hypothesis import strategies as st
 
 from quakesift import QuakesiftWarning, decluster, diagnose, read_catalog, sample_path
 from quakesift.catalog.events import Events
-from quakesift.declustering.sequences import new_sequences
+from quakesift.declustering.sequences import SequenceRules, new_sequences
 from quakesift.declustering.summary import summary_lines
 from quakesift.etas.simulation.catalogs import simulate_world
 from quakesift.evaluation import checks
@@ -124,9 +124,12 @@ def test_a_chain_is_cut_at_its_weakest_long_link_and_only_for_a_large_event():
     days, size = [0, 1, 1500, 2500, 2500.1, 2501, 9000], [7.3, 5, 4, 4, 7.1, 5, 4]
     events = Events.from_frame(make_catalog(days, magnitude=size))
     parent, p = np.array([-1, 0, 1, 2, 3, 4, 0]), np.array([1, 0.4, 0.1, 0.3, 0.45, 0, 0.4])
-    assert np.flatnonzero(new_sequences(events, parent, p)).tolist() == [3]
+    assert np.flatnonzero(new_sequences(events, parent, p, SequenceRules())).tolist() == [3]
     far = Events.from_frame(make_catalog([0, 1], longitude=[0, 60], magnitude=[8, 5]))
-    assert new_sequences(far, np.array([-1, 0]), np.array([1, 0.1])).tolist() == [False, True]
+    assert new_sequences(far, np.array([-1, 0]), np.array([1, 0.1]), SequenceRules()).tolist() == [
+        False,
+        True,
+    ]
 
 
 @pytest.mark.parametrize(("sure", "freed"), [(3, 12), (12, 0)])
@@ -134,7 +137,10 @@ def test_far_links_are_cut_unless_the_catalog_has_many_sure_ones(sure, freed):
     longitude = np.r_[0.0, np.full(12, 20.0)]
     events = Events.from_frame(make_catalog(np.arange(13) / 100, 0.0, longitude, 5.0))
     p_background = np.r_[1, np.where(np.arange(12) < sure, 0.01, 0.4)]
-    assert new_sequences(events, np.r_[-1, np.zeros(12, int)], p_background).sum() == freed
+    assert (
+        new_sequences(events, np.r_[-1, np.zeros(12, int)], p_background, SequenceRules()).sum()
+        == freed
+    )
 
 
 def test_a_global_catalog_whose_aftershocks_reach_far_is_near_the_ceiling():

@@ -8,6 +8,7 @@ from builders import simulated
 
 from quakesift import InputError, QuakesiftWarning, fit_etas, read_catalog, simulate
 from quakesift.catalog.events import Events
+from quakesift.completeness.estimate import Completeness
 from quakesift.etas.fit.map_em import fit_map_em
 from quakesift.etas.fitted import EtasFit
 
@@ -93,7 +94,11 @@ def test_a_share_of_coarsely_located_events_does_not_collapse_the_kernel(fit):
     early = mixed["time"] < "2003-01-01"
     mixed.loc[early, ["latitude", "longitude"]] = mixed[["latitude", "longitude"]].round(1)
     assert 0.5 < fit_etas(mixed).parameters["D"] / fit.parameters["D"] < 2
-    assert 0.5 < fit_map_em(Events.from_frame(mixed)).triggering.D / fit.parameters["D"] < 2
+    assert (
+        0.5
+        < fit_map_em(Completeness(Events.from_frame(mixed))).triggering.D / fit.parameters["D"]
+        < 2
+    )
 
 
 def test_too_few_events_are_refused():

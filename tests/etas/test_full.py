@@ -17,10 +17,11 @@ from quakesift import (
     simulate,
 )
 from quakesift.catalog.events import Events
+from quakesift.completeness.estimate import Completeness
 from quakesift.etas.fit.anisotropic_pairs import AnisotropicPairs
-from quakesift.etas.fit.corrections_em import EtasExtensions
 from quakesift.etas.fit.exposure import DetectionEM
 from quakesift.etas.fit.map_em import fit_map_em
+from quakesift.etas.fit.settings import EtasExtensions, FullFormSettings
 from quakesift.etas.fitted import EtasFit
 from quakesift.etas.model.corrections import (
     DELAY_EDGES,
@@ -43,7 +44,7 @@ def sample_fit():
 
 
 def parts_found(catalog):
-    state = fit_map_em(Events.from_frame(catalog), EtasExtensions()).state
+    state = fit_map_em(Completeness(Events.from_frame(catalog)), FullFormSettings()).state
     shape = state.correction_em.corrections
     found = {
         "steps": np.diff(state.exposure.first).max() > 1,
@@ -123,7 +124,9 @@ def test_shaped_pairs_equal_the_formula_without_each_targets_own_part():
 
 def test_exposure_by_delay_gives_the_omori_integral_over_the_steps():
     events = simulated_events(events=3000, early_mc_excess=1.0)
-    exposure = DetectionEM(events, np.arange(len(events)), 0.0, events.days[-1], True)
+    exposure = DetectionEM(
+        Completeness(events), np.arange(len(events)), 0.0, events.days[-1], FullFormSettings()
+    )
     exposure.detection_factor = np.random.default_rng(0).uniform(
         0.1, 2, len(exposure.detection_factor)
     )

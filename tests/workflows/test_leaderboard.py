@@ -11,7 +11,7 @@ from quakesift.etas.simulation.world import World
 from quakesift.learn.model import Model
 from quakesift.platform.config.compose import load_config
 from quakesift.platform.datasets.simulated import Recipe, recipes
-from quakesift.platform.evaluation.leaderboard import Entry, contest
+from quakesift.platform.evaluation.leaderboard import Entry, score_entry
 
 WORLDS = """\
 # @package _global_
@@ -89,4 +89,4 @@ def lies_deep(catalog):
 def test_a_method_sees_the_depths_of_a_world_that_has_them(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     recipe = Recipe(World(events=600, slab_share=0.9), (0,))
-    assert contest(Entry(f"{__name__}:lies_deep", recipe))["accuracy"] > 0.7
+    assert score_entry(Entry(f"{__name__}:lies_deep", recipe))["accuracy"] > 0.7

@@ -19,7 +19,6 @@ class Events:
     """Events sorted by time, then place and size, so that the order of input rows never matters.
 
     `row` is each event's position in the table that it came from. Unknown depths are NaN.
-    `given_mc` is the completeness at each event, where the user has supplied it.
     """
 
     time_us: Ints
@@ -28,7 +27,6 @@ class Events:
     magnitude: Floats
     depth: Floats
     row: Ints
-    given_mc: Floats | None = None
 
     @classmethod
     def from_frame(cls, catalog: pd.DataFrame, keep: Bools | None = None) -> "Events":
@@ -60,7 +58,6 @@ class Events:
             self.magnitude[which],
             self.depth[which],
             self.row[which],
-            None if self.given_mc is None else self.given_mc[which],
         )
 
     def __len__(self) -> int:

@@ -11,7 +11,7 @@ from quakesift.errors import require, warn
 
 
 def geojson_shape(document: Any) -> shapely.Polygon | shapely.MultiPolygon:
-    """The union of its polygons. EtasExtensions that were cut at 180° are joined, so east may pass 180."""
+    """The union of its polygons. Parts that were cut at 180° are joined, so east may pass 180."""
     parts = [_polygon(rings) for rings in _polygons(document)]
     require(parts, "the file holds no polygon.")
     whole = shapely.union_all(parts)

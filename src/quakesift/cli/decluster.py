@@ -116,7 +116,7 @@ def command(
         with step(0.91 - reporting, "Declustering"):
             results = run_methods(catalog, plan, loaded, mc, select, seed, completeness)
         if model is not None:
-            results["model"].attrs["declustering"]["settings"] = {"model": model}
+            results["model"].attrs["declustering"]["settings"]["model"] = model
         for result in results.values():
             say("\n".join(summary_lines(result)) + "\n" * (len(results) > 1))
         if track:

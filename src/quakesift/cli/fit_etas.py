@@ -67,7 +67,7 @@ def _summary(fit: EtasFit, rows: int) -> list[str]:
         spread = "" if math.isnan(error) else f" ± {error:.2g}"
         lines.append(f"  {name:<6}{value:.4g}{spread}{_UNITS.get(name, '')}")
     if fit.full is not None:
-        shape = fit.full.shape
+        shape = fit.full.corrections
         shown = {
             "a changing network or rate": max(map(len, fit.full.seen)) > 1,
             "layers of depth": shape.has_layers,

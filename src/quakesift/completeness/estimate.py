@@ -1,7 +1,6 @@
 """One look at a catalog before any model is fitted: its isolated events and its completeness."""
 
 from functools import cached_property
-from weakref import WeakKeyDictionary, proxy
 
 import numpy as np
 
@@ -17,22 +16,22 @@ _MOST_GIVEN_STEPS = 60
 _UNSTEADY = 0.12
 
 
-class Survey:
-    """Everything is computed when first asked for. Arrays follow the events.
+class Completeness:
+    """Everything is computed when first asked for, so make one and hand it on.
 
-    Where the events carry the user's own completeness, it replaces the estimate.
+    Arrays follow the events. `given_mc`, the user's own Mc at each event, replaces the estimate.
     """
 
-    def __init__(self, events: Events) -> None:
-        self._events = events
+    def __init__(self, events: Events, given_mc: Floats | None = None) -> None:
+        self.events, self.given_mc = events, given_mc
 
     @cached_property
     def nearest(self) -> Nearest:
-        return find_nearest(self._events, resolution_km(self._events.latitude))
+        return find_nearest(self.events, resolution_km(self.events.latitude))
 
     @cached_property
     def isolation(self) -> Isolation:
-        return find_isolation(self._events, self.nearest.log_eta)
+        return find_isolation(self.events, self.nearest.log_eta)
 
     @cached_property
     def isolated(self) -> Bools:
@@ -46,16 +45,16 @@ class Survey:
 
     @cached_property
     def zones(self) -> Zones:
-        return find_zones(self._events.take(self.isolated))
+        return find_zones(self.events.take(self.isolated))
 
     @cached_property
     def zone(self) -> Ints:
-        return self.zones.of(self._events)
+        return self.zones.of(self.events)
 
     @cached_property
     def whole(self) -> Periods:
         """The periods of the catalog taken as one zone."""
-        return self._periods(np.arange(len(self._events)))
+        return self._periods(np.arange(len(self.events)))
 
     @cached_property
     def periods(self) -> list[Periods]:
@@ -67,35 +66,35 @@ class Survey:
     @cached_property
     def usual_mc(self) -> Floats:
         """The completeness at each event's place and time, between large earthquakes."""
-        if self._events.given_mc is not None:
-            return self._events.given_mc
-        mc = np.empty(len(self._events))
+        if self.given_mc is not None:
+            return self.given_mc
+        mc = np.empty(len(self.events))
         for number, periods in enumerate(self.periods):
             rows = self.zone == number
-            mc[rows] = periods.mc[periods.at(self._events.days[rows])]
+            mc[rows] = periods.mc[periods.at(self.events.days[rows])]
         return mc
 
     @cached_property
     def local_mc(self) -> Floats:
-        if self._events.given_mc is not None:
-            return self._events.given_mc
-        return short_term_incompleteness(self._events, self.usual_mc, self.whole.b)
+        if self.given_mc is not None:
+            return self.given_mc
+        return short_term_incompleteness(self.events, self.usual_mc, self.whole.b)
 
     @cached_property
     def is_steady(self) -> bool:
         """Whether one background rate over the whole span is a fair description."""
-        days = self._events.days[self.isolated]
+        days = self.events.days[self.isolated]
         share = np.arange(1, len(days) + 1) / len(days)
-        straying = np.abs(share - days / max(self._events.days[-1], 1e-9)).max()
+        straying = np.abs(share - days / max(self.events.days[-1], 1e-9)).max()
         return bool(straying < _UNSTEADY + len(days) ** -0.5 and not self.whole.silent.any())
 
     def _periods(self, rows: Ints) -> Periods:
-        events = self._events
+        events = self.events
         days = events.days[rows]
         found = find_periods(days, events.magnitude[rows], self.isolated[rows], events.days[-1])
-        if events.given_mc is None:
+        if self.given_mc is None:
             return found
-        given = events.given_mc[rows]
+        given = self.given_mc[rows]
         changes = days[1:][np.diff(given) != 0]
         edges = found.edges
         if len(changes) <= _MOST_GIVEN_STEPS:
@@ -105,13 +104,3 @@ class Survey:
         parts = np.split(given, np.searchsorted(days, edges[1:-1]))
         mc = [part.max() if len(part) else found.mc[k] for part, k in zip(parts, old, strict=True)]
         return Periods(edges, np.array(mc), found.silent[old], found.b)
-
-
-_SURVEYS: WeakKeyDictionary[Events, Survey] = WeakKeyDictionary()
-
-
-def survey(events: Events) -> Survey:
-    """The method, the result and the checks all ask, so it is kept as long as the events are."""
-    if events not in _SURVEYS:
-        _SURVEYS[events] = Survey(proxy(events))
-    return _SURVEYS[events]

@@ -2,7 +2,6 @@
 
 import os
 import re
-from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -17,15 +16,15 @@ from quakesift.numerics.arrays import Floats
 _LOWEST = -10.0
 
 
-def with_completeness(events: Events, catalog: pd.DataFrame, given: Any) -> Events:
-    """`given` is a column's name, a file, rows of year and magnitude, or None."""
+def given_mc(events: Events, catalog: pd.DataFrame, given: Any) -> Floats | None:
+    """The user's Mc at each event. `given` is a column's name, a file, or rows of year and Mc."""
     if given is None:
-        return events
+        return None
     if isinstance(given, str) and given in catalog:
-        return replace(events, given_mc=_column(catalog, given, events))
+        return _column(catalog, given, events)
     year, mc = _table(_read(Path(given)) if isinstance(given, str | os.PathLike) else given)
     step = np.searchsorted(year, decimal_years(events.time_us), "right")
-    return replace(events, given_mc=np.r_[NEVER, mc][step])
+    return np.r_[NEVER, mc][step]
 
 
 def _column(catalog: pd.DataFrame, name: str, events: Events) -> Floats:

@@ -13,8 +13,8 @@ from quakesift.catalog.events import (
     format_time,
 )
 from quakesift.catalog.magnitudes import MIN_EVENTS, at_least
-from quakesift.completeness.estimate import survey
-from quakesift.completeness.given import with_completeness
+from quakesift.completeness.estimate import Completeness
+from quakesift.completeness.given import given_mc
 from quakesift.io.frame import row_status
 
 _NEW_YEAR = 0.1  # A period that starts this early in a year counts for the whole of it.
@@ -33,9 +33,9 @@ class Level(NamedTuple):
         return int(np.ceil(decimal_years(np.array([self.start_us]))[0] - _NEW_YEAR))
 
 
-def levels(events: Events) -> list[Level]:
+def levels(completeness: Completeness) -> list[Level]:
     """Latest first, with rising magnitudes."""
-    periods, found = survey(events).whole, list[Level]()
+    events, periods, found = completeness.events, completeness.whole, list[Level]()
     brief = np.diff(periods.edges) < min(_BRIEF * periods.edges[-1], DAYS_PER_YEAR)
     skipped = (periods.silent & (periods.edges[:-1] > 0)) | brief
     for k in np.flatnonzero(~skipped | skipped.all())[::-1]:
@@ -59,13 +59,14 @@ def _fullest(events: Events, choices: list[Level]) -> Level:
     return choices[int(np.argmax(counts))]
 
 
-def describe(events: Events) -> dict[str, Any]:
+def describe(completeness: Completeness) -> dict[str, Any]:
     """JSON values: the `table` by year, every one of the `periods`, and the fullest `part`."""
-    periods, part = survey(events).whole, _fullest(events, levels(events))
+    events, periods = completeness.events, completeness.whole
+    part = _fullest(events, levels(completeness))
     times = [format_time(_time_us(events, days)) for days in periods.edges]
     table: dict[int, float] = {}
     last_year = int(np.floor(decimal_years(events.time_us[-1:])[0]))
-    for level in levels(events):
+    for level in levels(completeness):
         table[min(level.year, last_year)] = round(level.mc, 2)
     return {
         "table": [{"year": year, "magnitude": mc} for year, mc in table.items()],
@@ -76,8 +77,8 @@ def describe(events: Events) -> dict[str, Any]:
             )
         ],
         "part": {"start": format_time(part.start_us), "mc": part.mc},
-        "zones": survey(events).zones.number,
-        "given": events.given_mc is not None,
+        "zones": completeness.zones.number,
+        "given": completeness.given_mc is not None,
     }
 
 
@@ -89,9 +90,9 @@ def _time_us(events: Events, days: float) -> int:
     return int(events.time_us[0]) + int(np.floor(days * MICROSECONDS_PER_DAY / 1000)) * 1000
 
 
-def shortfall(events: Events, m0: float, start_us: int) -> list[str]:
+def shortfall(completeness: Completeness, m0: float, start_us: int) -> list[str]:
     """A warning, if the events are not complete from `m0` up since `start_us`."""
-    periods = survey(events).whole
+    events, periods = completeness.events, completeness.whole
     start_days = (start_us - events.time_us[0]) / MICROSECONDS_PER_DAY
     length = np.diff(np.maximum(periods.edges, start_days))
     poor = (periods.mc > m0 + _CLEARLY_ABOVE) | periods.silent
@@ -101,7 +102,7 @@ def shortfall(events: Events, m0: float, start_us: int) -> list[str]:
     earliest = max(
         start_us, _time_us(events, periods.edges[gaps[-1] + 1]) if len(gaps) else start_us
     )
-    choices = [Level(max(each.start_us, earliest), each.mc) for each in levels(events)]
+    choices = [Level(max(each.start_us, earliest), each.mc) for each in levels(completeness)]
     best = _fullest(events, choices)
     day = format_time(best.start_us + MICROSECONDS_PER_DAY - 1).split("T")[0]
     return [
@@ -116,4 +117,4 @@ def of_catalog(catalog: pd.DataFrame, given: Any = None) -> dict[str, Any] | Non
     events = Events.from_frame(catalog, row_status(catalog) == "used")
     if len(events) < MIN_EVENTS:
         return None
-    return describe(with_completeness(events, catalog, given))
+    return describe(Completeness(events, given_mc(events, catalog, given)))

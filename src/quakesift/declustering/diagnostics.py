@@ -9,6 +9,7 @@ import pandas as pd
 
 from quakesift.catalog.events import MICROSECONDS_PER_DAY, Events, unformat_time
 from quakesift.catalog.magnitudes import MIN_EVENTS, at_least
+from quakesift.completeness.estimate import Completeness
 from quakesift.completeness.magnitudes import BValue, b_value
 from quakesift.completeness.table import describe
 from quakesift.errors import InputError, require
@@ -42,14 +43,14 @@ class PoissonTests(_PValues):
 class CompletePart(NamedTuple):
     """The rectangle of years and magnitudes that is complete and holds the most events.
 
-    `days` skips outages. `unblinded` marks the events outside the hours after large ones.
+    `days` skips outages. `recovered` marks the events outside the hours after large ones.
     """
 
     start_us: int
     mc: float
     inside: Bools
     days: Floats
-    unblinded: Bools
+    recovered: Bools
 
 
 class Weibull(NamedTuple):
@@ -128,7 +129,9 @@ def event_sets(result: pd.DataFrame, seed: int = 0) -> tuple[Events, dict[str, B
 
 def completeness_of(result: pd.DataFrame, events: Events) -> dict[str, Any]:
     """From the result's summary, or found again for a table that was read back from a file."""
-    return result.attrs.get("declustering", {}).get("completeness") or describe(events)
+    return result.attrs.get("declustering", {}).get("completeness") or describe(
+        Completeness(events)
+    )
 
 
 def complete_part(result: pd.DataFrame, events: Events) -> CompletePart:
@@ -140,8 +143,8 @@ def complete_part(result: pd.DataFrame, events: Events) -> CompletePart:
             days = days - (np.clip(events.time_us, start, end) - start) / MICROSECONDS_PER_DAY
     inside = (events.time_us >= start_us) & at_least(events.magnitude, mc)
     local = result["mc_local"].iloc[events.row].to_numpy(float) if "mc_local" in result else mc
-    unblinded = np.broadcast_to(local <= mc + _MC_ERROR, len(events))
-    return CompletePart(start_us, mc, inside, days, unblinded)
+    recovered = np.broadcast_to(local <= mc + _MC_ERROR, len(events))
+    return CompletePart(start_us, mc, inside, days, recovered)
 
 
 def poisson_by_set(part: CompletePart, sets: dict[str, Bools]) -> dict[str, PoissonTests]:
@@ -157,7 +160,7 @@ def b_by_set(events: Events, part: CompletePart, sets: dict[str, Bools]) -> dict
     found = {}
     for name in ("all", "background", "mainshocks"):
         with suppress(InputError):
-            found[name] = b_value(events.magnitude[sets[name] & part.inside & part.unblinded])
+            found[name] = b_value(events.magnitude[sets[name] & part.inside & part.recovered])
     return found
 
 

@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from quakesift.declustering.sequences import SequenceRules
 from quakesift.numerics.arrays import Floats, Ints
 
 
@@ -15,8 +16,8 @@ class Outcome:
     A linking method gives `parent`, the likeliest one of every event that has an earlier event.
     A window method gives `cluster`, any label that the members of a cluster share.
     `columns` are added to the result, and `details` (JSON) and `warnings` to its summary.
-    With `bounded`, chains of parents are cut where `sequences.py` says that a sequence is over.
-    With `any_distance` too, no link is cut for its length.
+    With `sequence_rules`, chains of parents are cut where those say that a sequence is over.
+    `parts` are those of the full form of ETAS that were taken up, if the method fits it.
     """
 
     p_background: Floats
@@ -25,8 +26,13 @@ class Outcome:
     columns: dict[str, Floats] = field(default_factory=dict)
     details: dict[str, Any] = field(default_factory=dict)
     warnings: list[str] = field(default_factory=list)
-    bounded: bool = False
-    any_distance: bool = False
+    sequence_rules: SequenceRules | None = None
+    parts: list[str] | None = None
+
+    @classmethod
+    def from_parents(cls, p_background: Floats, parent: Ints, details: dict[str, Any]) -> "Outcome":
+        """An event that nothing precedes is background."""
+        return cls(np.where(parent < 0, 1.0, p_background), parent, details=dict(details))
 
     @classmethod
     def from_clusters(cls, cluster: Ints) -> "Outcome":

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from quakesift.completeness.estimate import survey
+from quakesift.completeness.estimate import Completeness
 from quakesift.completeness.usable import Usable
 from quakesift.declustering.outcome import Outcome
 from quakesift.declustering.sequences import new_sequences
@@ -14,17 +14,19 @@ from quakesift.numerics.arrays import Bools, Floats, Ints
 COLUMNS = ("status", "p_background", "is_background", "cluster_id", "parent", "is_mainshock")
 
 
-def result_table(usable: Usable, outcome: Outcome, select: str, seed: int) -> pd.DataFrame:
+def result_table(
+    usable: Usable, completeness: Completeness, outcome: Outcome, select: str, seed: int
+) -> pd.DataFrame:
     events, p_background = usable.events, outcome.p_background
     if outcome.parent is not None:
         p_background = np.where(outcome.parent < 0, 1.0, p_background)
     parent = np.full(len(events), -1) if outcome.parent is None else outcome.parent
 
     def with_new_sequences(first: Bools) -> Bools:
-        if not outcome.bounded:
+        if outcome.sequence_rules is None:
             return first
         links = np.where(first, -1, parent)
-        return first | new_sequences(events, links, p_background, outcome.any_distance)
+        return first | new_sequences(events, links, p_background, outcome.sequence_rules)
 
     is_background = with_new_sequences(p_background >= 0.5)
     p_background = np.maximum(p_background, 0.5 * is_background)
@@ -51,7 +53,7 @@ def result_table(usable: Usable, outcome: Outcome, select: str, seed: int) -> pd
         "cluster_id": by_row(cluster),
         "parent": by_row(events.row[parent], parent >= 0),
         "is_mainshock": by_row(_largest(cluster, events.magnitude)),
-        "mc_local": by_row(survey(events).local_mc),
+        "mc_local": by_row(completeness.local_mc),
         **{name: by_row(values) for name, values in outcome.columns.items()},
     }
     return add_columns(usable.catalog, columns)

@@ -6,7 +6,8 @@ from typing import Any
 
 import pandas as pd
 
-from quakesift.completeness.given import with_completeness
+from quakesift.completeness.estimate import Completeness
+from quakesift.completeness.given import given_mc
 from quakesift.completeness.table import describe
 from quakesift.completeness.usable import usable_events
 from quakesift.declustering.methods import DEFAULT_METHOD, METHODS, learned
@@ -17,6 +18,11 @@ from quakesift.learn.model import Model
 from quakesift.settings import build_settings, check_seed
 
 SELECTIONS = ("threshold", "sample")
+
+
+def settings_class(method: str, model: Model | None = None) -> type:
+    """The dataclass of what can be set in a model, or else in the method."""
+    return METHODS[method].settings if model is None else learned.settings_of(model)
 
 
 def run_method(
@@ -31,7 +37,8 @@ def run_method(
 ) -> pd.DataFrame:
     """The result table, with its summary as JSON values in `attrs["declustering"]`.
 
-    `mc` of None is the method's own default. `completeness` is as in `with_completeness`.
+    `mc` of None is the method's own default. `completeness` is as in `given_mc`. A model starts
+    from the settings that it was trained with.
     """
     require(model is None or method in (None, "learned"), "Give a method or a model, not both.")
     name = DEFAULT_METHOD if method is None else method
@@ -41,24 +48,26 @@ def run_method(
         raise unknown("select", select, SELECTIONS)
     check_seed(seed)
     entry = METHODS[name]
-    chosen: Any = build_settings(entry.settings, settings or {})
+    trained_with = {} if model is None else model.features.settings
+    chosen: Any = build_settings(settings_class(name, model), {**trained_with, **(settings or {})})
     if mc is None:
         mc = entry.mc if model is None else model.features.mc
     usable = usable_events(catalog, mc)
-    usable = usable._replace(events=with_completeness(usable.events, usable.catalog, completeness))
+    found = Completeness(usable.events, given_mc(usable.events, usable.catalog, completeness))
     if model is None:
-        outcome = entry.run(usable.events, chosen, seed)
+        outcome = entry.run(usable.events, found, chosen, seed)
     else:
-        outcome = learned.apply_model(usable.events, model)
-    result = result_table(usable, outcome, select, seed)
+        outcome = learned.apply_model(found, model, chosen)
+    result = result_table(usable, found, outcome, select, seed)
     background = int(result["is_background"].sum())
-    other = second_opinion(usable.events, name, background)
+    other = second_opinion(found, name, background)
     warnings = [*disagreement(background, other), *outcome.warnings]
     for message in warnings:
         warn(message)
     result.attrs["declustering"] = {
         "method": name if model is None else "model",
         "settings": vars(chosen),
+        "parts": outcome.parts,
         "mc": usable.mc,
         "select": select,
         "seed": int(seed),
@@ -66,7 +75,7 @@ def run_method(
         "background": background,
         "expected_background": float(result["p_background"].sum()),
         "details": outcome.details,
-        "completeness": describe(usable.events),
+        "completeness": describe(found),
         "second_opinion": other and {"method": other[0], "background": other[1]},
         "warnings": warnings,
         "references": list(entry.references),

@@ -6,44 +6,78 @@ a mainshock that is years away and not much larger, and no stray link crosses an
 aftershocks stay where they are.
 """
 
+from dataclasses import dataclass
+
 import numpy as np
 
 from quakesift.catalog.events import DAYS_PER_YEAR, Events
 from quakesift.catalog.windows import rupture_length_km
+from quakesift.errors import require
 from quakesift.numerics.arrays import Bools, Floats, Ints
 from quakesift.numerics.jit import kernel
 
-# A mainshock holds an event within one unit of it this long, and ten times as long for each more.
-_HOLD_DAYS = 3 * DAYS_PER_YEAR
-_LARGE_SHARE, _FEWEST_LARGE = 0.02, 50
-_LONGEST_LINK_KM = 600.0
+_FEWEST_LARGE = 50
 # A few longer links are coincidences. Many sure ones show that triggering does reach that far.
 _SURE, _FEWEST_SURE, _SURE_SHARE = 0.1, 10, 1e-3
 _PAUSE_DAYS = 30.0
 
 
+@dataclass(frozen=True)
+class SequenceRules:
+    """The conventions that end a sequence.
+
+    Attributes
+    ----------
+    sequence_years : float
+        A large earthquake starts a new sequence if it comes more than this long after, or before,
+        a mainshock that is at most one magnitude unit larger. For each further unit, the time is
+        ten times as long.
+    large_share : float
+        The share of the events that count as large. At least the 50 largest do.
+    longest_link_km : float or None
+        An event starts a new sequence if its parent is farther than this and than two rupture
+        lengths, unless the catalog has many sure links of that length. None cuts no link.
+    """
+
+    sequence_years: float = 3.0
+    large_share: float = 0.02
+    longest_link_km: float | None = 600.0
+
+    def __post_init__(self) -> None:
+        require(self.sequence_years > 0, "sequence_years must be positive.")
+        require(0 <= self.large_share <= 1, "large_share must be from 0 to 1.")
+        require(
+            self.longest_link_km is None or self.longest_link_km > 0,
+            "longest_link_km must be positive, or none.",
+        )
+
+
 def new_sequences(
-    events: Events, parent: Ints, p_background: Floats, any_distance: bool = False
+    events: Events, parent: Ints, p_background: Floats, rules: SequenceRules
 ) -> Bools:
     """The events whose link to `parent` (-1 for none) must go."""
     parent = parent.astype(np.int64)
     linked = parent >= 0
-    reach_km = np.maximum(2 * rupture_length_km(events.magnitude[parent]), _LONGEST_LINK_KM)
+    longest_km = rules.longest_link_km or np.inf
+    reach_km = np.maximum(2 * rupture_length_km(events.magnitude[parent]), longest_km)
     far = linked & (((events.xyz - events.xyz[parent]) ** 2).sum(axis=1) > reach_km**2)
     sure = np.count_nonzero(p_background[far] < _SURE)
-    if not any_distance and sure < max(_FEWEST_SURE, _SURE_SHARE * len(events)):
+    if sure < max(_FEWEST_SURE, _SURE_SHARE * len(events)):
         parent[far] = -1
-    count = min(max(int(_LARGE_SHARE * len(events)), _FEWEST_LARGE), len(events))
+    count = min(max(int(rules.large_share * len(events)), _FEWEST_LARGE), len(events))
     order = np.argsort(-events.magnitude, kind="stable")
     large = order[events.magnitude[order] >= events.magnitude[order[count - 1]]][: 2 * count]
     weakness = p_background + (events.days - events.days[parent] > _PAUSE_DAYS)
-    while _cut(parent, large, events.days, events.magnitude, weakness):
+    hold_days = rules.sequence_years * DAYS_PER_YEAR
+    while _cut(parent, large, events.days, events.magnitude, weakness, hold_days):
         pass
     return linked & (parent < 0)
 
 
 @kernel()
-def _cut(parent: Ints, large: Ints, days: Floats, magnitude: Floats, weakness: Floats) -> bool:
+def _cut(
+    parent: Ints, large: Ints, days: Floats, magnitude: Floats, weakness: Floats, hold_days: float
+) -> bool:
     """Largest first, cut the weakest link from each event to a mainshock that cannot hold it."""
     mainshock, changed = np.full(len(parent), -1), False
     for event in large:
@@ -55,7 +89,7 @@ def _cut(parent: Ints, large: Ints, days: Floats, magnitude: Floats, weakness: F
             mainshock[root] = event
             continue
         spare = max(magnitude[main] - magnitude[event] - 1, 0.0)
-        if abs(days[event] - days[main]) <= _HOLD_DAYS * 10**spare:
+        if abs(days[event] - days[main]) <= hold_days * 10**spare:
             continue
         ours, theirs, weakest, on_our_side = event, main, -1, True
         while ours != theirs:

@@ -6,6 +6,7 @@ import pandas as pd
 
 from quakesift.catalog.events import format_time
 from quakesift.completeness.table import table_text
+from quakesift.declustering.default.settings import DefaultSettings
 from quakesift.declustering.diagnostics import (
     CompletePart,
     PoissonTests,
@@ -59,6 +60,12 @@ def rows_left_out(result: pd.DataFrame) -> dict[str, int]:
     return {why: n for why, n in (result.attrs.get("selection", {}) | counts).items() if n}
 
 
+def changed_settings(about: dict[str, Any]) -> dict[str, Any]:
+    """Those of the default method's settings that differ from their defaults."""
+    usual = vars(DefaultSettings()) if about.get("parts") is not None else {}
+    return {name: v for name, v in about["settings"].items() if v != usual.get(name, v)}
+
+
 def summary_lines(result: pd.DataFrame) -> list[str]:
     """For a result that still has the `attrs` that `decluster` gave it."""
     about = result.attrs["declustering"]
@@ -99,6 +106,10 @@ def summary_lines(result: pd.DataFrame) -> list[str]:
         name = "a draw of the background" if tested == "sampled" else "the background"
         rows["In time"] = f"{name} is {poisson_verdict(tests[tested])}"
     rows["Method"] = about["method"] + (f" ({_values(details)})" if details else "")
+    if about.get("parts") is not None:
+        rows["ETAS parts"] = ", ".join(about["parts"]) or "none; classic ETAS describes the catalog"
+    if changed := changed_settings(about):
+        rows["Set"] = ", ".join(f"{name}={value}" for name, value in changed.items())
     notes = [
         "Mainshocks, the largest of each cluster, are another set: keeping them lowers b. Use "
         "them for hazard rates, since small foreshocks take large events out of the background."

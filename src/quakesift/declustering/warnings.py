@@ -8,9 +8,8 @@ from typing import Any
 
 import numpy as np
 
-from quakesift.catalog.events import Events
 from quakesift.catalog.magnitudes import at_least
-from quakesift.completeness.estimate import survey
+from quakesift.completeness.estimate import Completeness
 from quakesift.completeness.table import levels
 from quakesift.declustering.result import roots
 from quakesift.declustering.scope import KEY, Scope, profile
@@ -28,7 +27,7 @@ _RISE = 3.0
 
 
 def catalog_warnings(
-    events: Events,
+    completeness: Completeness,
     p_background: Floats,
     parent: Ints,
     alpha: float | None,
@@ -38,6 +37,7 @@ def catalog_warnings(
 
     `metadata` is the model's, and may hold the range of catalogs that it learned from.
     """
+    events = completeness.events
     require(
         events.days[-1] > 0, "All events have the same time, so none can have triggered another."
     )
@@ -66,18 +66,19 @@ def catalog_warnings(
             f"The catalog spans only {events.days[-1]:.3g} days: too short to tell a single "
             "sequence, or the aftershocks of earlier events, from background. Add earlier years."
         )
-    if alpha is not None and _has_swarms(events, cluster, alpha):
+    if alpha is not None and _has_swarms(completeness, cluster, alpha):
         found.append(
             f"The clusters look like swarms: larger events hardly trigger more (alpha {alpha:.2f})."
             " Each swarm, driven by fluids or magma, is counted here as one cluster, so its "
             "mainshock says little of its size."
         )
-    return [*found, *_history_warnings(events, p_background)]
+    return [*found, *_history_warnings(completeness, p_background)]
 
 
-def _has_swarms(events: Events, cluster: Ints, alpha: float) -> bool:
+def _has_swarms(completeness: Completeness, cluster: Ints, alpha: float) -> bool:
     """Only complete events count: a network that misses small events also lowers α."""
-    excess = events.magnitude - survey(events).usual_mc
+    events = completeness.events
+    excess = events.magnitude - completeness.usual_mc
     count = np.bincount(cluster[excess > -1e-6], minlength=len(events))
     large = count >= _CLUSTER_EVENTS
     if count[large].sum() <= _CLUSTERED_SHARE * count.sum():
@@ -90,9 +91,9 @@ def _has_swarms(events: Events, cluster: Ints, alpha: float) -> bool:
     return bool(alpha < (_LOW_ALPHA if share > _LEADERLESS_SHARE else _SWARM_ALPHA))
 
 
-def _history_warnings(events: Events, p_background: Floats) -> list[str]:
+def _history_warnings(completeness: Completeness, p_background: Floats) -> list[str]:
     """What a user must know before counting the result's events as a rate."""
-    found, table = [], levels(events)
+    events, found, table = completeness.events, [], levels(completeness)
     if table[-1].mc - table[0].mc > _MC_CHANGE:
         found.append(
             f"Completeness seems to change over time, from M {table[-1].mc:g} in {table[-1].year} "
@@ -100,7 +101,7 @@ def _history_warnings(events: Events, p_background: Floats) -> list[str]:
             "over its complete years, or the events that reach mc_local."
         )
     recent = (events.time_us >= table[0].start_us) & at_least(events.magnitude, table[0].mc)
-    periods = survey(events).whole
+    periods = completeness.whole
     if recent.any() and not periods.silent[periods.at(events.days[recent].min()) :].any():
         counts = np.histogram(events.days[recent], 5, weights=p_background[recent])[0]
         low, high = counts.min(), counts.max()

@@ -8,6 +8,7 @@ from typing import Any
 import pandas as pd
 
 from quakesift.catalog.region import RegionLike, as_region
+from quakesift.completeness.estimate import Completeness
 from quakesift.completeness.table import shortfall
 from quakesift.completeness.usable import usable_events
 from quakesift.errors import require, warn
@@ -45,12 +46,14 @@ def fit_etas(
     end_us = None if end is None else parse_time(end, "end")
     target = None if region is None else as_region(region)
     usable = usable_events(catalog, mc)
-    request = Request.of(usable.events, usable.mc, start_us, end_us, target)
+    request = Request.of(Completeness(usable.events), usable.mc, start_us, end_us, target)
     if chosen.form == "full":
         fit = fit_full(request, chosen)
     else:
         fit = fit_classic(request, chosen).fit
-        cautions = shortfall(fit.history(request.events), request.m0, request.start_us)
+        cautions = shortfall(
+            Completeness(fit.history(request.events)), request.m0, request.start_us
+        )
         fit = replace(fit, cautions=tuple(cautions))
     for message in fit.warnings:
         warn(message)

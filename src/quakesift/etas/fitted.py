@@ -116,7 +116,8 @@ class EtasFit:
     def warnings(self) -> list[str]:
         found = list(self.cautions)
         if not self.converged:
-            found.append("The ETAS fit did not converge. Raise max_rounds, or raise mc.")
+            rounds = "max_rounds" if self.full is None else "rounds"
+            found.append(f"The ETAS fit did not converge. Raise {rounds}, or raise mc.")
         if self.on_bound:
             found.append(
                 f"The ETAS fit ended on the bound of {' and '.join(self.on_bound)}: the catalog "

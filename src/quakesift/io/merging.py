@@ -57,9 +57,9 @@ def twins_warning(
         return None
     largest = duplicates[catalog["magnitude"].to_numpy()[duplicates].argmax()]
     return (
-        f"{plural(len(duplicates), 'row')} may duplicate another report of the same earthquake, seconds "
-        f"and kilometres apart, as at {_time(catalog, largest)}. Counted twice, they pass for "
-        f"aftershocks. {remedy}"
+        f"{plural(len(duplicates), 'row')} may duplicate another report of the same earthquake, "
+        f"seconds and kilometres apart, as at {_time(catalog, largest)}. Counted twice, they "
+        f"pass for aftershocks. {remedy}"
     )
 
 

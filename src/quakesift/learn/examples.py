@@ -6,17 +6,18 @@ import numpy as np
 import pandas as pd
 
 from quakesift.catalog.events import Events
-from quakesift.learn.features import FEATURE_SETS
+from quakesift.completeness.estimate import Completeness
+from quakesift.learn.features import FeatureSet, Named
 from quakesift.learn.metrics import score
 from quakesift.learn.model import Model
 
 LABEL, POSTERIOR = "true_background", "true_p_background"
 
 
-def examples(catalog: pd.DataFrame, feature_set: str) -> pd.DataFrame:
+def examples(catalog: pd.DataFrame, feature_set: Named) -> pd.DataFrame:
     """Every column of the feature set beside the labels, one row an event in time order."""
     events = Events.from_frame(catalog)
-    table = FEATURE_SETS[feature_set].compute(events).table
+    table = FeatureSet.named(feature_set).compute_all(Completeness(events)).table
     known = [name for name in (LABEL, POSTERIOR) if name in catalog]
     return table.assign(**{name: catalog[name].to_numpy()[events.row] for name in known})
 

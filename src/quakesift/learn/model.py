@@ -2,6 +2,7 @@
 
 Version 1 holds a predictor's arrays. Version 2 adds the clusters that are fitted to each catalog,
 as `settings` in the manifest, and any scikit-learn classifier, as the bytes of the array `skops`.
+Version 3 adds the settings with which the features are computed.
 A file is written in the lowest version that can hold it, so that older releases read what they can.
 """
 
@@ -27,7 +28,7 @@ from quakesift.learn.predictors import PREDICTORS, Predictor
 from quakesift.numerics.arrays import Floats
 
 FORMAT = "quakesift-declustering-model"
-FORMAT_VERSION = 2
+FORMAT_VERSION = 3
 _KINDS: dict[str, Any] = {**PREDICTORS, "gaussians": Gaussians, "means": Means, "skops": External}
 _LARGEST_BYTES = 4 << 30
 
@@ -46,10 +47,13 @@ class Model:
 
     def save(self, path: str | os.PathLike[str]) -> None:
         kind = next(name for name, each in _KINDS.items() if type(self.predictor) is each)
+        features: dict[str, Any] = {"name": self.features.name, "columns": self.features.names}
+        if settings := self.features.all_settings():
+            features["settings"] = settings
         manifest = {
             "format": FORMAT,
-            "format_version": _version(kind),
-            "features": {"name": self.features.name, "columns": self.features.names},
+            "format_version": _version(kind, features),
+            "features": features,
             "predictor": kind,
             "metadata": self.metadata,
         }
@@ -72,7 +76,8 @@ class Model:
         """
         with _opened(path, address) as (manifest, archive):
             kind, metadata = manifest["predictor"], dict(manifest["metadata"])
-            require(manifest["format_version"] <= _version(kind), "it needs a newer quakesift")
+            version = _version(kind, manifest["features"])
+            require(manifest["format_version"] <= version, "it needs a newer quakesift")
             name = manifest["features"]["name"]
             if name not in FEATURE_SETS:
                 packages = ", ".join(metadata.get("requirements", [])) or "a newer quakesift"
@@ -97,8 +102,8 @@ def read_metadata(path: str | os.PathLike[str]) -> dict[str, Any]:
         return dict(manifest["metadata"])
 
 
-def _version(kind: str) -> int:
-    return 1 if kind in PREDICTORS else 2
+def _version(kind: str, features: dict[str, Any]) -> int:
+    return 3 if "settings" in features else 1 if kind in PREDICTORS else 2
 
 
 @contextmanager

@@ -30,8 +30,8 @@ def em_steps(
     `restrict` takes the two covariances and their masses, and returns the covariances to use.
     """
     while True:
-        shares = np.array([1 - member, member]) * weight + 1e-12
-        mass = shares.sum(axis=1)
+        shares = np.array([1 - member, member]) * weight
+        mass = shares.sum(axis=1) + 1e-12
         means = shares @ points / mass[:, None]
         squares = (shares[:, None] * points.T) @ points / mass[:, None, None]
         covariances = restrict(squares - means[:, :, None] * means[:, None], mass)

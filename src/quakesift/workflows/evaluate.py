@@ -10,6 +10,7 @@ import pandas as pd
 from quakesift.errors import InputError, require, warn
 from quakesift.etas.simulation.world import World
 from quakesift.evaluation.paired import paired_difference
+from quakesift.evaluation.scoring import NamedMethod
 from quakesift.learn.examples import LABEL
 from quakesift.platform.config.schema import RunConfig
 from quakesift.platform.datasets.choice import Catalogs
@@ -26,11 +27,10 @@ from quakesift.platform.datasets.simulated import (
 from quakesift.platform.evaluation.methods import (
     EVALUATED,
     SCORES,
-    Contestant,
     Task,
-    check_contestant,
-    contestants,
+    check_method,
     is_address,
+    named_methods,
     score_task,
 )
 from quakesift.platform.models.registry import TRAINING_DIGESTS
@@ -73,10 +73,14 @@ class Unseen:
 
 @dataclass(frozen=True, kw_only=True)
 class Config(RunConfig):
-    """Each of `methods` is a method, a model's address or file, or `module:function`."""
+    """Each of `methods` is a method, a model's address or file, or `module:function`.
+
+    Each of `settings` goes to every method and model that has it, as with `--set`.
+    """
 
     methods: list[str]
     etas: World
+    settings: dict[str, Any] = field(default_factory=dict)
     catalogs: Unseen = field(default_factory=Unseen)
 
     def __post_init__(self) -> None:
@@ -85,11 +89,11 @@ class Config(RunConfig):
         require(self.methods, "methods is empty.")
         for name in self.methods:
             require(isinstance(name, str), f"methods must hold names, not {name!r}.")
-            check_contestant(name)
+            check_method(name)
 
 
 def run(config: Config, run: Run) -> None:
-    entered = contestants(run.store, config.methods)
+    entered = named_methods(run.store, config.methods, config.settings)
     run.pin("methods", [each.name for each in entered.values()])
     run.log_params({EVALUATED: {key: each.name for key, each in entered.items()}})
     for each in entered.values():
@@ -115,7 +119,7 @@ def run(config: Config, run: Run) -> None:
 
 
 def _score(
-    run: Run, entered: list[Contestant], sources: list[Source]
+    run: Run, entered: list[NamedMethod], sources: list[Source]
 ) -> tuple[list[Source], dict[str, list[dict[str, float]]]]:
     """A catalog that one refuses is left out for all, so that their means stay comparable."""
     run.note(f"Methods: {len(entered)}. Catalogs: {len(sources)}.")
@@ -154,11 +158,11 @@ def _log_sources(config: Config, run: Run, sources: list[Source]) -> pd.DataFram
     return pd.concat(facts, ignore_index=True).filter(["digest", "file"])
 
 
-def _warn_if_seen(contestant: Contestant, origins: pd.DataFrame) -> None:
-    trained_on = contestant.model.metadata.get(TRAINING_DIGESTS, []) if contestant.model else []
+def _warn_if_seen(method: NamedMethod, origins: pd.DataFrame) -> None:
+    trained_on = method.model.metadata.get(TRAINING_DIGESTS, []) if method.model else []
     if seen := int(origins["digest"].isin(trained_on).sum()):
         warn(
-            f"{contestant.name} was trained on {seen} of these {len(origins)} catalogs, so its "
+            f"{method.name} was trained on {seen} of these {len(origins)} catalogs, so its "
             "scores are too good. Leave them out."
         )
 

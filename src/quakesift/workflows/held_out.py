@@ -59,7 +59,7 @@ def run(config: Config, run: Run) -> None:
     split = config.split or format_time(time_us[int(_FITTED_SHARE * len(time_us))], "s")
     models = {config.fit.form: config.fit}
     if config.parts and config.fit.form == "full":
-        present = [name for name, used in vars(config.fit.parts).items() if used]
+        present = [name for name, used in config.fit.extensions.items() if used]
         models |= {
             f"without {name}": build_settings(FitSettings, vars(config.fit) | {name: False})
             for name in present

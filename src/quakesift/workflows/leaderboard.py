@@ -7,12 +7,13 @@ import pandas as pd
 from quakesift.declustering.methods import METHODS
 from quakesift.declustering.methods.learned import PACKAGED_MODEL
 from quakesift.errors import require, unknown
+from quakesift.evaluation.scoring import find_peer
 from quakesift.learn.examples import POSTERIOR, pool
 from quakesift.learn.model import Model
 from quakesift.platform.config.schema import check_name
 from quakesift.platform.datasets.draws import log_draws
 from quakesift.platform.datasets.simulated import fill_cache, log_catalogs, recipes
-from quakesift.platform.evaluation.leaderboard import Entry, contest, find_peer
+from quakesift.platform.evaluation.leaderboard import Entry, score_entry
 from quakesift.platform.tracking.run import Run
 from quakesift.platform.training.estimator import ModelConfig, fit_model, score_catalogs
 from quakesift.report.plots.leaderboard import plot_gaps
@@ -87,7 +88,7 @@ def run(config: Config, run: Run) -> None:
             for label, method in methods.items()
         }
         scores = pd.DataFrame(
-            run.workers.map(contest, list(entries.values()), f"Group {name}"),
+            run.workers.map(score_entry, list(entries.values()), f"Group {name}"),
             pd.MultiIndex.from_tuples(entries, names=["world", "catalog", "method"]),
         ).reset_index()
         _log_group(run, name, scores)
@@ -136,7 +137,7 @@ def _leave_one_world_out(config: Config, run: Run) -> pd.DataFrame:
     packaged = Model.load(PACKAGED_MODEL)
     estimator, features = ModelConfig.from_config(packaged.metadata["estimator"]), packaged.features
     train, validation = (
-        world_splits(config, run, split, features.name) for split in ("train", "validation")
+        world_splits(config, run, split, features) for split in ("train", "validation")
     )
     pooled = {
         name: pool(split, config.left_out_events, config.seed) for name, split in train.items()

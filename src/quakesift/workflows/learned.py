@@ -9,7 +9,7 @@ from quakesift.errors import require
 from quakesift.etas.simulation.world import World
 from quakesift.files import check_output
 from quakesift.learn.examples import LABEL, POSTERIOR, pool
-from quakesift.learn.features import FeatureSet
+from quakesift.learn.features import FeatureSet, Named
 from quakesift.learn.interval import CountInterval
 from quakesift.platform.config.schema import RunConfig, check_name
 from quakesift.platform.datasets.draws import log_draws
@@ -73,7 +73,9 @@ class Config(WorldsConfig):
             check_output(Path(self.output), [])
 
 
-def world_splits(config: WorldsConfig, run: Run, split: str, feature_set: str) -> dict[str, Split]:
+def world_splits(
+    config: WorldsConfig, run: Run, split: str, feature_set: Named
+) -> dict[str, Split]:
     """The train or validation catalogs of every world, simulated and recorded."""
     count, splits = getattr(config.training, split), {}
     for name, world in config.worlds.items():
@@ -93,7 +95,7 @@ def world_splits(config: WorldsConfig, run: Run, split: str, feature_set: str) -
 def run(config: Config, run: Run) -> None:
     """The target is the true posterior: it has the label's expectation, and far less noise."""
     train, validation = (
-        world_splits(config, run, split, config.features.name) for split in ("train", "validation")
+        world_splits(config, run, split, config.features) for split in ("train", "validation")
     )
     tables = (table for split in train.values() for table in split)
     table = pool(tables, config.training.events_per_catalog, config.seed)

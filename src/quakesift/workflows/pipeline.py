@@ -86,7 +86,7 @@ def _features(config: Config, run: Run) -> None:
     sources = [file for s in _splits(config) for file in _files(config.folder / "catalogs", s)]
     folder = _emptied(config.folder / "features")
     for file in sources:
-        labelled(pd.read_parquet(file), config.features.name).to_parquet(folder / file.name)
+        labelled(pd.read_parquet(file), config.features).to_parquet(folder / file.name)
 
 
 def _train(config: Config, run: Run) -> None:

@@ -39,7 +39,7 @@ class Config(SimulatedConfig):
 
 
 def run(config: Config, run: Run) -> None:
-    splits = simulate(run, config.etas, config.catalogs, config.features.name)
+    splits = simulate(run, config.etas, config.catalogs, config.features)
     table = pool(splits["train"], config.catalogs.events_per_catalog, config.seed)
     fitted, validation = {}, {}
     for name, estimator in config.models.items():

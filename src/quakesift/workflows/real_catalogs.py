@@ -18,10 +18,10 @@ from quakesift.declustering.methods import METHODS
 from quakesift.declustering.run import run_method
 from quakesift.errors import InputError, require, unknown
 from quakesift.evaluation import checks
+from quakesift.evaluation.scoring import NamedMethod
 from quakesift.io.reading import read_catalog
-from quakesift.learn.model import Model
 from quakesift.platform.config.schema import RunConfig
-from quakesift.platform.models.registry import fetch_model
+from quakesift.platform.evaluation.methods import named_methods
 from quakesift.platform.tracking.run import Run
 from quakesift.report.tables import text_table
 
@@ -44,10 +44,12 @@ class Config(RunConfig):
     `parts` gives a catalog's complete part as [year, magnitude], by its file's name up to the
     first dot; otherwise it is estimated. `changes` are run on catalogs of up to `change_up_to`
     events. Where a file has the column `labels`, its count in the part is shown too.
+    Each of `settings` goes to every method and model that has it, as with `--set`.
     """
 
     catalogs: list[str] = field(default_factory=list)
     methods: list[str] = field(default_factory=lambda: ["learned"])
+    settings: dict[str, Any] = field(default_factory=dict)
     parts: dict[str, list[float]] = field(default_factory=dict)
     changes: list[str] = field(default_factory=lambda: list(checks.CHANGES))
     change_up_to: int = 150_000
@@ -80,25 +82,29 @@ class Config(RunConfig):
 class _Job(NamedTuple):
     config: Config
     path: Path
-    method: str
-    model: Model | None
+    method: NamedMethod
 
 
 def run(config: Config, run: Run) -> None:
-    models = {
-        name: None if name in METHODS else Model.load(fetch_model(name) if ":/" in name else name)
-        for name in config.methods
-    }
+    methods = named_methods(run.store, config.methods, config.settings).values()
     for path in config.files:
         run.log_file(path, "test")
-    jobs = [_Job(config, path.resolve(), *each) for path in config.files for each in models.items()]
+    jobs = [_Job(config, path.resolve(), each) for path in config.files for each in methods]
     table = pd.DataFrame(run.workers.map(_check, jobs, "Checking"))
     run.log_table("checks", table)
-    for number, method in enumerate(config.methods):
+    for number, method in enumerate(each.name for each in methods):
         own = table[table["method"] == method].reindex(
-            columns=["whole_over_alone", "largest_lost", "early_changed", "doubted", "refused"]
+            columns=[
+                "expected_background",
+                "whole_over_alone",
+                "largest_lost",
+                "early_changed",
+                "doubted",
+                "refused",
+            ]
         )
         metrics = {
+            "expected_background": own["expected_background"].sum(),
             "worst_whole_over_alone": np.exp(np.abs(np.log(own["whole_over_alone"])).max()),
             "worst_early_changed": own["early_changed"].max(),
             **own[["largest_lost", "doubted"]].sum().to_dict(),
@@ -117,7 +123,7 @@ def _name(path: Path) -> str:
 
 
 def _check(job: _Job) -> dict[str, Any]:
-    row: dict[str, Any] = {"catalog": _name(job.path), "method": job.method}
+    row: dict[str, Any] = {"catalog": _name(job.path), "method": job.method.name}
     with warnings.catch_warnings(action="ignore"):
         try:
             _measure(job, row)
@@ -130,7 +136,7 @@ def _measure(job: _Job, row: dict[str, Any]) -> None:
     config, catalog = job.config, read_catalog(job.path)
 
     def decluster(table: pd.DataFrame) -> pd.DataFrame:
-        return run_method(table, None if job.model else job.method, job.model, seed=config.seed)
+        return job.method.decluster(table, seed=config.seed)
 
     started = time.process_time()
     result = decluster(catalog)

@@ -7,13 +7,14 @@ import pandas as pd
 
 from quakesift.catalog.events import Events
 from quakesift.catalog.sample import sample_path
+from quakesift.completeness.estimate import Completeness
 from quakesift.completeness.usable import usable_events
 from quakesift.declustering.methods.sml import Settings, make_look_alikes, train_forest
 from quakesift.declustering.run import run_method
 from quakesift.errors import require, warn
 from quakesift.learn.examples import LABEL
 from quakesift.platform.config.schema import RunConfig, check_file, check_name, plain
-from quakesift.platform.datasets.simulated import CACHE, FEATURE_SOURCES, SIMULATOR_SOURCES, cached
+from quakesift.platform.datasets.simulated import CACHE, cached
 from quakesift.platform.models.registry import log_model
 from quakesift.platform.tracking.declustering import log_declustering
 from quakesift.platform.tracking.run import Run
@@ -25,7 +26,7 @@ from quakesift.platform.training.estimator import (
     score_catalogs,
 )
 from quakesift.platform.training.results import log_test
-from quakesift.platform.versioning.provenance import digest, source_digest, table_digest
+from quakesift.platform.versioning.provenance import code_digest, digest, table_digest
 from quakesift.report.plots.experiments import plot_neighbors
 from quakesift.report.tables import text_table
 
@@ -80,7 +81,7 @@ def _look_alikes(events: Events, settings: Settings, seed: int) -> pd.DataFrame:
     """Training and test rows in one cached table, with the fit in its `attrs`."""
 
     def make() -> pd.DataFrame:
-        made = make_look_alikes(events, settings, seed)
+        made = make_look_alikes(Completeness(events), settings, seed)
         tests = [table.assign(catalog=n, is_test=True) for n, table in enumerate(made.tests)]
         table = pd.concat([made.train.assign(is_test=False), *tests], ignore_index=True)
         table.attrs = {"parameters": made.fit.parameters, "warnings": made.warnings}
@@ -89,7 +90,7 @@ def _look_alikes(events: Events, settings: Settings, seed: int) -> pd.DataFrame:
     content = pd.DataFrame({name: getattr(events, name) for name in _EVENT_COLUMNS})
     # The forest's own settings leave the look-alikes as they are.
     simulation = replace(settings, neighbors=1, etas_features=True, trees=1)
-    sources = source_digest(*SIMULATOR_SOURCES, *FEATURE_SOURCES, "declustering/methods/sml.py")
+    sources = code_digest("quakesift.declustering.methods.sml")
     key = digest([table_digest(content), plain(simulation), seed, sources])
     return cached(CACHE / "look_alikes" / f"{key}.pq", make)
 

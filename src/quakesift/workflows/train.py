@@ -38,7 +38,7 @@ class Config(SimulatedConfig):
 
 
 def run(config: Config, run: Run) -> None:
-    splits = simulate(run, config.etas, config.catalogs, config.features.name)
+    splits = simulate(run, config.etas, config.catalogs, config.features)
     model = train_model(config, run, splits["train"])
     if validation := splits["validation"]:
         scores = log_validation(run, model, validation)

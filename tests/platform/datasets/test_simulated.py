@@ -6,6 +6,7 @@ import pytest
 from platform_support import TINY
 
 from quakesift.etas.simulation.world import World
+from quakesift.learn.features import FeatureSet
 from quakesift.platform.datasets import cache, simulated
 from quakesift.platform.datasets.simulated import SPLITS, Recipe, recipes
 from quakesift.platform.launching.launch import launch
@@ -40,13 +41,14 @@ def test_splits_worlds_and_seeds_have_streams_of_their_own():
 def test_the_key_follows_the_world_the_seed_the_features_and_the_source(monkeypatch):
     recipe = Recipe(WORLD, (0,))
     keys = [recipe.key(), recipe.key("forest"), recipe.key("sml"), Recipe(WORLD, (1,)).key()]
+    keys += [recipe.key(FeatureSet("full", settings=each)) for each in ({}, {"rounds": 9})]
     keys.append(replace(recipe, posterior=False).key())
     keys.append(Recipe(replace(WORLD, p=1.2), (0,)).key())
     assert Recipe(replace(WORLD, events=200.0), (0,)).key() == recipe.key()
-    monkeypatch.setattr(cache, "FEATURE_SOURCES", ("neighbors/tree.py",))
+    monkeypatch.setattr(cache, "code_digest", lambda *_: "other")
     assert recipe.key() == keys[0]
     keys.append(recipe.key("forest"))
-    monkeypatch.setattr(simulated, "SIMULATOR_SOURCES", ("etas/simulation/world.py",))
+    monkeypatch.setattr(simulated, "code_digest", lambda *_: "other")
     keys.append(recipe.key())
     assert len(set(keys)) == len(keys)
 

@@ -4,10 +4,14 @@ Aftershock kernels do not know where the faults are, so what a rupture sets off 
 looks like background. A surplus over the usual rate there is handed back to the earthquake.
 """
 
+from dataclasses import replace
+
 import numpy as np
 
 from quakesift.catalog.events import DAYS_PER_YEAR, Events
 from quakesift.catalog.windows import rupture_length_km
+from quakesift.declustering.outcome import Outcome
+from quakesift.etas.fit.map_em import MapEmFit
 from quakesift.numerics.arrays import Floats, Ints
 from quakesift.numerics.jit import kernel, over_rows
 
@@ -21,18 +25,16 @@ _PRIOR_EVENTS = 0.5
 _USUAL_LENGTHS, _FEWEST_AFTERSHOCKS = 0.3, 20
 
 
-def without_halos(
-    events: Events, layer: Ints, level: Floats, share: Floats, p_background: Floats, parent: Ints
-) -> tuple[Floats, Ints]:
-    """The probabilities and parents, once the surplus is handed back.
-
-    `level` is the background rate at each event's time over its mean, and `share` the probability
-    that its `parent` triggered it.
-    """
+def without_halos(events: Events, fit: MapEmFit, parent_share: Floats, outcome: Outcome) -> Outcome:
+    """`parent_share` is the likeliest parent's part in each event's triggered rate."""
+    state, p_background, parent = fit.state, outcome.p_background, outcome.parent
+    assert parent is not None
+    layer, level = state.correction_em.layer, state.exposure.background_factor[state.exposure.step]
+    share = parent_share * (1 - state.p_background)
     length_km = _lengths_km(events, parent)
     days, large = events.days, _sources(events, layer, length_km)
     if days[-1] < 3 * DAYS_PER_YEAR or not len(large):
-        return p_background, parent
+        return outcome
     squared_km = length_km[large] ** 2
     found, other = np.zeros((len(large), 2, 2)), np.zeros((len(large), 2))
     places = days, events.xyz, layer
@@ -47,7 +49,8 @@ def without_halos(
         surplus[rank] = next(counts) / next(counts)
     ratio, cause = np.ones(len(events)), np.full(len(events), -1)
     _assign(large, squared_km, *places, surplus, ratio, cause)
-    return p_background / ratio, np.where(p_background * (1 - 1 / ratio) > share, cause, parent)
+    parent = np.where(p_background * (1 - 1 / ratio) > share, cause, parent)
+    return replace(outcome, p_background=p_background / ratio, parent=parent)
 
 
 def _lengths_km(events: Events, parent: Ints) -> Floats:

@@ -8,6 +8,7 @@ from functools import partial
 from typing import Any, NamedTuple
 
 from quakesift.catalog.events import Events
+from quakesift.completeness.estimate import Completeness
 from quakesift.declustering.methods import (
     etas,
     gardner_knopoff,
@@ -23,7 +24,7 @@ from quakesift.plugins import Table
 
 
 class Method(NamedTuple):
-    run: Callable[[Events, Any, int], Outcome]
+    run: Callable[[Events, Completeness, Any, int], Outcome]
     settings: type
     mc: str
     references: tuple[str, ...]

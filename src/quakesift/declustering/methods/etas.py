@@ -5,8 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from quakesift.catalog.events import Events
-from quakesift.completeness.estimate import survey
+from quakesift.completeness.estimate import Completeness
 from quakesift.declustering.outcome import Outcome
+from quakesift.declustering.sequences import SequenceRules
 from quakesift.etas.fit.classic import fit_classic
 from quakesift.etas.fit.parents import likeliest_parents
 from quakesift.etas.fit.request import ClassicSettings, Request
@@ -23,9 +24,9 @@ class Settings(ClassicSettings):
     leave_one_out: bool = True
 
 
-def run(events: Events, settings: Settings, seed: int) -> Outcome:
+def run(events: Events, completeness: Completeness, settings: Settings, seed: int) -> Outcome:
     fit, background, triggered, _ = fit_classic(
-        Request.of(events), settings, detection=not survey(events).is_steady
+        Request.of(completeness), settings, detection=not completeness.is_steady
     )
     if settings.leave_one_out:
         peak = fit.background.per_day / (2 * np.pi * fit.background.kernels.width_km**2)
@@ -36,5 +37,5 @@ def run(events: Events, settings: Settings, seed: int) -> Outcome:
         likeliest_parents(events, fit.triggering),
         details={**fit.parameters, "branching_ratio": fit.branching_ratio},
         warnings=fit.warnings,
-        bounded=True,
+        sequence_rules=SequenceRules(),
     )

@@ -7,6 +7,7 @@ import numpy as np
 from quakesift.catalog.events import MICROSECONDS_PER_DAY, Events
 from quakesift.catalog.geometry import chord_km
 from quakesift.catalog.windows import WINDOWS
+from quakesift.completeness.estimate import Completeness
 from quakesift.declustering.outcome import Outcome
 from quakesift.errors import require, unknown
 from quakesift.numerics.arrays import Floats, Ints
@@ -38,7 +39,7 @@ class Settings:
         require(self.max_days is None or self.max_days > 0, "max_days must be positive.")
 
 
-def run(events: Events, settings: Settings, seed: int) -> Outcome:
+def run(events: Events, completeness: Completeness, settings: Settings, seed: int) -> Outcome:
     radius_km, days = WINDOWS[settings.window](events.magnitude)
     span_us = np.minimum(days, settings.max_days or np.inf) * MICROSECONDS_PER_DAY
     time_us = (events.time_us - events.time_us[0]).astype(float)

@@ -1,42 +1,44 @@
 """Declustering by a trained model: the one in the package, or any other."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import Any
-
-import numpy as np
 
 from quakesift.catalog.events import Events
+from quakesift.completeness.estimate import Completeness
+from quakesift.declustering.default.settings import DefaultSettings
+from quakesift.declustering.default.stages import run_stages
 from quakesift.declustering.outcome import Outcome
-from quakesift.declustering.warnings import catalog_warnings
-from quakesift.learn.interval import CountInterval
+from quakesift.declustering.sequences import SequenceRules
+from quakesift.declustering.trained import with_interval_and_warnings
 from quakesift.learn.model import Model
 from quakesift.progress import step
 
 PACKAGED_MODEL = Path(__file__).parents[2] / "assets" / "learned.npz"
 
+Settings = DefaultSettings
+
 
 @dataclass(frozen=True)
-class Settings:
-    """There is nothing to set."""
+class ModelRules(SequenceRules):
+    """The settings of a model on features other than `full`, which cuts no link for its length."""
+
+    longest_link_km: float | None = None
 
 
-def run(events: Events, settings: Settings, seed: int) -> Outcome:
-    return apply_model(events, Model.load(PACKAGED_MODEL))
+def run(events: Events, completeness: Completeness, settings: Settings, seed: int) -> Outcome:
+    return run_stages(completeness, Model.load(PACKAGED_MODEL), settings)
 
 
-def apply_model(events: Events, model: Model) -> Outcome:
+def settings_of(model: Model) -> type:
+    return DefaultSettings if model.features.name == "full" else ModelRules
+
+
+def apply_model(completeness: Completeness, model: Model, settings: SequenceRules) -> Outcome:
+    """`settings` are of the class that `settings_of` gives."""
+    if isinstance(settings, DefaultSettings):
+        return run_stages(completeness, model, settings)
     with step(0.93):
-        features = model.features.compute(events)
-    parent = features.parent
-    p_background = np.where(parent < 0, 1.0, model.predict(features.table))
-    if features.finish is not None:
-        p_background, parent = features.finish(p_background, parent)
-    details: dict[str, Any] = dict(features.summary)
-    if "count_interval" in model.metadata:
-        interval = CountInterval(**model.metadata["count_interval"])
-        details["background_interval"] = list(interval.around(p_background))
-    warnings = catalog_warnings(events, p_background, parent, details.get("alpha"), model.metadata)
-    # Stored models on the other features keep the labels that they gave when they were made.
-    bounds = {"bounded": True, "any_distance": model.features.name != "full"}
-    return Outcome(p_background, parent, None, {}, details, warnings, **bounds)
+        features = model.features.compute(completeness)
+    outcome = Outcome.from_parents(model.predict(features.table), features.parent, features.summary)
+    outcome = with_interval_and_warnings(completeness, model, outcome)
+    return replace(outcome, sequence_rules=settings)

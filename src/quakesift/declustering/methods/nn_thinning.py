@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from quakesift.catalog.events import Events
+from quakesift.completeness.estimate import Completeness
 from quakesift.declustering.outcome import Outcome
 from quakesift.errors import require
 from quakesift.neighbors.mixture import fit_mixture
@@ -32,7 +33,7 @@ class Settings(Proximity):
         require(self.reshuffles >= 1, "reshuffles must be at least 1.")
 
 
-def run(events: Events, settings: Settings, seed: int) -> Outcome:
+def run(events: Events, completeness: Completeness, settings: Settings, seed: int) -> Outcome:
     metric = settings.resolve(events)
     links = find_links(events, metric)
     log_eta, threshold = links.log_eta[:, 0], settings.log_eta0

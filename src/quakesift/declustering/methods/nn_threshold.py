@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 from quakesift.catalog.events import Events
+from quakesift.completeness.estimate import Completeness
 from quakesift.declustering.outcome import Outcome
 from quakesift.neighbors.mixture import fit_mixture
 from quakesift.neighbors.proximity import Proximity, find_links
@@ -15,7 +16,7 @@ class Settings(Proximity):
     log_eta0: float | None = None
 
 
-def run(events: Events, settings: Settings, seed: int) -> Outcome:
+def run(events: Events, completeness: Completeness, settings: Settings, seed: int) -> Outcome:
     metric = settings.resolve(events)
     links = find_links(events, metric)
     log_eta, threshold, warnings = links.log_eta[:, 0], settings.log_eta0, []

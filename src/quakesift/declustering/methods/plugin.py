@@ -10,6 +10,7 @@ import numpy as np
 import pandas as pd
 
 from quakesift.catalog.events import Events
+from quakesift.completeness.estimate import Completeness
 from quakesift.declustering.outcome import Outcome
 from quakesift.errors import InputError, require
 from quakesift.learn.features.plugin import as_frame, in_given_order, nearest_parent
@@ -34,7 +35,12 @@ def settings_of(name: str, function: Callable[..., Any]) -> type:
 
 
 def run(
-    name: str, function: Callable[..., Any], events: Events, settings: Any, seed: int
+    name: str,
+    function: Callable[..., Any],
+    events: Events,
+    completeness: Completeness,
+    settings: Any,
+    seed: int,
 ) -> Outcome:
     seeded = {"seed": seed} if "seed" in inspect.signature(function).parameters else {}
     try:

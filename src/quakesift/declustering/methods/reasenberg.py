@@ -6,6 +6,7 @@ import numpy as np
 
 from quakesift.catalog.events import Events
 from quakesift.catalog.geometry import chord_km
+from quakesift.completeness.estimate import Completeness
 from quakesift.declustering.methods.reasenberg_links import (
     link_cluster2000x,
     link_standard,
@@ -70,7 +71,7 @@ class Settings:
         return float(next(value for value in values if value is not None))
 
 
-def run(events: Events, settings: Settings, seed: int) -> Outcome:
+def run(events: Events, completeness: Completeness, settings: Settings, seed: int) -> Outcome:
     magnitude = events.magnitude
     cutoff = magnitude.min() if settings.xmeff is None else settings.xmeff
     above_cutoff = (1 - settings.xk) * magnitude - cutoff

@@ -7,8 +7,8 @@ import numpy as np
 import pandas as pd
 
 from quakesift.catalog.events import MICROSECONDS_PER_DAY, Events
-from quakesift.completeness.estimate import survey
-from quakesift.declustering.methods.learned import apply_model
+from quakesift.completeness.estimate import Completeness
+from quakesift.declustering.methods.learned import ModelRules, apply_model
 from quakesift.declustering.outcome import Outcome
 from quakesift.errors import require
 from quakesift.etas.fit.classic import fit_classic
@@ -58,8 +58,8 @@ class LookAlikes(NamedTuple):
     warnings: list[str]
 
 
-def run(events: Events, settings: Settings, seed: int) -> Outcome:
-    look_alikes = make_look_alikes(events, settings, seed)
+def run(events: Events, completeness: Completeness, settings: Settings, seed: int) -> Outcome:
+    look_alikes = make_look_alikes(completeness, settings, seed)
     model = train_forest(look_alikes.train, settings, seed)
     scores = summarize([score_model(model, table) for table in look_alikes.tests])
     details = {
@@ -68,13 +68,13 @@ def run(events: Events, settings: Settings, seed: int) -> Outcome:
         **model.metadata,
         **look_alikes.fit.parameters,
     }
-    outcome = apply_model(events, model)
+    outcome = apply_model(completeness, model, ModelRules())
     return replace(outcome, details=details, warnings=look_alikes.warnings + outcome.warnings)
 
 
-def make_look_alikes(events: Events, settings: Settings, seed: int) -> LookAlikes:
+def make_look_alikes(completeness: Completeness, settings: Settings, seed: int) -> LookAlikes:
     """They are steady, and as long as the catalog would be at the pace of its fuller years."""
-    fit, _, _, days = fit_classic(Request.of(events), settings, not survey(events).is_steady)
+    fit, _, _, days = fit_classic(Request.of(completeness), settings, not completeness.is_steady)
     stable = fit
     if days < fit.days:
         end_us = fit.start_us + round(days * MICROSECONDS_PER_DAY)
@@ -87,7 +87,7 @@ def make_look_alikes(events: Events, settings: Settings, seed: int) -> LookAlike
             f"The look-alikes use a branching ratio of {_STABLE_BRANCHING}, not the fitted "
             f"{ratio:.2f}, so that they do not explode."
         )
-    count = int(np.clip(np.ceil(settings.training_events / len(events)), _FOLDS, 100))
+    count = int(np.clip(np.ceil(settings.training_events / len(completeness.events)), _FOLDS, 100))
     tables = []
     for number in progress(range(settings.test_catalogs + count), "Simulating look-alikes"):
         catalog = stable.simulate([seed, number], posterior=number < settings.test_catalogs)

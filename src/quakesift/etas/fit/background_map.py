@@ -20,9 +20,6 @@ SCALES = {16: (0.15, 0.3, 0.6), 128: (0.3, 0.7)}
 _FINER_SCALES = {16: (0.08, 0.22, 0.55), 128: (0.3, 0.7)}  # For the full form.
 SCALE_COUNT = 1 + sum(map(len, SCALES.values()))
 _NEIGHBORS = 24
-# Events closer in time than this share of the catalog may be one cluster, and so do not vouch
-# for each other as background.
-_GAP = 0.07
 # How much of the neighbours' elongation a kernel takes on, since some of it is chance.
 _TRUST = 0.75
 _LEAST_FAR = 0.05
@@ -42,7 +39,7 @@ class MultiscaleMap:
     def __init__(self, state: EtasEM, min_width_km: float) -> None:
         rows, layer = state.target.rows, state.correction_em.layer[state.target.rows]
         uniform_draw = np.random.default_rng(0).random(len(rows))[
-            :: -1 if state.parts.correct_kernel else 1
+            :: -1 if state.settings.correct_kernel else 1
         ]
         self._members = [np.flatnonzero(layer == number) for number in np.unique(layer)]
         self._layers = [
@@ -74,12 +71,14 @@ class MultiscaleMap:
         for own, layer in zip(self._members, self._layers, strict=True):
             if self.fresh:
                 layer.alone = np.empty(0)
-                layer.alone = layer.densities(p_background[own], clock[own], zone[own], _GAP * span)
+                layer.alone = layer.densities(
+                    p_background[own], clock[own], zone[own], state.settings.map_gap * span
+                )
                 layer.alone /= days
             else:
                 layer.alone *= p_background[own].sum() / layer.count
             layer.count = p_background[own].sum()
-            layer.mix(layer.alone, triggered_rate[own], overrelax=state.parts.correct_kernel)
+            layer.mix(layer.alone, triggered_rate[own], overrelax=state.settings.correct_kernel)
             rate[own] = np.einsum("s,sn->n", layer.shares, layer.alone)
         return Background(rate, float(p_background.sum()))
 
@@ -115,12 +114,12 @@ class _Layer:
         self, state: EtasEM, rows: Ints, uniform_draw: Floats, min_width_km: float
     ) -> None:
         self._xyz, self._min_width_km = state.events.xyz, min_width_km
-        self._is_huge = state.parts.correct_kernel and len(state.events) > HUGE_FROM
+        self._is_huge = state.settings.correct_kernel and len(state.events) > HUGE_FROM
         self._boundary, self._rows, self._uniform_draw = state.boundary, rows, uniform_draw
         self._smoother, self._area_km2 = Smoother(self._xyz[rows]), area_km2(state.target.region)
         self.scales: list[_Scale] = []
         self._trees: list[Tree] = []
-        self._sizes = _FINER_SCALES if state.parts.correct_kernel else SCALES
+        self._sizes = _FINER_SCALES if state.settings.correct_kernel else SCALES
         self.count = 1.0
         self.alone: Floats = np.empty(0)
         self.shares = np.full(SCALE_COUNT, 1 / SCALE_COUNT)

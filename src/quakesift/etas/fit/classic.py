@@ -1,6 +1,5 @@
 """Fitting ETAS by maximum likelihood, alternating with Zhuang's kernel background."""
 
-from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -8,13 +7,14 @@ import pandas as pd
 
 from quakesift.catalog.events import Events
 from quakesift.catalog.region import Region
-from quakesift.completeness.estimate import survey
-from quakesift.etas.fit.em import NO_EXTENSIONS, EtasEM
+from quakesift.completeness.estimate import Completeness
+from quakesift.etas.fit.em import EtasEM
 from quakesift.etas.fit.likelihood import LOG_KC, NAMES, Background, P, log_rate_terms
 from quakesift.etas.fit.optimize import bounds
 from quakesift.etas.fit.pairs import AllPairs
 from quakesift.etas.fit.request import ClassicSettings, FitSettings, Request
 from quakesift.etas.fit.residuals import expected_aftershocks
+from quakesift.etas.fit.settings import without_extensions
 from quakesift.etas.fitted import EtasFit
 from quakesift.etas.model.background import BackgroundMap, adaptive_kernels
 from quakesift.etas.model.smoothing import Smoother
@@ -51,17 +51,17 @@ def fit_events(
     end_us: int | None = None,
     region: Region | None = None,
 ) -> Fitted:
-    return fit_classic(Request.of(events, m0, start_us, end_us, region), settings)
+    return fit_classic(Request.of(Completeness(events), m0, start_us, end_us, region), settings)
 
 
 def fit_classic(request: Request, settings: ClassicSettings, detection: bool = False) -> Fitted:
     """With `detection`, the map is that of the average time."""
     events, target = request.events, request.target
-    parts = replace(NO_EXTENSIONS, detection=detection)
-    state = EtasEM(events, target, request.m0, bounds(events, _LOWEST_P), parts)
+    limits = bounds(events, _LOWEST_P)
+    state = EtasEM(request.completeness, target, request.m0, limits, without_extensions(detection))
     maps = _KernelMap(state, settings)
     if detection:
-        state.p_background = survey(events).rough_p_background[target.rows]
+        state.p_background = request.completeness.rough_p_background[target.rows]
     exact = len(events) <= settings.exact_up_to
     if len(events) > 3000:  # A rough fit first leaves few rounds for the costly pairs.
         maps.settle(_ROUGH_SOURCES, tolerance=0.02)

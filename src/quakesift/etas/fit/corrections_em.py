@@ -1,13 +1,13 @@
 """Estimating the parts of the full form by EM. Each is kept only if the catalog shows it."""
 
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 import numpy as np
 
 from quakesift.catalog.epicentres import resolution_km
 from quakesift.catalog.events import DAYS_PER_YEAR, Events
-from quakesift.completeness.estimate import survey
 from quakesift.etas.fit.anisotropic_pairs import AnisotropicPairs, ExpectedOffspring
+from quakesift.etas.fit.settings import FullFormSettings
 from quakesift.etas.model.corrections import (
     DELAY_EDGES,
     DELAYS,
@@ -27,13 +27,7 @@ from quakesift.etas.model.triggering import Triggering
 from quakesift.numerics.arrays import Floats, Ints
 from quakesift.numerics.jit import kernel, over_rows
 
-# Imagined aftershocks that hold a source, or a cell of the table, to the usual.
-PRODUCTIVITY_PRIOR = 0.7
-RUPTURE_PRIOR = 3.0
-TABLE_PRIOR = 15.0
-FADING_YEARS = 1.5
-_EVIDENCE = 4.0  # In nats.
-_TABLE_EVIDENCE_PER_EVENT = 0.005
+_TABLE_NATS_PER_EVENT = 0.005
 _MOST_COUPLING = 0.5
 _MARGINS = (
     "delay ring",
@@ -44,35 +38,14 @@ _MARGINS = (
 )
 
 
-@dataclass(frozen=True)
-class EtasExtensions:
-    """What the full form adds to classic ETAS.
-
-    `detection` is the network's history, with slow changes of the background. `depth` sets the
-    layers apart. `productivity` differs between sequences, and `ruptures` gives their zones a
-    centre, size and direction. `kernel` frees the decay in time and distance, and `fading` makes
-    its tail end. That helps to tell background from aftershocks, and costs a forecast a little.
-    """
-
-    detection: bool = True
-    depth: bool = True
-    productivity: bool = True
-    ruptures: bool = True
-    kernel: bool = True
-    fading: bool = False
-
-    @property
-    def correct_kernel(self) -> bool:
-        return self.depth or self.productivity or self.ruptures or self.kernel
-
-
 class KernelCorrectionEM:
-    """`productivity_factor` is each source's productivity over the usual for its magnitude and layer."""
+    """`productivity_factor` is each source's productivity over that of its size and layer."""
 
-    def __init__(self, events: Events, m0: float, parts: EtasExtensions) -> None:
-        self.parts, self._magnitude = parts, events.magnitude
-        self.layer: Ints = layer_of(events.depth) * parts.depth
-        nearest = survey(events).nearest.parent
+    def __init__(
+        self, events: Events, nearest: Ints, m0: float, settings: FullFormSettings
+    ) -> None:
+        self.settings, self._magnitude = settings, events.magnitude
+        self.layer: Ints = layer_of(events.depth) * settings.depth
         contexts = Contexts.dividing(events, nearest, resolution_km(events.latitude))
         self.context = contexts.of(events, nearest)
         self.kind = kind_of(events.magnitude - m0, self.layer, self.context)
@@ -138,11 +111,11 @@ class KernelCorrectionEM:
         group = self.kind % (2 * SIZES)
         counted, promised = (np.bincount(group, x) + 20 for x in (offspring.moments[:, 0], usual))
         self._usual = usual * (counted / promised)[group]
-        if self.parts.ruptures:
+        if self.settings.ruptures:
             self._update_trend(offspring)
         if stage == "sequences":
             self._try_sequences(pairs, model, rates[0], usual, inside)
-        if self.parts.kernel and (self.has_table or stage == "table"):
+        if self.settings.kernel and (self.has_table or stage == "table"):
             self._update_table(offspring.cells, cells / self.corrections.table)
         self.productivity_factor, self._gathering = (
             self._productivity_factor(self.corrections),
@@ -169,7 +142,7 @@ class KernelCorrectionEM:
         """Under a kernel, the mean of e^(2iφ) is (e − 1)/(e + 1) at an elongation e."""
         count, cosine, sine = offspring.trend
         mean = complex(cosine, sine) / (count + 1e-9)
-        clear = count * abs(mean) ** 2 > 2 * _EVIDENCE
+        clear = count * abs(mean) ** 2 > 2 * self.settings.evidence_nats
         mean *= min(1, 0.8 / (abs(mean) + 1e-9))
         self.corrections = replace(self.corrections, trend=clear * 2 * mean / (1 + abs(mean) ** 2))
 
@@ -191,45 +164,52 @@ class KernelCorrectionEM:
             return float(np.log(total).sum() - expected.sum())
 
         best = likelihood(self.corrections)
-        corrections = replace(self.corrections, productivity_prior=PRODUCTIVITY_PRIOR)
-        if self.parts.productivity and (value := likelihood(corrections)) > best + _EVIDENCE:
+        corrections = replace(self.corrections, productivity_prior=self.settings.productivity_prior)
+        if (
+            self.settings.productivity
+            and (value := likelihood(corrections)) > best + self.settings.evidence_nats
+        ):
             self.corrections, best = corrections, value
-        corrections = replace(self.corrections, rupture_prior=RUPTURE_PRIOR)
-        if self.parts.ruptures and likelihood(corrections) > best + _EVIDENCE:
+        corrections = replace(self.corrections, rupture_prior=self.settings.rupture_prior)
+        if self.settings.ruptures and likelihood(corrections) > best + self.settings.evidence_nats:
             self.corrections = corrections
 
     def _update_table(self, halves: Floats, expected: Floats) -> None:
         """The table is taken up once that of each half of the events predicts the other half."""
+        prior, years = self.settings.kernel_prior, self.settings.omori_taper_years
         if not self.has_table:
-            tables = np.array([_smooth_ratio(half, expected / 2) for half in halves[::-1]])
+            tables = np.array([_smooth_ratio(half, expected / 2, prior) for half in halves[::-1]])
             gain = (halves * np.log(tables) - expected / 2 * (tables - 1)).sum()
-            self.has_table = bool(gain > _EVIDENCE + _TABLE_EVIDENCE_PER_EVENT * halves.sum())
+            self.has_table = bool(
+                gain > self.settings.evidence_nats + _TABLE_NATS_PER_EVENT * halves.sum()
+            )
         if self.has_table:
-            table = _smooth_ratio(halves.sum(axis=0), expected)
-            if self.parts.fading:
-                table /= np.maximum((table * RING_MASS).sum(axis=2) / _ceiling(), 1)[:, :, None]
+            table = _smooth_ratio(halves.sum(axis=0), expected, prior)
+            if years is not None:
+                taper = omori_taper(years, self.settings.taper_growth)
+                table /= np.maximum((table * RING_MASS).sum(axis=2) / taper, 1)[:, :, None]
             self.corrections = replace(self.corrections, table=table)
 
 
-def _ceiling() -> Floats:
+def omori_taper(start_years: float, growth: float) -> Floats:
     """The most that the table may give on average, by kind and delay.
 
     Years later, a real catalog cannot tell aftershocks from a spot that is always active, or from
     one where the network improved. So tails must fade, and those of large sources last.
     """
     years = np.sqrt(DELAY_EDGES[1:] * DELAY_EDGES[:-1]) / DAYS_PER_YEAR
-    lasting = FADING_YEARS * 10 ** (0.5 * np.r_[0, SIZE_EDGES])[np.arange(KINDS) % SIZES, None]
+    lasting = start_years * 10 ** (growth * np.r_[0, SIZE_EDGES])[np.arange(KINDS) % SIZES, None]
     return (lasting / np.maximum(years, 1e-3)) ** 2
 
 
-def _smooth_ratio(counts: Floats, expected: Floats) -> Floats:
+def _smooth_ratio(counts: Floats, expected: Floats, imagined: float) -> Floats:
     """A product of small tables, each over two or three of the axes and held towards 1."""
     axes = {"soon": 3, "near": 3, "deep": 2, "size": SIZES, "delay": DELAYS, "ring": RINGS}
     counts, expected = (x.reshape(tuple(axes.values())) for x in (counts, expected))
     table = np.ones_like(expected)
     for kept in _MARGINS:
         summed = tuple(number for number, axis in enumerate(axes) if axis not in kept.split())
-        prior = TABLE_PRIOR * (3 if len(kept.split()) > 2 else 1)
+        prior = imagined * (3 if len(kept.split()) > 2 else 1)
         found, promised = (x.sum(summed, keepdims=True) for x in (counts, expected * table))
         table *= (found + prior) / (promised + prior)
     return table.reshape(KINDS, DELAYS, RINGS)

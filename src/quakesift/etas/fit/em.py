@@ -6,9 +6,9 @@ import numpy as np
 
 from quakesift.catalog.events import Events
 from quakesift.catalog.region import Region
-from quakesift.completeness.estimate import survey
+from quakesift.completeness.estimate import Completeness
 from quakesift.etas.fit.anisotropic_pairs import AnisotropicPairs
-from quakesift.etas.fit.corrections_em import EtasExtensions, KernelCorrectionEM
+from quakesift.etas.fit.corrections_em import KernelCorrectionEM
 from quakesift.etas.fit.exposure import DetectionEM
 from quakesift.etas.fit.likelihood import (
     LOG_D,
@@ -22,14 +22,13 @@ from quakesift.etas.fit.likelihood import (
 from quakesift.etas.fit.optimize import Maximizer, first_guess
 from quakesift.etas.fit.pairs import AllPairs, Pairs, SampledPairs
 from quakesift.etas.fit.repeats import spread_repeats
+from quakesift.etas.fit.settings import FullFormSettings
 from quakesift.etas.model.boundary import Boundary
 from quakesift.etas.model.corrections import omori_by_bin
 from quakesift.etas.model.triggering import Triggering
 from quakesift.numerics.arrays import Floats, Ints
 from quakesift.numerics.jit import together
 from quakesift.numerics.memory import release_unused
-
-NO_EXTENSIONS = EtasExtensions(False, False, False, False, False)
 
 
 class Target(NamedTuple):
@@ -72,29 +71,31 @@ class EtasEM:
 
     def __init__(
         self,
-        events: Events,
+        completeness: Completeness,
         target: Target,
         m0: float,
         limits: Floats,
-        parts: EtasExtensions = NO_EXTENSIONS,
+        settings: FullFormSettings,
         prior: Floats | None = None,
     ) -> None:
-        self.target, self.parts = target, parts
+        events, self.target, self.settings = completeness.events, target, settings
         self._prior, period = prior, (target.start_days, target.end_days)
 
         def places() -> None:
             self.events = spread_repeats(events)
-            self.boundary = Boundary(target.region, self.events.xyz, rough=parts.correct_kernel)
+            self.boundary = Boundary(target.region, self.events.xyz, rough=settings.correct_kernel)
             self.likelihood = Likelihood(self.events, m0, *period, self.boundary)
 
         def history() -> None:
-            self.correction_em = KernelCorrectionEM(events, m0, parts)
+            self.correction_em = KernelCorrectionEM(
+                events, completeness.nearest.parent, m0, settings
+            )
             layer = self.correction_em.layer
-            self.exposure = DetectionEM(events, target.rows, *period, parts.detection, layer)
+            self.exposure = DetectionEM(completeness, target.rows, *period, settings, layer)
 
         together(places, history)
         guess = first_guess(
-            self.events, m0, survey(events).nearest if parts.correct_kernel else None
+            self.events, m0, completeness.nearest if settings.correct_kernel else None
         )
         self.maximizer = Maximizer(to_theta(1.0, guess), limits)
         self.p_background = np.full(len(target.rows), 0.5)
@@ -120,7 +121,7 @@ class EtasEM:
         """Choose the pairs, guided by the parameters as they now are."""
         self.__dict__.pop("pairs", None)  # The old ones would double the memory.
         release_unused(len(self.events))
-        if self.parts.correct_kernel and sources is not None:
+        if self.settings.correct_kernel and sources is not None:
             classes = self.correction_em.layer, self.correction_em.kind
             self.pairs = AnisotropicPairs(
                 self.events, self.target.rows, self.model, sources, seed, *classes
@@ -133,7 +134,7 @@ class EtasEM:
     def round(self, map: Map, steps: int, tolerance: float, stage: str = "") -> None:
         """At most `steps` of Newton's method. `stage` is as in `KernelCorrectionEM.update`."""
         exposure, correction_em = self.exposure, self.correction_em
-        if self.parts != NO_EXTENSIONS:
+        if any(self.settings.extensions.values()):
             self._expose()
         release_unused(len(self.events))
         steady = map.update(self)

@@ -7,47 +7,48 @@ two are free of each other, because the aftershocks of missed events look like b
 
 import numpy as np
 
-from quakesift.catalog.events import DAYS_PER_YEAR, Events
-from quakesift.completeness.estimate import survey
+from quakesift.catalog.events import DAYS_PER_YEAR
+from quakesift.completeness.estimate import Completeness
 from quakesift.completeness.periods import Periods
 from quakesift.completeness.steps import rate_steps
+from quakesift.etas.fit.settings import FullFormSettings
 from quakesift.etas.model.corrections import DELAYS, delay_place
 from quakesift.numerics.arrays import Floats, Ints
 from quakesift.numerics.fastmath import f32
 from quakesift.numerics.jit import kernel, over_rows
 
-# A step's factor is held to its background level by this many imagined aftershocks.
-_PRIOR_EVENTS = 3.0
 _LEVEL_STEPS = 5
 # Beyond so many triggered events for each background one, this share of them may pass for it.
 _CROWDED, _LEAK = 6.0, 0.03
 
 
 class DetectionEM:
-    """`background_factor` and `detection_factor` are by step, and zone k has the steps from `first[k]` to `first[k + 1]`.
+    """`background_factor` and `detection_factor` are by step.
 
-    A zone's levels average 1 over the period. Without `varying` there is one step.
+    Zone k has the steps from `first[k]` to `first[k + 1]`. A zone's background factors average 1
+    over the period. Without detection there is one step.
     """
 
     zone: Ints
 
     def __init__(
         self,
-        events: Events,
+        completeness: Completeness,
         targets: Ints,
         start_days: float,
         end_days: float,
-        varying: bool,
+        settings: FullFormSettings,
         layer: Ints | None = None,
     ) -> None:
+        events, varying = completeness.events, settings.detection
         self._days, self._targets, self._varying = events.days, targets, varying
+        self._prior = settings.detection_prior
         self._deep = np.zeros(len(targets), bool) if layer is None else layer[targets] > 0
         self._ends = np.array([start_days, end_days])
         self.zone, self._known = np.zeros(len(events), np.int64), [self._ends]
         if varying:
-            found = survey(events)
-            self.zone = found.zone
-            self._known = [self._lasting(periods) for periods in found.periods]
+            self.zone = completeness.zone
+            self._known = [self._lasting(periods) for periods in completeness.periods]
         self._used_level: Floats | None = None  # Behind the probabilities, if a model gave them.
         self._place(self._known)
 
@@ -112,10 +113,10 @@ class DetectionEM:
         so_far = np.pad(np.cumsum(by_delay, axis=1), ((0, 0), (1, 0)))
         sources = self._days, self.zone, self.first, self.start, self.end
         expected = sum(over_rows(_by_step, len(size), 32768, *sources, so_far, kind, size))
-        usual = self._by_zone(triggered) + _PRIOR_EVENTS
-        usual /= self._by_zone(expected * self.background_factor) + _PRIOR_EVENTS
-        seen = (triggered + _PRIOR_EVENTS) / (
-            expected + _PRIOR_EVENTS / (usual * self.background_factor)
+        usual = self._by_zone(triggered) + self._prior
+        usual /= self._by_zone(expected * self.background_factor) + self._prior
+        seen = (triggered + self._prior) / (
+            expected + self._prior / (usual * self.background_factor)
         )
         # Deep zones average 1 by themselves. How little they trigger is for the layers to say,
         # since a source that its own zone cannot see could trigger the crust at no cost.
@@ -161,7 +162,7 @@ class DetectionEM:
         return np.interp(days, knots, passed), float(passed[-1])
 
     def by_delay(self, out: Floats | None = None) -> Floats:
-        """The mean of `detection_factor` in each source's bins of delay, which is 0 outside the period."""
+        """The mean detection factor in each source's bins of delay; 0 outside the period."""
         out = np.empty((len(self._days), DELAYS), f32) if out is None else out
         sources = self._days, self.zone, self.first, self.start, self.end
         over_rows(_by_bin, len(out), 32768, *sources, self.detection_factor, out)

@@ -1,12 +1,12 @@
-"""Fitting the full form: the default method's model, for more rounds and on more pairs."""
+"""Fitting the full form: for more rounds and on more pairs than in the default method."""
 
 import math
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 
 from quakesift.catalog.events import MICROSECONDS_PER_DAY, Events
-from quakesift.completeness.estimate import survey
 from quakesift.completeness.zones import Zones
 from quakesift.etas.fit.likelihood import NAMES
 from quakesift.etas.fit.map_em import fit_map_em
@@ -15,7 +15,7 @@ from quakesift.etas.fitted import EtasFit
 from quakesift.etas.model.corrections import CONTEXTS, LAYERS
 from quakesift.etas.model.full_form import FullForm
 
-_ROUNDS, _SOURCES = 20, 96
+_SOURCES = 96
 _MOST_PAIRS = 40_000_000
 _SETTLED = 0.01  # The mean change of a probability in the last round.
 _USUAL_DEPTHS_KM = (10.0, 110.0, 220.0, 450.0)
@@ -25,15 +25,15 @@ def fit_full(request: Request, settings: FitSettings) -> EtasFit:
     """The fit describes the network and the background rate as they were at its end."""
     events, target = request.events, request.target
     sources = settings.sampled_sources or int(np.clip(_MOST_PAIRS // len(events), 24, _SOURCES))
-    rounds = max(min(settings.max_rounds, _ROUNDS), 8)
-    quick = fit_map_em(events, settings.parts, target, request.m0, rounds, sources)
-    state, exposure = quick.state, quick.state.exposure
-    change = np.abs(state.p_background - quick.previous).mean()
+    full_form = replace(settings.full_form, sampled_sources=sources)
+    fit = fit_map_em(request.completeness, full_form, target, request.m0)
+    state, exposure = fit.state, fit.state.exposure
+    change = np.abs(state.p_background - fit.previous).mean()
     zone, layer = exposure.zone[target.rows], state.correction_em.layer[target.rows]
     since_us = events.time_us[0] + np.round(exposure.start * MICROSECONDS_PER_DAY).astype(np.int64)
     full = FullForm(
         state.correction_em.corrections,
-        survey(events).zones if settings.detection else Zones(),
+        request.completeness.zones if settings.detection else Zones(),
         np.split(since_us, exposure.first[1:-1]),
         np.split(exposure.detection_factor, exposure.first[1:-1]),
         np.bincount(layer, state.p_background, LAYERS) / state.p_background.sum(),
@@ -53,12 +53,10 @@ def fit_full(request: Request, settings: FitSettings) -> EtasFit:
         magnitudes=request.magnitudes,
         start_us=request.start_us,
         end_us=request.end_us,
-        background=quick.map.as_map(
-            state, exposure.background_factor[exposure.first[1:] - 1][zone]
-        ),
+        background=fit.map.as_map(state, exposure.background_factor[exposure.first[1:] - 1][zone]),
         transformed_times=np.empty(0),
         p_background=pd.Series(state.p_background, events.row[target.rows], name="p_background"),
-        settings=settings.used,
+        settings=settings.used | {"sampled_sources": sources},
         full=full,
     )
 

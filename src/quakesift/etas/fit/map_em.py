@@ -6,7 +6,7 @@ the catalog says little, allows p below 1, and chooses the scales of the backgro
 well they predict events at other times.
 """
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
@@ -14,25 +14,19 @@ import numpy as np
 from quakesift.catalog.epicentres import resolution_km
 from quakesift.catalog.events import Events
 from quakesift.catalog.magnitudes import MIN_EVENTS
-from quakesift.completeness.estimate import survey
+from quakesift.completeness.estimate import Completeness
 from quakesift.errors import require
 from quakesift.etas.fit.background_map import HUGE_FROM, MultiscaleMap
-from quakesift.etas.fit.corrections_em import EtasExtensions
-from quakesift.etas.fit.em import NO_EXTENSIONS, EtasEM, Target
+from quakesift.etas.fit.em import EtasEM, Target
+from quakesift.etas.fit.likelihood import ALPHA, GAMMA, LOG_C, LOG_D, LOG_KC, LOG_MU, LOG_TAIL, P
 from quakesift.etas.fit.optimize import bounds
+from quakesift.etas.fit.settings import FullFormSettings, without_extensions
 from quakesift.etas.model.background import area_km2
 from quakesift.etas.model.triggering import Triggering
 from quakesift.numerics.arrays import Floats
 from quakesift.progress import step
 
-# A Gaussian prior on θ, wide enough to hold published fits from all over the world.
-_PRIOR = np.array(
-    [[0.0, -4.0, 1.6, -4.5, 1.13, 0.0, -0.4, 1.3], [3.0, 2.5, 0.6, 1.7, 0.08, 2.0, 0.6, 0.6]]
-)
-# The lowest p and the longest c in days. A slower decay is steady enough to stand in for the
-# background, and does so where there is little triggering.
-_SLOWEST_DECAY = 0.9, 2.0
-ROUNDS = 8
+_LONGEST_CLASSIC_C_DAYS = 2.0
 # Of the region's side. Kernels that are wider mimic the background, with the luck of the sample.
 _WIDEST_D = 1 / 25
 _HIGHEST_ALPHA, _LONGEST_C_DAYS, _HIGHEST_GAMMA = 2.8, 1.0, 2.6
@@ -56,11 +50,11 @@ class _Effort(NamedTuple):
     left_out: tuple[int, ...] = ()
 
     @classmethod
-    def affordable(cls, count: int, shaped: bool, sources: int | None) -> "_Effort":
+    def affordable(cls, count: int, is_full: bool, sources: int | None) -> "_Effort":
         """Under the full form a small catalog gets more, and a large one less."""
-        if shaped and count <= 3000:
+        if is_full and count <= 3000:
             return cls(32, sources or 64)
-        if not shaped or sources or count <= 80_000:
+        if not is_full or sources or count <= 80_000:
             return cls(12, sources or 32)
         return cls(6, 16, (1, 4, 6)) if count <= HUGE_FROM else cls(12, 0, (2, 4, 6), (1,))
 
@@ -93,6 +87,19 @@ class MapEmFit:
         )
 
     @property
+    def parts_taken_up(self) -> list[str]:
+        """The parts of the full form that the catalog showed."""
+        em, exposure = self.state.correction_em, self.state.exposure
+        taken = {
+            "detection": len(exposure.start) > 1,
+            "depth": em.corrections.has_layers,
+            "productivity": em.corrections.productivity_prior is not None,
+            "ruptures": em.corrections.rupture_prior is not None or em.corrections.trend != 0,
+            "kernel": em.has_table,
+        }
+        return [name for name, is_taken in taken.items() if is_taken]
+
+    @property
     def log_odds(self) -> Floats:
         return np.clip(np.log(self.background / (self.sums[:, 0] + 1e-300)), -20, 20)
 
@@ -107,20 +114,19 @@ def _patches_the_map(state: EtasEM) -> bool:
     return not decays_promptly(state.model) and state.p_background.mean() > _MOSTLY_BACKGROUND
 
 
-def classic_parts(events: Events) -> EtasExtensions:
-    """None on a steady catalog. Elsewhere the Omori tail would stand in for the background."""
-    return replace(NO_EXTENSIONS, detection=not survey(events).is_steady)
-
-
 def fit_map_em(
-    events: Events,
-    parts: EtasExtensions | None = None,
+    completeness: Completeness,
+    settings: FullFormSettings | None = None,
     target: Target | None = None,
     m0: float | None = None,
-    rounds: int = ROUNDS,
-    sources: int | None = None,
 ) -> MapEmFit:
-    """Stored models stand on what this gives for a steady catalog without `parts`."""
+    """The maximum a posteriori fit, by a fixed number of rounds of EM.
+
+    Without `settings` the model is classic ETAS, on which the feature sets `portable` and `sml`
+    stand. It has detection where the catalog is not steady, or the Omori tail would stand in for
+    the background.
+    """
+    events = completeness.events
     require(
         len(events) >= MIN_EVENTS,
         f"Too few events to learn how this catalog clusters: {len(events)}, where at least "
@@ -129,24 +135,23 @@ def fit_map_em(
     require(
         events.days[-1] > 0, "All events have the same time, so none can have triggered another."
     )
-    parts, target = parts or classic_parts(events), target or Target.everything(events)
+    settings = settings or without_extensions(detection=not completeness.is_steady)
+    target = target or Target.everything(events)
     m0 = float(events.magnitude.min()) if m0 is None else m0
-    limits = bounds(events, *_SLOWEST_DECAY)
-    if parts.correct_kernel:
-        widest = np.log(_WIDEST_D * np.sqrt(area_km2(target.region)))
-        limits[1, 5] = np.clip(widest, limits[0, 5] + 2, np.log(50.0))
-        limits[1, [2, 3, 7]] = _HIGHEST_ALPHA, np.log(_LONGEST_C_DAYS), _HIGHEST_GAMMA
-    with step(0.07, "Surveying the catalog"):
-        state = EtasEM(events, target, m0, limits, parts, _PRIOR)
+    with step(0.07, "Finding the completeness"):
+        limits = _limits(events, target, settings)
+        state = EtasEM(completeness, target, m0, limits, settings, prior(settings))
         maps = MultiscaleMap(state, 2 * resolution_km(events.latitude))
-    first, later, old_map, left_out = _Effort.affordable(len(events), parts.correct_kernel, sources)
-    numbers = [number for number in range(rounds) if number not in left_out]
+    first, later, old_map, left_out = _Effort.affordable(
+        len(events), settings.correct_kernel, settings.sampled_sources
+    )
+    numbers = [number for number in range(settings.rounds) if number not in left_out]
     share = _SAMPLING_SHARE * first / (first + later)
     with step(share, "Sampling pairs"):
         state.sample(first)
     state.triggered = state.pairs.sums(state.model)[:, 0]
-    if parts.detection:
-        state.p_background = survey(events).rough_p_background[target.rows]
+    if settings.detection:
+        state.p_background = completeness.rough_p_background[target.rows]
     else:
         middle = np.quantile(state.triggered, 0.65) + 1e-30
         state.p_background = middle / (middle + state.triggered)
@@ -164,8 +169,35 @@ def fit_map_em(
             previous = state.p_background
             # Without a prompt Omori decay, free parts would turn a large event into the background.
             stage = stages.get(number, "") if decays_promptly(state.model) else ""
-            if parts.correct_kernel and _patches_the_map(state):
-                state.maximizer.cap(3, np.log(_PROMPT_C_DAYS))
+            if settings.correct_kernel and _patches_the_map(state):
+                state.maximizer.cap(LOG_C, np.log(_PROMPT_C_DAYS))
                 stage, stages = "", {}
             state.round(maps, 3, 0.05, stage)
     return MapEmFit(state, maps, state.pairs.sums(state.model), previous)
+
+
+def prior(settings: FullFormSettings) -> Floats:
+    """The means and standard deviations of a Gaussian on θ.
+
+    Those that cannot be set are wide enough to hold published fits from all over the world.
+    """
+    by_parameter = {
+        LOG_MU: (0.0, 3.0),
+        LOG_KC: (-4.0, 2.5),
+        ALPHA: (settings.alpha_prior, settings.alpha_prior_sd),
+        LOG_C: (-4.5, 1.7),
+        P: (settings.p_prior, settings.p_prior_sd),
+        LOG_D: (0.0, 2.0),
+        LOG_TAIL: (-0.4, 0.6),
+        GAMMA: (settings.gamma_prior, settings.gamma_prior_sd),
+    }
+    return np.array([by_parameter[place] for place in sorted(by_parameter)]).T
+
+
+def _limits(events: Events, target: Target, settings: FullFormSettings) -> Floats:
+    low, high = limits = bounds(events, settings.lowest_p, _LONGEST_CLASSIC_C_DAYS)
+    if settings.correct_kernel:
+        widest = np.log(_WIDEST_D * np.sqrt(area_km2(target.region)))
+        high[LOG_D] = np.clip(widest, low[LOG_D] + 2, np.log(50.0))
+        high[[ALPHA, LOG_C, GAMMA]] = _HIGHEST_ALPHA, np.log(_LONGEST_C_DAYS), _HIGHEST_GAMMA
+    return limits

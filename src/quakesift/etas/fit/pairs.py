@@ -160,7 +160,9 @@ def _sum_all(
 
 @kernel(vector=True)
 def _sum_sampled(first: int, last: int, table: Floats, values: tuple, out: Floats) -> None:
-    log_peak, inverse_sigma, alpha, gamma, inverse_c, p, q = values
+    log_peak, inverse_sigma = values[LOG_PEAK], values[INVERSE_SIGMA]
+    alpha, gamma = values[ALPHA], values[GAMMA]
+    inverse_c, p, q = values[INVERSE_C], values[P], values[Q]
     for row in range(first, last):
         totals = (f32(0), f32(0), f32(0), f32(0), f32(0), f32(0), f32(0))
         for i in range(table.shape[2]):

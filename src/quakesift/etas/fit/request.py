@@ -8,15 +8,17 @@ import numpy as np
 from quakesift.catalog.events import MICROSECONDS_PER_DAY, Events
 from quakesift.catalog.magnitudes import magnitude_step
 from quakesift.catalog.region import Region
+from quakesift.completeness.estimate import Completeness
 from quakesift.completeness.magnitudes import b_value
 from quakesift.errors import require, unknown
-from quakesift.etas.fit.corrections_em import EtasExtensions
 from quakesift.etas.fit.em import Target
+from quakesift.etas.fit.settings import FullFormSettings
 from quakesift.etas.model.triggering import GutenbergRichter
 
 MIN_TARGETS = 50
 FORMS = ("classic", "full")
 _MOST_PAIRS = 50_000_000
+_FEWEST_ROUNDS = 8
 
 
 @dataclass(frozen=True)
@@ -48,13 +50,21 @@ class ClassicSettings:
 
 
 @dataclass(frozen=True)
-class FitSettings(EtasExtensions, ClassicSettings):
-    """The parts belong to the full form, and the bandwidth to the classic one."""
+class FitSettings(ClassicSettings, FullFormSettings):
+    """The settings of both forms. Those of the form that is not chosen must be left alone.
+
+    The full form runs `rounds` rounds, or else `max_rounds` held between 8 and that. Its tail is
+    not tapered, unless `omori_taper_years` is given, or `fading` asks for the default method's.
+    """
 
     form: str = "classic"
+    fading: bool = False
+    omori_taper_years: float | None = None
+    rounds: int = 20
 
     def __post_init__(self) -> None:
-        super().__post_init__()
+        ClassicSettings.__post_init__(self)
+        FullFormSettings.__post_init__(self)
         if self.form not in FORMS:
             raise unknown("form", self.form, FORMS)
         other = "classic" if self.form == "full" else "full"
@@ -65,21 +75,28 @@ class FitSettings(EtasExtensions, ClassicSettings):
             )
 
     @property
-    def parts(self) -> EtasExtensions:
-        return EtasExtensions(*(getattr(self, field.name) for field in fields(EtasExtensions)))
+    def full_form(self) -> FullFormSettings:
+        values = {field.name: getattr(self, field.name) for field in fields(FullFormSettings)}
+        if self.max_rounds != ClassicSettings.max_rounds:
+            values["rounds"] = min(max(self.max_rounds, _FEWEST_ROUNDS), self.rounds)
+        if self.fading and self.omori_taper_years is None:
+            values["omori_taper_years"] = FullFormSettings.omori_taper_years
+        return FullFormSettings(**values)
 
     @property
     def used(self) -> dict[str, Any]:
+        """The values that the fit goes by."""
         if self.form == "classic":
             return super().used
-        shared = {"max_rounds": self.max_rounds, "sampled_sources": self.sampled_sources}
-        return {"form": self.form, **vars(self.parts), **shared}
+        full = self.full_form
+        fading = full.omori_taper_years is not None
+        return {"form": self.form, **vars(full), "fading": fading, "max_rounds": full.rounds}
 
 
 class Request(NamedTuple):
-    """`events` are those up to the end of the period."""
+    """`completeness` holds the events up to the end of the period."""
 
-    events: Events
+    completeness: Completeness
     target: Target
     m0: float
     start_us: int
@@ -88,13 +105,14 @@ class Request(NamedTuple):
     @classmethod
     def of(
         cls,
-        events: Events,
+        completeness: Completeness,
         m0: float | None = None,
         start_us: int | None = None,
         end_us: int | None = None,
         region: Region | None = None,
     ) -> "Request":
         """Events before the period or outside the region trigger, but are not scored."""
+        events = completeness.events
         m0 = float(events.magnitude.min()) if m0 is None else m0
         first_us, last_us = int(events.time_us[0]), int(events.time_us[-1])
         start_us = first_us if start_us is None else start_us
@@ -103,6 +121,7 @@ class Request(NamedTuple):
         region = region or Region.around(events.latitude, events.longitude)
         if end_us < last_us:
             events = events.take(events.time_us <= end_us)
+            completeness = Completeness(events)
         scored = region.contains(events.latitude, events.longitude) & (events.time_us >= start_us)
         require(
             scored.sum() >= MIN_TARGETS,
@@ -111,12 +130,16 @@ class Request(NamedTuple):
         )
         days = ((t - first_us) / MICROSECONDS_PER_DAY for t in (start_us, end_us))
         return cls(
-            events,
+            completeness,
             Target(np.flatnonzero(scored), next(days), next(days), region),
             m0,
             start_us,
             end_us,
         )
+
+    @property
+    def events(self) -> Events:
+        return self.completeness.events
 
     @property
     def magnitudes(self) -> GutenbergRichter:

@@ -33,7 +33,7 @@ DECIMALS = 9
 def compute_features(
     cluster: Cluster, settings: NestoreSettings, *, training: bool = False
 ) -> Floats:
-    """KernelCorrections (horizons, features); NaN where a feature is not defined yet.
+    """Shape (horizons, features); NaN where a feature is not defined yet.
 
     `training` matters only in compatibility mode, where the toolbox counts N2 in two ways.
     """

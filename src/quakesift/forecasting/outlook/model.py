@@ -26,7 +26,7 @@ class Forecaster(Protocol):
     __dataclass_fields__: ClassVar[dict[str, Any]]
 
     def chances(self, measured: pd.DataFrame) -> Floats:
-        """KernelCorrections (rows, sizes, periods); NaN for a window that is over."""
+        """Shape (rows, sizes, periods); NaN for a window that is over."""
 
     def usual_chances(self, measured: pd.DataFrame) -> Floats:
         """The same for a sequence of which only the age is known."""

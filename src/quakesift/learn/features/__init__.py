@@ -1,22 +1,27 @@
 """The table of feature sets, and the definition that a model carries."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import partial
 from typing import Any, NamedTuple
 
-from quakesift.catalog.events import Events
+from quakesift.completeness.estimate import Completeness
 from quakesift.errors import require, unknown
+from quakesift.etas.fit.settings import FullFormSettings
 from quakesift.learn.features import forest, full, plugin, portable, sml
 from quakesift.learn.features.table import Features
 from quakesift.plugins import Table
+from quakesift.settings import build_settings
 
 
 class _Family(NamedTuple):
-    compute: Callable[[Events], Features]
+    """`compute` takes the completeness, and then the `settings` if the family has any."""
+
+    compute: Callable[..., Features]
     columns: tuple[str, ...]
     default: tuple[str, ...]
     needs_cut: bool = True
+    settings: type | None = None
 
 
 def _from_plugin(name: str, function: Any) -> _Family:
@@ -29,7 +34,7 @@ def _from_plugin(name: str, function: Any) -> _Family:
 _OURS = {
     "forest": _Family(forest.compute, forest.COLUMNS, forest.FIVE),
     "portable": _Family(portable.compute, portable.COLUMNS, portable.COLUMNS),
-    "full": _Family(full.compute, full.COLUMNS, full.COLUMNS, needs_cut=False),
+    "full": _Family(full.compute, full.COLUMNS, full.COLUMNS, False, FullFormSettings),
     "sml": _Family(sml.compute, sml.COLUMNS, sml.COLUMNS),
 }
 FEATURE_SETS = Table("quakesift.features", _from_plugin, _OURS)
@@ -37,10 +42,14 @@ FEATURE_SETS = Table("quakesift.features", _from_plugin, _OURS)
 
 @dataclass(frozen=True)
 class FeatureSet:
-    """A feature set by name, and which of its columns to use; None means its usual ones."""
+    """A feature set by name, and which of its columns to use; None means its usual ones.
+
+    `settings` are those of `FullFormSettings`, which only the set `full` takes.
+    """
 
     name: str = "forest"
     columns: list[str] | None = None
+    settings: dict[str, Any] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
         if self.name not in FEATURE_SETS:
@@ -49,6 +58,20 @@ class FeatureSet:
         for column in self.names:
             if column not in FEATURE_SETS[self.name].columns:
                 raise unknown(f"{self.name} feature", column, FEATURE_SETS[self.name].columns)
+        require(
+            FEATURE_SETS[self.name].settings or not self.settings,
+            f"The feature set {self.name} has no settings.",
+        )
+        self.all_settings()
+
+    @classmethod
+    def named(cls, feature_set: "Named") -> "FeatureSet":
+        return cls(feature_set) if isinstance(feature_set, str) else feature_set
+
+    def all_settings(self) -> dict[str, Any]:
+        """With the defaults filled in, as a model's file holds them."""
+        kind = FEATURE_SETS[self.name].settings
+        return {} if kind is None else dict(vars(build_settings(kind, self.settings)))
 
     @property
     def names(self) -> list[str]:
@@ -59,6 +82,18 @@ class FeatureSet:
         """What a model on these features does by default with events below completeness."""
         return "auto" if FEATURE_SETS[self.name].needs_cut else "none"
 
-    def compute(self, events: Events) -> Features:
-        features = FEATURE_SETS[self.name].compute(events)
+    def compute_all(self, completeness: Completeness) -> Features:
+        """Every column of the set, for the events of `completeness`."""
+        family = FEATURE_SETS[self.name]
+        settings: list[Any] = (
+            [build_settings(family.settings, self.settings)] if family.settings else []
+        )
+        return family.compute(completeness, *settings)
+
+    def compute(self, completeness: Completeness) -> Features:
+        features = self.compute_all(completeness)
         return replace(features, table=features.table[self.names])
+
+
+# A feature set, or its name for one with the usual columns and settings.
+Named = FeatureSet | str

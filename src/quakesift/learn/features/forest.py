@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from quakesift.catalog.events import Events
+from quakesift.completeness.estimate import Completeness
 from quakesift.learn.features.table import Features, finite_table
 from quakesift.neighbors.proximity import Proximity, find_links
 
@@ -10,11 +10,12 @@ FIVE = ("log_t", "log_r", "delta_m", "siblings", "offspring")
 COLUMNS = (*FIVE, "log_eta")
 
 
-def compute(events: Events) -> Features:
+def compute(completeness: Completeness) -> Features:
     """As in the authors' program, the two counts are divided by the mean events per day.
 
     They are given as ln(1 + x), which changes nothing for trees and tames them for the rest.
     """
+    events = completeness.events
     metric = Proximity().resolve(events)
     links = find_links(events, metric)
     parent = links.index[:, 0]

@@ -9,9 +9,11 @@ only column that is constant over a catalog: given more, trees learn single cata
 import numpy as np
 
 from quakesift.catalog.events import Events
+from quakesift.completeness.estimate import Completeness
 from quakesift.etas.fit.background_map import SCALE_COUNT
 from quakesift.etas.fit.map_em import MapEmFit, fit_map_em
 from quakesift.etas.fit.parents import likeliest_parents
+from quakesift.etas.model.triggering import Triggering
 from quakesift.learn.features.table import Features, finite_table
 from quakesift.numerics.arrays import Floats, Ints
 from quakesift.numerics.logistic import logistic
@@ -36,26 +38,31 @@ COLUMNS = (
 )
 
 
-def compute(events: Events) -> Features:
-    fit = fit_map_em(events)
-    model = fit.triggering
+def compute(completeness: Completeness) -> Features:
+    events = completeness.events
+    fit = fit_map_em(completeness)
+    clock = fit.state.exposure.clock(fit.state.p_background)[0]
+    return describe(events, fit, clock, likeliest(events, fit.triggering), {})
+
+
+def likeliest(events: Events, model: Triggering) -> tuple[Ints, Floats, Floats]:
+    """Each event's likeliest parent under the classic kernel, with its rate and r²/σ there."""
     parent = likeliest_parents(events, model)
     squared_km = ((events.xyz - events.xyz[parent]) ** 2).sum(axis=1)
     size = events.magnitude[parent]
     rate = model.rate(np.abs(events.days - events.days[parent]), squared_km, size)
-    clock = fit.state.exposure.clock(fit.state.p_background)[0]
-    return describe(events, fit, clock, (parent, rate, squared_km / model.sigma_km2(size)), {})
+    return parent, rate, squared_km / model.sigma_km2(size)
 
 
 def describe(
     events: Events,
     fit: MapEmFit,
     clock: Floats,
-    likeliest: tuple[Ints, Floats, Floats],
+    parents: tuple[Ints, Floats, Floats],
     extra: dict[str, Floats],
 ) -> Features:
-    """`likeliest` has each event's parent, with its rate and r²/σ there. `clock` is in days."""
-    model, duration, (parent, rate, spread) = fit.triggering, clock[-1], likeliest
+    """`parents` is as `likeliest` gives it. `clock` is in days."""
+    model, duration, (parent, rate, spread) = fit.triggering, clock[-1], parents
     log_odds = fit.log_odds
     p_background = logistic(log_odds)
     triggered = fit.sums[:, 0] + 1e-300

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from quakesift.catalog.events import Events
+from quakesift.completeness.estimate import Completeness
 from quakesift.etas.fit.map_em import fit_map_em
 from quakesift.learn.features.table import Features, finite_table
 from quakesift.neighbors.proximity import Proximity, find_links
@@ -20,13 +20,14 @@ def neighbor_columns(count: int) -> tuple[str, ...]:
 COLUMNS = (*neighbor_columns(NEIGHBORS), *ETAS_COLUMNS)
 
 
-def compute(events: Events) -> Features:
+def compute(completeness: Completeness) -> Features:
     """As in the authors' scripts, the ETAS background rate and probability are added.
 
     Both come from the catalog itself, so a simulated one never shows the model that made it.
     """
+    events = completeness.events
     links = find_links(events, Proximity(b=1.0, fractal_dimension=1.6).resolve(events), NEIGHBORS)
-    parent, fit = links.index[:, 0], fit_map_em(events)
+    parent, fit = links.index[:, 0], fit_map_em(completeness)
     values = [
         *np.stack([links.log_eta, links.log_t, links.log_r], axis=2).reshape(len(events), -1).T,
         (events.magnitude[parent] - events.magnitude) * (parent >= 0),

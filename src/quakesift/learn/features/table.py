@@ -1,6 +1,5 @@
 """What a feature set returns."""
 
-from collections.abc import Callable
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -13,14 +12,12 @@ from quakesift.numerics.arrays import Floats, Ints
 class Features:
     """One row for each event in time order, with its likeliest parent (-1 if none is earlier).
 
-    `summary` holds what was estimated for the catalog as a whole. `finish` takes the model's
-    probabilities and the parents, and gives the final ones.
+    `summary` holds what was estimated for the catalog as a whole.
     """
 
     table: pd.DataFrame
     parent: Ints
     summary: dict[str, float] = field(default_factory=dict)
-    finish: Callable[[Floats, Ints], tuple[Floats, Ints]] | None = None
 
 
 def finite_table(columns: dict[str, Floats]) -> pd.DataFrame:

@@ -11,29 +11,21 @@ from quakesift.catalog.events import Events
 from quakesift.declustering.scope import profile
 from quakesift.files import atomic_path
 from quakesift.learn.examples import examples
-from quakesift.learn.features import FEATURE_SETS
+from quakesift.learn.features import FEATURE_SETS, FeatureSet, Named
 from quakesift.platform.tracking.store import EXPERIMENTS, make_folder
-from quakesift.platform.versioning.provenance import source_digest
+from quakesift.platform.versioning.provenance import code_digest
 
 CACHE = EXPERIMENTS / "cache"
-FEATURE_SOURCES = (
-    "etas/**/*.py",
-    "completeness/*.py",
-    "neighbors/*.py",
-    "learn/features/**/*.py",
-    "learn/examples.py",
-    "declustering/scope.py",
-    *(f"catalog/{name}.py" for name in ("epicentres", "magnitudes")),
-)
 
 
-def feature_code(feature_set: str) -> list[str]:
-    """The name of a feature set, and digests of the code that computes it."""
-    plugin = FEATURE_SETS.code(feature_set)
-    return [feature_set, source_digest(*FEATURE_SOURCES), *filter(None, [plugin])]
+def feature_code(feature_set: Named) -> list[object]:
+    """The name and settings of a feature set, and digests of the code that computes it."""
+    chosen = FeatureSet.named(feature_set)
+    ours = code_digest("quakesift.learn.examples", "quakesift.declustering.scope")
+    return [chosen.name, chosen.settings, ours, FEATURE_SETS.code(chosen.name)]
 
 
-def labelled(catalog: pd.DataFrame, feature_set: str) -> pd.DataFrame:
+def labelled(catalog: pd.DataFrame, feature_set: Named) -> pd.DataFrame:
     table = examples(catalog, feature_set)
     table.attrs = catalog.attrs | {"profile": profile(Events.from_frame(catalog))}
     return table

@@ -19,6 +19,7 @@ from quakesift.declustering.scope import profile
 from quakesift.errors import InputError, QuakesiftWarning, require, unknown, warn
 from quakesift.io.reading import read_catalog
 from quakesift.learn.examples import LABEL, POSTERIOR
+from quakesift.learn.features import Named
 from quakesift.learn.labels import labelled_events, looks_inverted
 from quakesift.platform.datasets.cache import CACHE, cached, feature_code, labelled
 from quakesift.platform.tracking.run import Run
@@ -53,15 +54,15 @@ class LabelledFile:
         stamp = Path(self.file).resolve(), status.st_size, status.st_mtime_ns, status.st_ctime_ns
         return _facts(self.file, self.label, json.dumps(self.reading), stamp)
 
-    def key(self, feature_set: str | None = None) -> str:
+    def key(self, feature_set: Named | None = None) -> str:
         return digest(
             [self.facts()["content"], *(feature_code(feature_set) if feature_set else [])]
         )
 
-    def path(self, feature_set: str | None) -> Path:
+    def path(self, feature_set: Named | None) -> Path:
         return CACHE / "features" / f"{self.key(feature_set)}.pq"
 
-    def examples(self, feature_set: str) -> pd.DataFrame:
+    def examples(self, feature_set: Named) -> pd.DataFrame:
         try:
             table = cached(self.path(feature_set), lambda: labelled(self.catalog(), feature_set))
         except InputError as error:

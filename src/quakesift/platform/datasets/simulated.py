@@ -15,25 +15,18 @@ from quakesift.etas.model.background import SYNTHETIC_MAPS
 from quakesift.etas.simulation import simulate_world
 from quakesift.etas.simulation.world import World
 from quakesift.learn.examples import LABEL
+from quakesift.learn.features import Named
 from quakesift.platform.config.schema import RunConfig, check_name, plain
 from quakesift.platform.datasets.cache import CACHE, cached, feature_code, labelled
-from quakesift.platform.datasets.cache import FEATURE_SOURCES as FEATURE_SOURCES
 from quakesift.platform.datasets.choice import SPLITS, Catalogs
 from quakesift.platform.datasets.draws import log_draws
 from quakesift.platform.datasets.files import LabelledFile, log_files
 from quakesift.platform.tracking.run import Run
 from quakesift.platform.versioning.provenance import (
+    code_digest,
     digest,
     file_digest,
-    source_digest,
     table_digest,
-)
-
-SIMULATOR_SOURCES = (
-    "etas/simulation/*.py",
-    *(f"etas/model/{name}.py" for name in ("background", "smoothing", "triggering")),
-    "numerics/fastmath.py",
-    *(f"catalog/{name}.py" for name in ("events", "geometry", "region")),
 )
 
 
@@ -64,23 +57,24 @@ class Recipe:
     seed: tuple[int, ...]
     posterior: bool = True
 
-    def key(self, feature_set: str | None = None) -> str:
+    def key(self, feature_set: Named | None = None) -> str:
         maps = [file_digest(path) for path in map_files(self.world)]
         # A range typed as 1 or as 1.0 is one range; NumPy may change its random streams.
         world = {name: _as_floats(value) for name, value in plain(self.world).items()}
-        parts = [world, maps, self.seed, np.__version__, source_digest(*SIMULATOR_SOURCES)]
+        simulator = code_digest("quakesift.etas.simulation.catalogs")
+        parts = [world, maps, self.seed, np.__version__, simulator]
         if not self.posterior:
             parts.append("no posterior")
         return digest([*parts, *feature_code(feature_set)] if feature_set else parts)
 
-    def path(self, feature_set: str | None = None) -> Path:
+    def path(self, feature_set: Named | None = None) -> Path:
         return CACHE / ("features" if feature_set else "catalogs") / f"{self.key(feature_set)}.pq"
 
     def catalog(self) -> pd.DataFrame:
         """`attrs` holds `parameters`, `refused`, `ceiling` and the content's `digest`."""
         return cached(self.path(), self._simulate)
 
-    def examples(self, feature_set: str) -> pd.DataFrame:
+    def examples(self, feature_set: Named) -> pd.DataFrame:
         """The feature set's columns and the labels, with the catalog's `attrs`."""
         return cached(self.path(feature_set), lambda: labelled(self.catalog(), feature_set))
 
@@ -102,7 +96,7 @@ class Split:
     """Iterating reads one catalog's examples at a time, so that many need little memory."""
 
     recipes: Sequence[Recipe | LabelledFile]
-    feature_set: str
+    feature_set: Named
 
     def __len__(self) -> int:
         return len(self.recipes)
@@ -121,7 +115,7 @@ def simulate(
     run: Run,
     world: World,
     counts: Catalogs,
-    feature_set: str,
+    feature_set: Named,
     name: str = "etas",
     scored: bool = True,
 ) -> dict[str, Split]:
@@ -154,7 +148,9 @@ def simulate(
     return splits
 
 
-def fill_cache(run: Run, wanted: Sequence[Recipe | LabelledFile], feature_set: str | None) -> None:
+def fill_cache(
+    run: Run, wanted: Sequence[Recipe | LabelledFile], feature_set: Named | None
+) -> None:
     missing = [(each, feature_set) for each in wanted if not each.path(feature_set).exists()]
     if drawn := sum(isinstance(each, Recipe) for each in wanted):
         new = sum(isinstance(each, Recipe) and not each.path().exists() for each, _ in missing)
@@ -190,7 +186,7 @@ def log_catalogs(run: Run, name: str, split: str, tables: Iterable[pd.DataFrame]
     return facts
 
 
-def _fill(job: tuple[Recipe | LabelledFile, str | None, Path]) -> pd.DataFrame | None:
+def _fill(job: tuple[Recipe | LabelledFile, Named | None, Path]) -> pd.DataFrame | None:
     """A worker that does not share the caller's cache sends the table back."""
     recipe, feature_set, callers_cache = job
     table = recipe.examples(feature_set) if feature_set else recipe.catalog()

@@ -1,42 +1,28 @@
 """Methods and trained models by the names that users give them, and their scores on a catalog."""
 
 import re
-import warnings
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+from dataclasses import fields
 from pathlib import Path
-from typing import NamedTuple
-
-import numpy as np
-import pandas as pd
+from typing import Any, NamedTuple
 
 from quakesift.declustering.methods import METHODS
-from quakesift.declustering.run import run_method
-from quakesift.errors import InputError, require, unknown
-from quakesift.io.frame import REQUIRED
-from quakesift.learn.examples import LABEL, POSTERIOR
-from quakesift.learn.metrics import score
+from quakesift.declustering.run import settings_class
+from quakesift.errors import InputError, unknown
+from quakesift.evaluation.scoring import NamedMethod, find_peer, score_method
 from quakesift.learn.model import Model
-from quakesift.numerics.arrays import Floats
 from quakesift.platform.datasets.files import LabelledFile
 from quakesift.platform.datasets.simulated import Recipe
-from quakesift.platform.evaluation.leaderboard import find_peer
 from quakesift.platform.models.registry import fetch_model, pinned
 from quakesift.platform.tracking.store import Store
 
-# A run has the parameter evaluated.KEY for each contestant, and its metrics under methods/KEY/.
+# A run has the parameter evaluated.KEY for each method, and its metrics under methods/KEY/.
 EVALUATED, SCORES = "evaluated", "methods"
 _PEER = re.compile(r"[\w.]+:[\w.]+")
 
 
-class Contestant(NamedTuple):
-    """`name` is a method, a model's address or file, or `module:function`."""
-
-    name: str
-    model: Model | None = None
-
-
 class Task(NamedTuple):
-    contestant: Contestant
+    method: NamedMethod
     source: Recipe | LabelledFile
     seed: int
 
@@ -45,7 +31,7 @@ def is_address(name: str) -> bool:
     return name.startswith(("models:/", "runs:/"))
 
 
-def check_contestant(name: str) -> None:
+def check_method(name: str) -> None:
     """All that can be checked without a store."""
     if name in METHODS or is_address(name) or Path(name).is_file():
         return
@@ -57,32 +43,44 @@ def check_contestant(name: str) -> None:
     find_peer(name)
 
 
-def contestants(store: Store, names: Sequence[str]) -> dict[str, Contestant]:
-    """Each once, by a key that MLflow takes in the name of a metric."""
+def named_methods(
+    store: Store, names: Sequence[str], settings: Mapping[str, Any] | None = None
+) -> dict[str, NamedMethod]:
+    """Each once, by a key that MLflow takes in a metric's name, with the settings that it has."""
     exact = [
         each for n in names for each in (pinned(store, n) if n.startswith("models:/") else [n])
     ]
-    found: dict[str, Contestant] = {}
+    found: dict[str, NamedMethod] = {}
     for name in dict.fromkeys(exact):
         key = re.sub(r"^models:/(.*)/(\d+)$", r"\1.v\2", name)
         key = re.sub(r"[^\w.-]+", "_", key, flags=re.ASCII).strip("._")[-100:] or "model"
         while key in found:
             key += "_"
-        found[key] = Contestant(name, _load(store, name))
-    return found
+        found[key] = NamedMethod(name, _load(store, name))
+    known = {key: _setting_names(each) for key, each in found.items()}
+    for setting in settings or {}:
+        if not any(setting in each for each in known.values()):
+            raise unknown("setting", setting, sorted(set().union(*known.values())))
+    return {
+        key: each._replace(settings={k: v for k, v in (settings or {}).items() if k in known[key]})
+        for key, each in found.items()
+    }
+
+
+def _setting_names(method: NamedMethod) -> set[str]:
+    if method.model is None and method.name not in METHODS:
+        return set()
+    return {field.name for field in fields(settings_class(method.name, method.model))}
 
 
 def score_task(task: Task) -> dict[str, float] | str:
-    """The scores on every event of one catalog, or why the contestant refused it."""
-    catalog = task.source.catalog()
-    # The labels stay out of the contestant's reach.
-    events = catalog[[name for name in (*REQUIRED, "depth") if name in catalog]]
+    """The scores on every event of one catalog, or why the method refused it."""
     try:
-        with warnings.catch_warnings(action="ignore"):
-            p_background = _predict(task.contestant, events, task.seed)
+        scores = score_method(task.method, task.source.catalog(), task.seed)
     except InputError as error:
         return str(error)
-    return score(p_background, catalog[LABEL], catalog.get(POSTERIOR))
+    del scores["cpu_seconds"]  # It includes compiling, and a repeated run must give the same.
+    return scores
 
 
 def _load(store: Store, name: str) -> Model | None:
@@ -93,18 +91,3 @@ def _load(store: Store, name: str) -> Model | None:
         return Model.load(file)
     except InputError as error:
         raise InputError(str(error).replace(str(file), name)) from None
-
-
-def _predict(contestant: Contestant, events: pd.DataFrame, seed: int) -> Floats:
-    name, model = contestant
-    if model is None and name not in METHODS:
-        p_background = np.asarray(find_peer(name)(events.copy()), dtype=float)
-        require(
-            p_background.shape == (len(events),)
-            and ((p_background >= 0) & (p_background <= 1)).all(),
-            "It must return a probability from 0 to 1 for each row.",
-        )
-        return p_background
-    result = run_method(events, None if model else name, model, mc="none", seed=seed)
-    # Rounding can make two events one duplicate, and the second is then no background.
-    return result["p_background"].fillna(0).to_numpy()

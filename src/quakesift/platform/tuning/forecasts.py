@@ -15,11 +15,10 @@ from quakesift.platform.config.schema import plain
 from quakesift.platform.tracking.run import Run, metric_entities
 from quakesift.platform.tuning.space import Dimension, Tuning
 from quakesift.platform.tuning.study import Claim, Study, open_study
-from quakesift.platform.versioning.provenance import digest, source_digest, table_digest
+from quakesift.platform.versioning.provenance import code_digest, digest, table_digest
 from quakesift.settings import build_settings
 
 _POLL_S = 1.0
-_SOURCES = ("features", "learned", "periods", "training/fitting", "training/folds")
 
 
 def with_values(learner: Learner, values: Mapping[str, object]) -> Learner:
@@ -42,7 +41,7 @@ def tune_learner(
     identity = [
         [table_digest(part) for fold in folds for part in (fold.training, fold.tested)],
         *plain([fixed, start, space, replace(tuning, trials=0), run.config.seed]),
-        source_digest(*(f"forecasting/{name}.py" for name in _SOURCES)),
+        code_digest(__name__),
     ]
 
     name = f"{run.config.name}-{digest(identity)[:12]}"

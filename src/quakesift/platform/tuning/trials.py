@@ -18,7 +18,7 @@ from quakesift.platform.tracking.store import FOLDS
 from quakesift.platform.training.estimator import ModelConfig
 from quakesift.platform.tuning.space import Dimension, Problem, Tuning, cross_validate
 from quakesift.platform.tuning.study import Claim, Study, open_study
-from quakesift.platform.versioning.provenance import digest, source_digest, table_digest
+from quakesift.platform.versioning.provenance import code_digest, digest, table_digest
 
 _POLL_S = 1.0
 
@@ -50,16 +50,7 @@ def tune(
         table_digest(problem.table.assign(fold=problem.fold)),
         *plain([fixed, space, replace(tuning, trials=0), target, problem.seed]),
         *model.code(),
-        source_digest(
-            "learn/estimators.py",
-            "learn/clusters.py",
-            "learn/external/*.py",
-            "learn/metrics.py",
-            "platform/tuning/samplers.py",
-            "platform/tuning/scoring.py",
-            "platform/tuning/space.py",
-            "platform/tuning/pruning.py",
-        ),
+        code_digest(__name__),
     ]
     name = f"{run.config.name}-{label}-{digest(identity)[:12]}"
     with open_study(run.store, run.config.tracking, name, space, tuning, problem.seed) as study:

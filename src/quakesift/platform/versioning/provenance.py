@@ -3,6 +3,7 @@
 import hashlib
 import json
 import platform
+import re
 import subprocess
 from functools import cache
 from importlib.metadata import distributions
@@ -14,6 +15,10 @@ import pandas as pd
 _PACKAGE = Path(__file__).resolve().parents[2]
 # MLflow keeps at most 36 characters of a dataset's digest.
 DIGEST_LENGTH = 32
+_IMPORT = re.compile(
+    r"^\s*(?:from (quakesift[\w.]*) import (\([^)]*\)|.*)|import (quakesift[\w.]*))", re.M
+)
+_DATA = (".json", ".toml", ".yaml")
 
 
 def digest(value: Any) -> str:
@@ -37,6 +42,37 @@ def source_digest(*patterns: str) -> str:
     """Of the package's own files that match."""
     files = sorted({path for pattern in patterns for path in _PACKAGE.glob(pattern)})
     return digest({path.relative_to(_PACKAGE).as_posix(): file_digest(path) for path in files})
+
+
+def code_digest(*modules: str) -> str:
+    """Of these modules of the package, and of all in it that they import, however indirectly."""
+    return source_digest(*(path.relative_to(_PACKAGE).as_posix() for path in reached(*modules)))
+
+
+@cache
+def reached(*modules: str) -> frozenset[Path]:
+    """The files that the modules may run or read: their imports, and the data beside those."""
+    found, waiting = set[Path](), [_file_of(name) for name in modules]
+    assert all(waiting), f"Not all of {modules} exist."
+    while waiting:
+        path = waiting.pop()
+        if path is None or path in found:
+            continue
+        found.add(path)
+        names = [f"quakesift.{'.'.join(path.parent.relative_to(_PACKAGE).parts)}"]
+        for module, members, whole in _IMPORT.findall(path.read_text(encoding="utf-8")):
+            names += [module or whole, *(f"{module}.{m}" for m in re.findall(r"\w+", members))]
+        waiting += map(_file_of, names)
+    folders = {path.parent for path in found} - {_PACKAGE}
+    data = (path for folder in folders for path in folder.iterdir() if path.suffix in _DATA)
+    return frozenset([*found, *data])
+
+
+def _file_of(module: str) -> Path | None:
+    """None for what is no module, and for the top of the package, which names everything."""
+    path = _PACKAGE.joinpath(*module.split(".")[1:])
+    choices = () if path == _PACKAGE else (path / "__init__.py", path.with_suffix(".py"))
+    return next((each for each in choices if each.is_file()), None)
 
 
 @cache

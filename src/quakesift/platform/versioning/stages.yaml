@@ -7,7 +7,7 @@ stages:
   features:
     cmd: quakesift run --from params.yaml stage=features
     deps: [experiments/pipeline/catalogs]
-    params: [features.name]
+    params: [features]
     outs: [experiments/pipeline/features]
   train:
     cmd: quakesift run --from params.yaml stage=train

@@ -12,12 +12,13 @@ from scipy.spatial import KDTree
 from quakesift.catalog.events import DAYS_PER_YEAR, MICROSECONDS_PER_DAY, Events
 from quakesift.catalog.region import Region
 from quakesift.catalog.windows import kagan
+from quakesift.completeness.magnitudes import small_sample_mc
 from quakesift.errors import require
 from quakesift.forecasting.core.cluster import STRONG_TENTHS, to_tenths
 from quakesift.forecasting.outlook.features import YOUNGEST_DAYS
 from quakesift.forecasting.outlook.measurements import measure
 from quakesift.forecasting.outlook.periods import SIZES, period_ends
-from quakesift.forecasting.outlook.sequence import MC_SAMPLE, Sequence, completeness, reach_km
+from quakesift.forecasting.outlook.sequence import MC_SAMPLE, Sequence, reach_km
 from quakesift.io.frame import parse_time
 from quakesift.numerics.arrays import Bools, Floats, Ints
 from quakesift.progress import progress
@@ -80,7 +81,7 @@ def _is_well_recorded(events: Events, tenths: Ints, wanted: Bools) -> Bools:
         sizes = tenths[members]
         could = wanted[members] & (sizes - STRONG_TENTHS >= np.minimum.accumulate(sizes))
         for k in np.flatnonzero(could & (np.arange(len(members)) >= _FEWEST_FOR_MC)):
-            mc = completeness(sizes[max(0, k - MC_SAMPLE) : k])
+            mc = small_sample_mc(sizes[max(0, k - MC_SAMPLE) : k])
             passes[members[k]] = sizes[k] - STRONG_TENTHS >= mc
     return passes
 
