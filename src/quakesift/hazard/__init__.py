@@ -1,0 +1,1 @@
+"""From a catalog to what a hazard model takes: rates by magnitude, and maps."""
