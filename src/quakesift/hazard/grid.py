@@ -66,7 +66,9 @@ class Grid:
             return cells
         table = read_cells(cells)
         try:
-            return cls._of_centres(*(table[name].to_numpy() for name in _NAMES), cell_size)
+            return cls._of_centres(
+                table["longitude"].to_numpy(), table["latitude"].to_numpy(), cell_size
+            )
         except InputError as error:
             raise InputError(f"{_called(cells)}: {error}") from None
 

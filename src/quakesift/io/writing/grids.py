@@ -31,7 +31,7 @@ def write_grid_csv(table: pd.DataFrame, path: str | os.PathLike[str]) -> None:
 def csep_magnitude_edges(lowest: float) -> Floats:
     """CSEP's bins: tenths from `lowest`, of which the last starts near 8.95 and ends at 10."""
     starts = lowest + 0.1 * np.arange(max(round((8.95 - lowest) / 0.1 + 0.01), 0) + 1)
-    return np.round(np.r_[starts, max(10.0, starts[-1] + 0.1)], 6)
+    return np.append(starts, max(10.0, starts[-1] + 0.1)).round(6)
 
 
 def write_csep_grid(
