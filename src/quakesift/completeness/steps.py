@@ -28,7 +28,7 @@ def magnitude_steps(days: Floats, magnitude: Floats) -> Floats:
     np.add.at(counts, (np.searchsorted(places, np.arange(len(days)), "right"), kind), 1)
     penalty = _SIZE_EVIDENCE + _SIZE_EVIDENCE_PER_EVENT * len(days)
     fixed = np.zeros(len(places), bool)
-    cuts = places[_partition(counts.cumsum(axis=0), places * 1.0, fixed, penalty, 3.0)]
+    cuts = places[partition(counts.cumsum(axis=0), places * 1.0, fixed, penalty, 3.0)]
     for k in range(1, len(cuts) - 1):
         before, after = (
             np.bincount(kind[cuts[i] : cuts[i + 1]], minlength=counts.shape[1]) + 0.05
@@ -57,7 +57,7 @@ def rate_steps(days: Floats, weight: Floats, known: Floats, shortest_days: float
     edges = np.union1d(known, times[(times > known[0]) & (times < known[-1])])
     counts = np.append(total[np.searchsorted(days, edges[:-1])], total[-1])[:, None]
     penalty = _RATE_EVIDENCE + _RATE_EVIDENCE_PER_EVENT * total[-1]
-    return edges[_partition(counts, edges, np.isin(edges, known), penalty, shortest_days)]
+    return edges[partition(counts, edges, np.isin(edges, known), penalty, shortest_days)]
 
 
 def _places(count: int) -> Ints:
@@ -67,7 +67,7 @@ def _places(count: int) -> Ints:
 
 
 @kernel()
-def _partition(counts: Floats, length: Floats, fixed: Bools, penalty: float, least: float) -> Ints:
+def partition(counts: Floats, length: Floats, fixed: Bools, penalty: float, least: float) -> Ints:
     """The cuts that maximise Σ n·ln(n / length) less a penalty each; both are cumulative.
 
     A step is at least `least` long, unless it runs between two `fixed` cuts.
