@@ -12,6 +12,16 @@ def test_every_alias_is_the_module_itself():
         assert module.__spec__.name == f"quakesift.{name}"
 
 
+def test_a_packages_alias_covers_its_modules():
+    from quakesift.catalog.reading.bulletins import isf
+    from quakesift.nestore.model import ForecastModel
+
+    assert isf is import_module("quakesift.io.reading.bulletins.isf")
+    assert ForecastModel.__module__ == "quakesift.forecasting.nestore.model"
+    with pytest.raises(ModuleNotFoundError):
+        import_module("quakesift.nestore.nothing")
+
+
 def test_an_alias_serves_a_from_import():
     from quakesift.workflows.serving import _load_pyfunc
 

@@ -28,21 +28,59 @@ def decluster(
     trust: Iterable[str] = (),
     **settings: Any,
 ) -> pd.DataFrame:
-    """Tell background events from triggered ones.
+    """Tell background earthquakes from triggered ones.
 
-    `method` is learned (the default), sml, etas, nn-threshold, nn-thinning, gardner-knopoff or
-    reasenberg, and `settings` are that method's. `model` is a model file or models:/NAME@ALIAS.
-    `mc` is a magnitude, "auto" or "none"; left out, it is "none" for learned and the window
-    methods, and "auto" for the rest. `select` is "threshold", the most accurate event by event, or
-    "sample", a draw that keeps the rate right. `completeness` replaces the estimated one: a
-    column's name, or rows or a file of year and magnitude. `trust` names the types that a
-    scikit-learn model may hold beyond the usual ones.
+    Parameters
+    ----------
+    catalog : pandas.DataFrame or path
+        Earthquakes with `time` (UTC), `latitude`, `longitude` and `magnitude`, in any order.
+    method : str, optional
+        "learned" (the default), "sml", "etas", "nn-threshold", "nn-thinning", "gardner-knopoff",
+        "reasenberg" or a plug-in's name.
+    model : str or path, optional
+        A trained model to use instead of a method: its file, or ``models:/NAME@ALIAS``.
+    mc : float, "auto" or "none", optional
+        The lowest magnitude to use. Left out, it is "none" for the default and the window methods,
+        which then label every earthquake, and "auto" for the rest.
+    select : "threshold" or "sample"
+        How probabilities become labels. The threshold of 0.5 is the most accurate event by event.
+        A random draw keeps the rate right.
+    seed : int
+        Seeds every random draw.
+    completeness : str, path or rows, optional
+        Replaces the estimated completeness: a column's name, or rows or a file of year and Mc.
+    trust : iterable of str
+        Types that a scikit-learn model may hold beyond the usual ones.
+    **settings
+        The method's own settings, such as ``omori_taper_years`` for the default.
 
-    Returns the catalog, row for row, with `status`, `p_background`, `is_background`,
-    `cluster_id`, `parent` (a row position), `is_mainshock` and `mc_local`.
+    Returns
+    -------
+    pandas.DataFrame
+        The catalog, row for row, with `status`, `p_background`, `is_background`, `cluster_id`,
+        `parent` (a row position), `is_mainshock` and `mc_local`. ``attrs["declustering"]`` holds
+        the summary, the settings and the parts of ETAS that were taken up.
 
-    >>> result = decluster(catalog, method="gardner-knopoff", window="gruenthal")
-    >>> mainshocks = result[result["is_mainshock"]]
+    Raises
+    ------
+    InputError
+        If the catalog or a setting cannot be used.
+
+    References
+    ----------
+    Zhuang, Ogata & Vere-Jones (2002), Stochastic declustering of space-time earthquake
+    occurrences, J. Am. Stat. Assoc. 97, 369–380.
+
+    Aden-Antoniów, Frank & Seydoux (2022), An adaptable random forest model for the
+    declustering of earthquake catalogs, J. Geophys. Res. Solid Earth 127.
+
+    Examples
+    --------
+    >>> import quakesift
+    >>> catalog = quakesift.read_catalog(quakesift.sample_path())
+    >>> result = quakesift.decluster(catalog, method="gardner-knopoff")
+    >>> int(result["is_mainshock"].sum())
+    2295
     """
     # Imported here, so that a forecast does not wait for the declustering kernels.
     from quakesift.declustering.run import run_method

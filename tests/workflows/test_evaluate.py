@@ -101,3 +101,15 @@ def test_bad_input_is_refused_before_any_work(override, cause, invoke, tmp_path,
     done = invoke("run", "experiment=evaluate", override)
     assert (done.exit_code, cause in done.stderr) == (2, True), done.stderr
     assert not list(Path().iterdir())
+
+
+def test_a_sweep_reaches_the_default_methods_settings(store, invoke):
+    sweep = "experiment=evaluate", "methods=[learned]", "catalogs.test=1", "etas.events=400"
+    done = invoke("run", *sweep, "settings.lowest_p=0.9,1.9", "execution=serial", "--multirun")
+    assert done.exit_code == 0, done.stderr
+    runs = store.client.search_runs([store.client.get_experiment_by_name("evaluate").experiment_id])
+    brier = {r.data.params.get("settings.lowest_p"): r.data.metrics.get("brier") for r in runs}
+    assert brier["0.9"] < brier["1.9"]
+    assert "1.9" in invoke("compare").stdout
+    refused = invoke("run", *sweep, "settings.lowest=1")
+    assert refused.exit_code == 2 and "lowest_p" in refused.stderr

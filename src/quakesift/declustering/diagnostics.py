@@ -85,9 +85,32 @@ class Diagnostics:
 
 
 def diagnose(result: pd.DataFrame, seed: int = 0) -> Diagnostics:
-    """Test a result of `decluster`. η is measured with b = 1 and a fractal dimension of 1.6.
+    """Test a result of `decluster` in ways that need no labels.
 
-    >>> diagnose(decluster(catalog)).poisson["background"].brown_zhao
+    Parameters
+    ----------
+    result : pandas.DataFrame
+        What `decluster` returned, or that table read back from a file.
+    seed : int
+        Seeds the draw of background events that is tested under the name "sampled".
+
+    Returns
+    -------
+    Diagnostics
+        Tests of a steady Poisson process in `poisson`, b-values in `b`, Weibull fits to η in
+        `weibull`, and each label's `stability`. η has b = 1 and a fractal dimension of 1.6.
+
+    References
+    ----------
+    Luen & Stark (2012), Poisson tests of declustered catalogues, Geophys. J. Int. 189, 691–700.
+
+    Examples
+    --------
+    >>> import quakesift
+    >>> catalog = quakesift.read_catalog(quakesift.sample_path())
+    >>> checks = quakesift.diagnose(quakesift.decluster(catalog, "gardner-knopoff"))
+    >>> checks.b["mainshocks"].b < checks.b["all"].b
+    True
     """
     events, sets = event_sets(result, seed)
     part = complete_part(result, events)

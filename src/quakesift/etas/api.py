@@ -32,14 +32,41 @@ def fit_etas(
     region: RegionLike | None = None,
     **settings: Any,
 ) -> EtasFit:
-    """Fit the space-time ETAS model with a kernel background (Zhuang et al. 2002).
+    """Fit the space-time ETAS model with a kernel map of the background.
 
-    Events before `start` or outside `region` trigger but are not scored. `region` is
-    (W, E, S, N), a list of (longitude, latitude) vertices, or a CSV or GeoJSON file.
-    With `form="full"` the model is the one that the default declustering method stands on.
+    Parameters
+    ----------
+    catalog : pandas.DataFrame or path
+        Earthquakes with `time` (UTC), `latitude`, `longitude` and `magnitude`, in any order.
+    mc : float, "auto" or "none"
+        The lowest magnitude to use.
+    start, end : date or str, optional
+        The period to fit. Earlier events trigger, but are not scored.
+    region : sequence or path, optional
+        (W, E, S, N), a list of (longitude, latitude) vertices, or a CSV or GeoJSON file. Events
+        outside it trigger, but are not scored.
+    **settings
+        ``form`` is "classic", with eight parameters, or "full". The full form has the parts of the
+        default declustering method, but leaves the Omori tail untapered, so it finds less
+        background. The other settings are those of `FitSettings`.
 
-    >>> fit = fit_etas(catalog, mc=3.5, start="1985-01-01", bandwidth_neighbors=5)
-    >>> fit.parameters["p"], fit.standard_errors["p"]
+    Returns
+    -------
+    EtasFit
+        The `parameters` in days and km, their `standard_errors`, and each event's `p_background`.
+
+    References
+    ----------
+    Zhuang, Ogata & Vere-Jones (2002), Stochastic declustering of space-time earthquake
+    occurrences, J. Am. Stat. Assoc. 97, 369–380.
+
+    Examples
+    --------
+    >>> import quakesift
+    >>> catalog = quakesift.read_catalog(quakesift.sample_path())
+    >>> fit = quakesift.fit_etas(catalog, mc=4.5, start="1985-01-01")
+    >>> 1 < fit.parameters["p"] < 1.3
+    True
     """
     chosen = build_settings(FitSettings, settings)
     start_us = None if start is None else parse_time(start, "start")
@@ -61,12 +88,34 @@ def fit_etas(
 
 
 def score(fit: EtasFit | str | os.PathLike[str], catalog: Any, start: Any, end: Any) -> Score:
-    """The log-likelihood an event of the years from `start` to `end`, which the fit has not seen.
+    """The log-likelihood, for each event, of years that a fit has not seen.
 
-    Each event is forecast from the earlier ones of `catalog` alone.
+    Parameters
+    ----------
+    fit : EtasFit or path
+        A fit that ends no later than `start`.
+    catalog : pandas.DataFrame or path
+        The period's earthquakes and the earlier ones. Each is forecast from earlier ones alone.
+    start, end : date or str
+        The period to score.
 
-    >>> result = score(fit, catalog, "2014-01-01", "2020-01-01")
-    >>> result.temporal, result.spatial, result.gain_interval, result.events["rate"]
+    Returns
+    -------
+    Score
+        The mean `temporal` and `spatial` scores, their `gain` over a uniform Poisson process with
+        its `gain_interval`, and a table of the `events`.
+
+    References
+    ----------
+    Stockman, Lawson & Werner, EarthquakeNPP, arXiv:2410.08226.
+
+    Examples
+    --------
+    >>> import quakesift
+    >>> catalog = quakesift.read_catalog(quakesift.sample_path())
+    >>> fit = quakesift.fit_etas(catalog, mc=4.5, end="2010-01-01")
+    >>> quakesift.score(fit, catalog, "2010-01-01", "2020-01-01").gain > 0
+    True
     """
     loaded = fit if isinstance(fit, EtasFit) else EtasFit.load(fit)
     period = parse_time(start, "start"), parse_time(end, "end")
@@ -83,13 +132,37 @@ def simulate(
     posterior: bool = True,
     **ranges: Any,
 ) -> pd.DataFrame:
-    """A labelled ETAS catalog, from a fit, a saved fit, or parameters and their ranges.
+    """Simulate an ETAS catalog in which each event's origin is known.
 
-    `true_background`, `true_parent` and `generation` tell each event's origin. With `posterior`,
-    which visits all pairs, `true_p_background` is its probability under the generating model,
-    and `attrs["ceiling"]` the accuracy that no method can beat in expectation.
+    Parameters
+    ----------
+    source : EtasFit, path or mapping, optional
+        A fit, a saved fit, or parameters and their ranges.
+    seed : int
+        Seeds every random draw.
+    posterior : bool
+        Whether to compute each event's true probability, which visits all pairs.
+    **ranges
+        Parameters of `World`, each a number, ``[low, high]`` or ``[low, high, "log"]``.
 
-    >>> catalog = simulate(events=5000, p=[1.05, 1.2], background="faults", seed=1)
+    Returns
+    -------
+    pandas.DataFrame
+        A catalog with `true_background`, `true_parent` and `generation`. With `posterior` it also
+        has `true_p_background`, and ``attrs["ceiling"]`` is the accuracy that no method can beat
+        in expectation.
+
+    References
+    ----------
+    Ogata (1998), Space-time point-process models for earthquake occurrences, Ann. Inst. Stat.
+    Math. 50, 379–402.
+
+    Examples
+    --------
+    >>> import quakesift
+    >>> catalog = quakesift.simulate(events=1000, p=[1.05, 1.2], seed=1)
+    >>> catalog.attrs["ceiling"] > 0.9
+    True
     """
     check_seed(seed)
     if source is None or isinstance(source, Mapping):

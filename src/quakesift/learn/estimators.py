@@ -66,7 +66,36 @@ class Estimator(ClassifierMixin, BaseEstimator):
 
 
 class RandomForest(Estimator):
-    """scikit-learn's forest, with its settings."""
+    """A random forest, as scikit-learn grows it.
+
+    Parameters
+    ----------
+    n_estimators : int
+        The number of trees.
+    max_features : float or str
+        The share of the features that each split may choose from, or "sqrt" or "log2".
+    min_samples_leaf : int
+        The fewest events in a leaf.
+    max_depth : int, optional
+        The most splits from a root to a leaf.
+    max_samples : float, optional
+        The share of the events that each tree learns from.
+    random_state : int
+        Seeds every random draw.
+
+    References
+    ----------
+    Aden-Antoniów, Frank & Seydoux (2022), An adaptable random forest model for the
+    declustering of earthquake catalogs, J. Geophys. Res. Solid Earth 127.
+
+    Examples
+    --------
+    >>> import quakesift
+    >>> catalog = quakesift.simulate(events=500)
+    >>> X, y = quakesift.estimators.features(catalog), catalog["true_background"]
+    >>> quakesift.estimators.RandomForest(10).fit(X, y).score(X, y) > 0.7
+    True
+    """
 
     def __init__(
         self,
@@ -100,7 +129,35 @@ class RandomForest(Estimator):
 
 
 class XGBoost(Estimator):
-    """With `start_from`, the trees correct that column, which must hold log-odds."""
+    """Boosted trees, which learn from labels or from probabilities.
+
+    Parameters
+    ----------
+    n_estimators, max_depth : int
+        The number of trees, and the most splits from a root to a leaf.
+    learning_rate : float
+        The share of each tree's correction that is kept.
+    min_child_weight, reg_lambda : float
+        The least weight of a leaf, and the penalty on its squared value.
+    subsample, colsample_bynode : float
+        The share of the events that a tree sees, and of the features that a split sees.
+    start_from : str, optional
+        A column of log-odds, which the trees then correct.
+    random_state : int
+        Seeds every random draw.
+
+    References
+    ----------
+    Chen & Guestrin (2016), XGBoost: a scalable tree boosting system, Proc. KDD, 785–794.
+
+    Examples
+    --------
+    >>> import quakesift
+    >>> catalog = quakesift.simulate(events=500)
+    >>> X, y = quakesift.estimators.features(catalog), catalog["true_background"]
+    >>> quakesift.estimators.XGBoost(20).fit(X, y).score(X, y) > 0.7
+    True
+    """
 
     def __init__(
         self,
@@ -147,6 +204,21 @@ class LinearSvc(Estimator):
     """A linear SVC on standardised features.
 
     The margin becomes a probability by a fitted slope, which leaves the boundary in place.
+
+    Parameters
+    ----------
+    C : float
+        The inverse strength of the penalty on the weights.
+    random_state : int
+        Seeds every random draw.
+
+    Examples
+    --------
+    >>> import quakesift
+    >>> catalog = quakesift.simulate(events=500)
+    >>> X, y = quakesift.estimators.features(catalog), catalog["true_background"]
+    >>> quakesift.estimators.LinearSvc().fit(X, y).score(X, y) > 0.7
+    True
     """
 
     def __init__(self, C: float = 0.1, random_state: int = 0) -> None:
@@ -174,10 +246,27 @@ class Unsupervised(Estimator):
 
 
 class TwoMeans(Unsupervised):
-    """k-means on one catalog's standardised features, started from its split on η.
+    """k-means on one catalog's standardised features. It needs no labels.
 
-    `whiten` also removes their correlation, without which the clusters divide the long ridge of T
-    against R. `init` may be "k-means++" or "random" instead, for the best of `n_init` starts.
+    Parameters
+    ----------
+    n_init : int
+        With a random `init`, how many starts to choose the best from.
+    init : "eta", "k-means++" or "random"
+        How to start. "eta" is the catalog's split on η.
+    random_state : int
+        Seeds every random draw.
+    whiten : bool
+        Whether to remove the features' correlation. Otherwise the clusters divide the long ridge
+        along which rescaled time trades against rescaled distance.
+
+    Examples
+    --------
+    >>> import quakesift
+    >>> catalog = quakesift.simulate(events=500)
+    >>> X, y = quakesift.estimators.features(catalog), catalog["true_background"]
+    >>> quakesift.estimators.TwoMeans().fit(X, y).score(X, y) > 0.7
+    True
     """
 
     def __init__(
@@ -190,10 +279,24 @@ class TwoMeans(Unsupervised):
 
 
 class TwoGaussians(Unsupervised):
-    """A mixture of one catalog's standardised features, started from its split on η.
+    """A mixture of two Gaussians on one catalog's standardised features. It needs no labels.
 
-    That start draws nothing, so `random_state` has no effect. `covariance_type` is one of
-    scikit-learn's, or "auto": "full", but "tied" where a column repeats one value, as counts do.
+    Parameters
+    ----------
+    covariance_type : "auto", "full", "tied", "diag" or "spherical"
+        "auto" is "full", but "tied" where a column repeats one value, as counts do.
+    reg_covar : float
+        Added to each variance.
+    random_state : int
+        Has no effect, since the fit starts from the catalog's split on η.
+
+    Examples
+    --------
+    >>> import quakesift
+    >>> catalog = quakesift.simulate(events=500)
+    >>> X, y = quakesift.estimators.features(catalog), catalog["true_background"]
+    >>> quakesift.estimators.TwoGaussians().fit(X, y).score(X, y) > 0.7
+    True
     """
 
     def __init__(

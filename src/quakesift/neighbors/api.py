@@ -24,13 +24,42 @@ def nearest_neighbors(
     """The exact k nearest earlier neighbours of each row by η = Δt · r^df · 10^(−b·m).
 
     Δt is in years and strictly positive, r is the great-circle distance in km, and m is the
-    earlier event's magnitude (Zaliapin et al. 2008). `b` or `fractal_dimension` of None is
-    estimated; `min_distance_km` defaults to the resolution of the coordinates. With `among`,
-    neighbours are sought in that other catalog. Rows are counted by position, and those that
-    lack a time, place or magnitude neither have neighbours nor are one.
+    earlier event's magnitude. Rows that lack a time, place or magnitude neither have neighbours
+    nor are one.
 
-    >>> links = nearest_neighbors(catalog, k=10)
-    >>> links.index, links.log_eta
+    Parameters
+    ----------
+    catalog : pandas.DataFrame or path
+        Earthquakes with `time` (UTC), `latitude`, `longitude` and `magnitude`, in any order.
+    k : int
+        How many neighbours to find.
+    b, fractal_dimension : float or None
+        The b and df of η. None estimates the value from the catalog.
+    min_distance_km : float, optional
+        The least r. By default it is the resolution of the coordinates.
+    use_depth : bool
+        Whether r is measured between hypocentres.
+    among : pandas.DataFrame, optional
+        Another catalog in which to seek the neighbours.
+
+    Returns
+    -------
+    Links
+        `index`, `log_eta`, `log_t` and `log_r`, each of shape (rows, k), by row position and with
+        the nearest first. They are -1 and inf where there is no such neighbour.
+
+    References
+    ----------
+    Zaliapin, Gabrielov, Keilis-Borok & Wong (2008), Clustering analysis of seismicity and
+    aftershock identification, Phys. Rev. Lett. 101, 018501.
+
+    Examples
+    --------
+    >>> import quakesift
+    >>> catalog = quakesift.read_catalog(quakesift.sample_path())
+    >>> links = quakesift.nearest_neighbors(catalog, k=2)
+    >>> links.index[:2].tolist()
+    [[-1, -1], [0, -1]]
     """
     require(isinstance(k, Integral) and k >= 1, f"k must be a whole number from 1 up, not {k!r}.")
     proximity = Proximity(b, fractal_dimension, min_distance_km, use_depth)

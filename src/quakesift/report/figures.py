@@ -1,8 +1,4 @@
-"""The report's figures as functions of a result of `decluster`, which take and return axes.
-
->>> from quakesift.report import figures
->>> figures.plot_map(result).figure.savefig("map.pdf")
-"""
+"""The report's figures as functions of a result of `decluster`, which take and return axes."""
 
 import os
 from pathlib import Path
@@ -46,7 +42,30 @@ __all__ = [
 
 
 def save_figures(result: pd.DataFrame, folder: str | os.PathLike[str]) -> list[Path]:
-    """Write the figures of this result's report into `folder`, as PNG files."""
+    """Write the figures of this result's report into `folder`, as PNG files.
+
+    Parameters
+    ----------
+    result : pandas.DataFrame
+        A result of `decluster`.
+    folder : path
+        It is made if it is missing.
+
+    Returns
+    -------
+    list of pathlib.Path
+        The files written.
+
+    Examples
+    --------
+    >>> import quakesift
+    >>> from quakesift.report import figures
+    >>> result = quakesift.decluster(quakesift.simulate(events=500, slab_share=0.2), "nn-threshold")
+    >>> import tempfile
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     len(figures.save_figures(result, folder)) > 5
+    True
+    """
     view, paths = View(result), []
     try:
         Path(folder).mkdir(parents=True, exist_ok=True)

@@ -46,7 +46,27 @@ class Comparison:
 
 
 def plot_comparison(results: Mapping[str, Result], ax: Axes | None = None) -> Axes:
-    """Each method's cumulative background, and dashed its expected number where that differs."""
+    """Each method's cumulative background, and dashed its expected number where that differs.
+
+    Parameters
+    ----------
+    results : mapping of str to pandas.DataFrame
+        Results of `decluster` for one catalog, by name.
+    ax : matplotlib.axes.Axes, optional
+        Where to draw. By default, in a new figure.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+
+    Examples
+    --------
+    >>> import quakesift
+    >>> from quakesift.report import figures
+    >>> result = quakesift.decluster(quakesift.simulate(events=500, slab_share=0.2), "nn-threshold")
+    >>> other = quakesift.decluster(result, "reasenberg")
+    >>> ax = figures.plot_comparison({"eta": result, "links": other})
+    """
     comparison, ax = Comparison(results), axes(ax, WIDE)
     time_us = comparison.events.time_us
     for (name, view), colour in zip(comparison.views.items(), cycle(PALETTE)):
@@ -62,7 +82,27 @@ def plot_comparison(results: Mapping[str, Result], ax: Axes | None = None) -> Ax
 
 
 def plot_disagreement_map(results: Mapping[str, Result], ax: Axes | None = None) -> Axes:
-    """The events that some methods call background and others triggered."""
+    """The events that some methods call background and others triggered.
+
+    Parameters
+    ----------
+    results : mapping of str to pandas.DataFrame
+        Results of `decluster` for one catalog, by name.
+    ax : matplotlib.axes.Axes, optional
+        Where to draw. By default, in a new figure.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+
+    Examples
+    --------
+    >>> import quakesift
+    >>> from quakesift.report import figures
+    >>> result = quakesift.decluster(quakesift.simulate(events=500, slab_share=0.2), "nn-threshold")
+    >>> other = quakesift.decluster(result, "reasenberg")
+    >>> ax = figures.plot_disagreement_map({"eta": result, "links": other})
+    """
     comparison = Comparison(results)
     ax, x = catalog_map(ax, comparison.events)
     _draw_disputed(ax, comparison, x)
@@ -70,7 +110,27 @@ def plot_disagreement_map(results: Mapping[str, Result], ax: Axes | None = None)
 
 
 def plot_disagreement_time(results: Mapping[str, Result], ax: Axes | None = None) -> Axes:
-    """The events of `plot_disagreement_map`, in latitude against time."""
+    """The events of `plot_disagreement_map`, in latitude against time.
+
+    Parameters
+    ----------
+    results : mapping of str to pandas.DataFrame
+        Results of `decluster` for one catalog, by name.
+    ax : matplotlib.axes.Axes, optional
+        Where to draw. By default, in a new figure.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+
+    Examples
+    --------
+    >>> import quakesift
+    >>> from quakesift.report import figures
+    >>> result = quakesift.decluster(quakesift.simulate(events=500, slab_share=0.2), "nn-threshold")
+    >>> other = quakesift.decluster(result, "reasenberg")
+    >>> ax = figures.plot_disagreement_time({"eta": result, "links": other})
+    """
     comparison, ax = Comparison(results), axes(ax, WIDE)
     _draw_disputed(ax, comparison, date_numbers(comparison.events.time_us))
     latitude_time_axes(ax, comparison.events)

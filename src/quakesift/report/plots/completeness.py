@@ -10,7 +10,26 @@ from quakesift.report.view import Result, View
 
 
 def plot_completeness(result: Result, ax: Axes | None = None) -> Axes:
-    """Every event, by whether it reaches the local completeness, and that of the whole catalog."""
+    """Every event, by whether it reaches the local completeness, and that of the whole catalog.
+
+    Parameters
+    ----------
+    result : pandas.DataFrame
+        A result of `decluster`.
+    ax : matplotlib.axes.Axes, optional
+        Where to draw. By default, in a new figure.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+
+    Examples
+    --------
+    >>> import quakesift
+    >>> from quakesift.report import figures
+    >>> result = quakesift.decluster(quakesift.simulate(events=500, slab_share=0.2), "nn-threshold")
+    >>> ax = figures.plot_completeness(result)
+    """
     view, ax = View.of(result), axes(ax)
     events = view.events
     x = date_numbers(events.time_us)

@@ -23,7 +23,26 @@ _DEEP_RANGE_KM = 150
 
 
 def plot_probabilities(result: Result, ax: Axes | None = None) -> Axes:
-    """The histogram of `p_background`, coloured by the label that each event got."""
+    """The histogram of `p_background`, coloured by the label that each event got.
+
+    Parameters
+    ----------
+    result : pandas.DataFrame
+        A result of `decluster`.
+    ax : matplotlib.axes.Axes, optional
+        Where to draw. By default, in a new figure.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+
+    Examples
+    --------
+    >>> import quakesift
+    >>> from quakesift.report import figures
+    >>> result = quakesift.decluster(quakesift.simulate(events=500, slab_share=0.2), "nn-threshold")
+    >>> ax = figures.plot_probabilities(result)
+    """
     view, ax = View.of(result), axes(ax)
     edges = np.arange(21) / 20
     counts = {
@@ -46,7 +65,26 @@ def plot_probabilities(result: Result, ax: Axes | None = None) -> Axes:
 
 
 def plot_magnitudes(result: Result, ax: Axes | None = None) -> Axes:
-    """Magnitude-frequency of the complete years, before and after declustering, with Mc and b."""
+    """Magnitude-frequency of the complete years, before and after declustering, with Mc and b.
+
+    Parameters
+    ----------
+    result : pandas.DataFrame
+        A result of `decluster`.
+    ax : matplotlib.axes.Axes, optional
+        Where to draw. By default, in a new figure.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+
+    Examples
+    --------
+    >>> import quakesift
+    >>> from quakesift.report import figures
+    >>> result = quakesift.decluster(quakesift.simulate(events=500, slab_share=0.2), "nn-threshold")
+    >>> ax = figures.plot_magnitudes(result)
+    """
     view, ax = View.of(result), axes(ax)
     recent = view.events.time_us >= view.part.start_us
     magnitude, table = view.events.magnitude[recent], view.table
@@ -92,7 +130,26 @@ def plot_magnitudes(result: Result, ax: Axes | None = None) -> Axes:
 
 
 def plot_depths(result: Result, ax: Axes | None = None) -> Axes:
-    """How background and triggered events are each spread in depth."""
+    """How background and triggered events are each spread in depth.
+
+    Parameters
+    ----------
+    result : pandas.DataFrame
+        A result of `decluster`.
+    ax : matplotlib.axes.Axes, optional
+        Where to draw. By default, in a new figure.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+
+    Examples
+    --------
+    >>> import quakesift
+    >>> from quakesift.report import figures
+    >>> result = quakesift.decluster(quakesift.simulate(events=500, slab_share=0.2), "nn-threshold")
+    >>> ax = figures.plot_depths(result)
+    """
     view, ax = View.of(result), axes(ax)
     known = ~np.isnan(view.events.depth)
     if not known.any():

@@ -24,7 +24,28 @@ _MOST_RINGS = 30
 
 
 def plot_map(result: Result, ax: Axes | None = None, *, show: str = "all") -> Axes:
-    """Epicentres over coastlines. `show` is all, background, triggered or mainshocks."""
+    """Epicentres over coastlines.
+
+    Parameters
+    ----------
+    result : pandas.DataFrame
+        A result of `decluster`.
+    ax : matplotlib.axes.Axes, optional
+        Where to draw. By default, in a new figure.
+    show : "all", "background", "triggered" or "mainshocks"
+        Which events to draw.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+
+    Examples
+    --------
+    >>> import quakesift
+    >>> from quakesift.report import figures
+    >>> result = quakesift.decluster(quakesift.simulate(events=500, slab_share=0.2), "nn-threshold")
+    >>> ax = figures.plot_map(result)
+    """
     view = View.of(result)
     ax, x = catalog_map(ax, view.events)
     _draw_events(ax, view, x, show)
@@ -32,7 +53,28 @@ def plot_map(result: Result, ax: Axes | None = None, *, show: str = "all") -> Ax
 
 
 def plot_latitude_time(result: Result, ax: Axes | None = None, *, show: str = "all") -> Axes:
-    """Sequences show as vertical stripes. `show` is all, background, triggered or mainshocks."""
+    """Sequences show as vertical stripes.
+
+    Parameters
+    ----------
+    result : pandas.DataFrame
+        A result of `decluster`.
+    ax : matplotlib.axes.Axes, optional
+        Where to draw. By default, in a new figure.
+    show : "all", "background", "triggered" or "mainshocks"
+        Which events to draw.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+
+    Examples
+    --------
+    >>> import quakesift
+    >>> from quakesift.report import figures
+    >>> result = quakesift.decluster(quakesift.simulate(events=500, slab_share=0.2), "nn-threshold")
+    >>> ax = figures.plot_latitude_time(result)
+    """
     view, ax = View.of(result), axes(ax, WIDE)
     _draw_events(ax, view, date_numbers(view.events.time_us), show)
     latitude_time_axes(ax, view.events)

@@ -17,7 +17,26 @@ _NO_LINKS = "No event has an earlier neighbour."
 
 
 def plot_time_distance(result: Result, ax: Axes | None = None) -> Axes:
-    """The density of rescaled time T and distance R, or for a small catalog the events."""
+    """The density of rescaled time T and distance R, or for a small catalog the events.
+
+    Parameters
+    ----------
+    result : pandas.DataFrame
+        A result of `decluster`.
+    ax : matplotlib.axes.Axes, optional
+        Where to draw. By default, in a new figure.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+
+    Examples
+    --------
+    >>> import quakesift
+    >>> from quakesift.report import figures
+    >>> result = quakesift.decluster(quakesift.simulate(events=500, slab_share=0.2), "nn-threshold")
+    >>> ax = figures.plot_time_distance(result)
+    """
     view, ax = View.of(result), axes(ax)
     if not view.linked.any():
         return say_empty(ax, _NO_LINKS)
@@ -40,7 +59,26 @@ def plot_time_distance(result: Result, ax: Axes | None = None) -> Axes:
 
 
 def plot_proximity(result: Result, ax: Axes | None = None) -> Axes:
-    """The histogram of log η with a Weibull fit to each label, or nn-threshold's two Gaussians."""
+    """The histogram of log η with a Weibull fit to each label, or nn-threshold's two Gaussians.
+
+    Parameters
+    ----------
+    result : pandas.DataFrame
+        A result of `decluster`.
+    ax : matplotlib.axes.Axes, optional
+        Where to draw. By default, in a new figure.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+
+    Examples
+    --------
+    >>> import quakesift
+    >>> from quakesift.report import figures
+    >>> result = quakesift.decluster(quakesift.simulate(events=500, slab_share=0.2), "nn-threshold")
+    >>> ax = figures.plot_proximity(result)
+    """
     view, ax = View.of(result), axes(ax)
     if not view.linked.any():
         return say_empty(ax, _NO_LINKS)

@@ -25,7 +25,26 @@ _KOLMOGOROV_95 = 1.358
 
 
 def plot_cumulative(result: Result, ax: Axes | None = None) -> Axes:
-    """Counts of all events, background events, their expected number and mainshocks."""
+    """Counts of all events, background events, their expected number and mainshocks.
+
+    Parameters
+    ----------
+    result : pandas.DataFrame
+        A result of `decluster`.
+    ax : matplotlib.axes.Axes, optional
+        Where to draw. By default, in a new figure.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+
+    Examples
+    --------
+    >>> import quakesift
+    >>> from quakesift.report import figures
+    >>> result = quakesift.decluster(quakesift.simulate(events=500, slab_share=0.2), "nn-threshold")
+    >>> ax = figures.plot_cumulative(result)
+    """
     view, ax = View.of(result), axes(ax)
     for name, weight, style in [
         ("All events", np.ones(len(view.events)), {"color": COLOURS["all"]}),
@@ -38,7 +57,26 @@ def plot_cumulative(result: Result, ax: Axes | None = None) -> Axes:
 
 
 def plot_steadiness(result: Result, ax: Axes | None = None) -> Axes:
-    """In the complete part, each cumulative count less its own constant rate."""
+    """In the complete part, each cumulative count less its own constant rate.
+
+    Parameters
+    ----------
+    result : pandas.DataFrame
+        A result of `decluster`.
+    ax : matplotlib.axes.Axes, optional
+        Where to draw. By default, in a new figure.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+
+    Examples
+    --------
+    >>> import quakesift
+    >>> from quakesift.report import figures
+    >>> result = quakesift.decluster(quakesift.simulate(events=500, slab_share=0.2), "nn-threshold")
+    >>> ax = figures.plot_steadiness(result)
+    """
     view, ax = View.of(result), axes(ax)
     inside = view.part.inside
     events, days = view.events.take(inside), view.part.days[inside]

@@ -17,7 +17,28 @@ _LINEAR_DAYS = 0.01
 
 
 def plot_sequence_map(result: Result, ax: Axes | None = None, *, rank: int = 1) -> Axes:
-    """One cluster among the other events of its time. Rank 1 has the most events."""
+    """One cluster among the other events of its time.
+
+    Parameters
+    ----------
+    result : pandas.DataFrame
+        A result of `decluster`.
+    ax : matplotlib.axes.Axes, optional
+        Where to draw. By default, in a new figure.
+    rank : int
+        Which cluster to draw. 1 has the most events.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+
+    Examples
+    --------
+    >>> import quakesift
+    >>> from quakesift.report import figures
+    >>> result = quakesift.decluster(quakesift.simulate(events=500, slab_share=0.2), "nn-threshold")
+    >>> ax = figures.plot_sequence_map(result)
+    """
     view, ax = View.of(result), axes(ax)
     cluster = view.sequence(rank)
     extent, near = _surroundings(view, cluster)
@@ -28,7 +49,28 @@ def plot_sequence_map(result: Result, ax: Axes | None = None, *, rank: int = 1) 
 
 
 def plot_sequence(result: Result, ax: Axes | None = None, *, rank: int = 1) -> Axes:
-    """Magnitude against time from the mainshock, for the events of `plot_sequence_map`."""
+    """Magnitude against time from the mainshock, for the events of `plot_sequence_map`.
+
+    Parameters
+    ----------
+    result : pandas.DataFrame
+        A result of `decluster`.
+    ax : matplotlib.axes.Axes, optional
+        Where to draw. By default, in a new figure.
+    rank : int
+        Which cluster to draw. 1 has the most events.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+
+    Examples
+    --------
+    >>> import quakesift
+    >>> from quakesift.report import figures
+    >>> result = quakesift.decluster(quakesift.simulate(events=500, slab_share=0.2), "nn-threshold")
+    >>> ax = figures.plot_sequence(result)
+    """
     view, ax = View.of(result), axes(ax)
     cluster = view.sequence(rank)
     days = view.events.days - view.events.days[cluster.mainshock]
