@@ -11,7 +11,6 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from quakesift.completeness.estimate import Completeness
 from quakesift.completeness.usable import usable_events
 from quakesift.learn.estimators import LinearSvc, RandomForest, TwoGaussians, TwoMeans, XGBoost
 from quakesift.learn.features import FeatureSet
@@ -50,6 +49,6 @@ def features(catalog: Any, name: str = "forest", columns: list[str] | None = Non
     ['log_t', 'log_r', 'delta_m', 'siblings', 'offspring']
     """
     usable = usable_events(catalog, "none")
-    table = FeatureSet(name, columns).compute(Completeness(usable.events)).table
+    table = FeatureSet(name, columns).compute(usable.events).table
     order = np.argsort(usable.events.row)
     return table.iloc[order].set_axis(usable.catalog.index[usable.events.row[order]])

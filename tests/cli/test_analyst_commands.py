@@ -98,7 +98,7 @@ def test_fit_etas_writes_the_agreed_keys(invoke, catalog, tmp_path):
         (None, ["--mc", "9"], "No earthquake reaches"),
         (None, ["--mc", "high"], "mc must be"),
         (None, ["--seed", "-1"], "seed"),
-        (None, ["--set", "x=1"], "no settings"),
+        (None, ["--set", "x=1"], "Unknown setting"),
         (None, ["--set", "x"], "KEY=VALUE"),
         (None, ["--method", "reasenberg", "--set", "rfact=wide"], "rfact must be a number"),
         (None, ["--method", "gardner-knopoff", "--set", "window=big"], "uhrhammer"),

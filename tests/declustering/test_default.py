@@ -10,6 +10,7 @@ from pathlib import Path
 
 import pandas as pd
 import pytest
+from builders import simulated
 
 from quakesift import InputError, decluster, fit_etas, read_catalog, sample_path
 from quakesift.declustering.default.settings import DefaultSettings
@@ -55,7 +56,7 @@ SETTINGS = {
 
 @cache
 def catalog(name):
-    return read_catalog(CATALOGS[name])
+    return catalog("sample").head(400) if name == "early" else read_catalog(CATALOGS[name])
 
 
 @cache
@@ -84,8 +85,8 @@ def test_a_stored_model_on_the_full_features_gives_its_labels(name):
 def test_the_result_records_the_documented_settings_and_the_parts_taken_up():
     about = default("sample").attrs["declustering"]
     assert about["settings"] == {name: usual for name, (usual, _) in SETTINGS.items()}
-    assert about["parts"] == ["detection", "productivity", "ruptures", "kernel"]
-    assert "depth" in default("growing").attrs["declustering"]["parts"]
+    assert about["parts"] == ["detection", "depth", "productivity", "ruptures", "kernel"]
+    assert "kernel" not in decluster(simulated()).attrs["declustering"]["parts"]
     documented = "".join(kind.__doc__ for kind in DefaultSettings.__mro__)
     assert all(field.name in documented for field in fields(DefaultSettings))
 
@@ -93,7 +94,7 @@ def test_the_result_records_the_documented_settings_and_the_parts_taken_up():
 @pytest.mark.parametrize("setting", SETTINGS)
 def test_every_setting_changes_the_answer(setting):
     chosen = {setting: SETTINGS[setting][1]}
-    names = "growing", "sample"
+    names = "early", "growing", "sample"
     assert any(differs(decluster(catalog(name), **chosen), default(name)) for name in names)
 
 

@@ -3,12 +3,13 @@ import pandas as pd
 import pytest
 from sequences import cluster_of, events_of, history, sequence
 
+from quakesift.completeness.magnitudes import small_sample_mc
 from quakesift.forecasting.core.settings import NestoreSettings
 from quakesift.forecasting.nestore.features import NAMES, compute_features
 from quakesift.forecasting.outlook.features import to_features
 from quakesift.forecasting.outlook.measurements import measure
 from quakesift.forecasting.outlook.periods import accumulate
-from quakesift.forecasting.outlook.sequence import Sequence, completeness
+from quakesift.forecasting.outlook.sequence import Sequence
 
 YEAR = 8766
 
@@ -23,7 +24,7 @@ def test_completeness_is_the_cut_or_just_past_the_peak(rolls_off, expected):
     rng = np.random.default_rng(0)
     magnitude = rng.exponential(0.434, 100_000) + 0.5
     least = rng.normal(2.1, 0.2, len(magnitude)) if rolls_off else 1.95
-    assert completeness(np.rint(10 * magnitude[magnitude > least][:300]).astype(int)) in expected
+    assert small_sample_mc(np.rint(10 * magnitude[magnitude > least][:300]).astype(int)) in expected
 
 
 def test_nestores_features_are_nestores():

@@ -4,7 +4,7 @@ import pytest
 from quakesift.declustering.methods.learned import PACKAGED_MODEL
 from quakesift.learn.model import Model
 from quakesift.learn.predictors import Forest
-from quakesift.numerics.trees import along_paths
+from quakesift.numerics.trees import _are_small, along_paths
 
 
 def test_small_trees_give_the_same_sums_either_way():
@@ -14,7 +14,7 @@ def test_small_trees_give_the_same_sums_either_way():
     trees = forest.roots, forest.children, forest.feature, forest.threshold, forest.value
     expected = np.zeros(len(table))
     along_paths(0, len(table), table, *trees, expected)
-    assert forest._has_small_trees() and np.ptp(expected) > 0
+    assert _are_small(forest.roots, forest.children) and np.ptp(expected) > 0
     assert np.array_equal(forest.leaf_sum(table), expected)
 
 

@@ -104,7 +104,7 @@ def test_bad_input_is_refused_before_any_work(override, cause, invoke, tmp_path,
 
 
 def test_a_sweep_reaches_the_default_methods_settings(store, invoke):
-    sweep = "experiment=evaluate", "methods=[learned]", "catalogs.test=1", "etas.events=400"
+    sweep = "experiment=evaluate", "methods=[learned]", "catalogs.test=1"
     done = invoke("run", *sweep, "settings.lowest_p=0.9,1.9", "execution=serial", "--multirun")
     assert done.exit_code == 0, done.stderr
     runs = store.client.search_runs([store.client.get_experiment_by_name("evaluate").experiment_id])

@@ -14,12 +14,13 @@ PACKAGE = Path(quakesift.__file__).resolve().parent
 )
 def test_a_caches_key_covers_every_module_that_its_code_imports(module):
     graph = grimp.build_graph("quakesift", exclude_type_checking_imports=True, cache_dir=None)
-    graph.remove_module("quakesift")
+    for name in graph.find_modules_directly_imported_by("quakesift"):
+        graph.remove_import(importer="quakesift", imported=name)
     found = {
         ".".join(path.relative_to(PACKAGE.parent).with_suffix("").parts).removesuffix(".__init__")
         for path in reached(module)
     }
-    assert graph.find_upstream_modules(module) <= found
+    assert graph.find_upstream_modules(module) - {"quakesift"} <= found
     assert "quakesift.cli.main" not in found
 
 

@@ -4,7 +4,6 @@ Another package adds a function by an entry point in the group `quakesift.method
 """
 
 from collections.abc import Callable
-from functools import partial
 from typing import Any, NamedTuple
 
 from quakesift.catalog.events import Events
@@ -31,8 +30,10 @@ class Method(NamedTuple):
 
 
 def _from_plugin(name: str, function: Any) -> Method:
-    run, settings = partial(plugin.run, name, function), plugin.settings_of(name, function)
-    return Method(run, settings, getattr(function, "mc", "auto"), ())
+    def run(events: Events, completeness: Completeness, settings: Any, seed: int) -> Outcome:
+        return plugin.run(name, function, events, settings, seed)
+
+    return Method(run, plugin.settings_of(name, function), getattr(function, "mc", "auto"), ())
 
 
 _FOREST = "Aden-Antoniów, Frank & Seydoux (2022), random forest declustering"

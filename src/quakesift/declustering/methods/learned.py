@@ -38,7 +38,7 @@ def apply_model(completeness: Completeness, model: Model, settings: SequenceRule
     if isinstance(settings, DefaultSettings):
         return run_stages(completeness, model, settings)
     with step(0.93):
-        features = model.features.compute(completeness)
+        features = model.features.compute(completeness.events, completeness)
     outcome = Outcome.from_parents(model.predict(features.table), features.parent, features.summary)
     outcome = with_interval_and_warnings(completeness, model, outcome)
     return replace(outcome, sequence_rules=settings)

@@ -10,7 +10,6 @@ import numpy as np
 import pandas as pd
 
 from quakesift.catalog.events import Events
-from quakesift.completeness.estimate import Completeness
 from quakesift.declustering.outcome import Outcome
 from quakesift.errors import InputError, require
 from quakesift.learn.features.plugin import as_frame, in_given_order, nearest_parent
@@ -38,7 +37,6 @@ def run(
     name: str,
     function: Callable[..., Any],
     events: Events,
-    completeness: Completeness,
     settings: Any,
     seed: int,
 ) -> Outcome:

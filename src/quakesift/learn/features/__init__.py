@@ -2,9 +2,9 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
-from functools import partial
 from typing import Any, NamedTuple
 
+from quakesift.catalog.events import Events
 from quakesift.completeness.estimate import Completeness
 from quakesift.errors import require, unknown
 from quakesift.etas.fit.settings import FullFormSettings
@@ -26,7 +26,10 @@ class _Family(NamedTuple):
 
 def _from_plugin(name: str, function: Any) -> _Family:
     columns = plugin.columns_of(name, function)
-    compute = partial(plugin.compute, name, function, columns)
+
+    def compute(completeness: Completeness) -> Features:
+        return plugin.compute(name, function, columns, completeness.events)
+
     return _Family(compute, columns, columns, getattr(function, "mc", "auto") != "none")
 
 
@@ -90,8 +93,9 @@ class FeatureSet:
         )
         return family.compute(completeness, *settings)
 
-    def compute(self, completeness: Completeness) -> Features:
-        features = self.compute_all(completeness)
+    def compute(self, events: Events, completeness: Completeness | None = None) -> Features:
+        """The chosen columns. `completeness` is that of `events`, if it is at hand."""
+        features = self.compute_all(completeness or Completeness(events))
         return replace(features, table=features.table[self.names])
 
 

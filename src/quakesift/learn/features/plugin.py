@@ -7,7 +7,6 @@ import numpy as np
 import pandas as pd
 
 from quakesift.catalog.events import Events, to_times
-from quakesift.completeness.estimate import Completeness
 from quakesift.errors import InputError, require
 from quakesift.learn.features.table import Features, finite_table
 from quakesift.neighbors.proximity import Proximity, find_links
@@ -57,9 +56,8 @@ def compute(
     name: str,
     function: Callable[[pd.DataFrame], Any],
     columns: tuple[str, ...],
-    completeness: Completeness,
+    events: Events,
 ) -> Features:
-    events = completeness.events
     table, values = _call(name, function, events), {}
     for column in columns:
         require(column in table, f"The feature set {name} gave no column {column}.")
