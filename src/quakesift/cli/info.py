@@ -15,11 +15,9 @@ from quakesift.cli.options import completeness_option
 @catalog_input()
 def command(source: Source, as_json: bool, completeness: str | None) -> None:
     """Describe a catalog, and how its file was read."""
-    from quakesift.completeness.table import of_catalog
     from quakesift.report.overview import overview
 
-    catalog = source.load()
-    facts = overview(catalog) | {"completeness": of_catalog(catalog, completeness)}
+    facts = overview(source.load(), completeness)
     if as_json:
         click.echo(json.dumps(facts, indent=2, allow_nan=False))
     else:
@@ -48,6 +46,8 @@ def _lines(facts: dict[str, Any]) -> list[str]:
         rows["Complete"] = f"\n{'':15}".join(
             f"from {row['year']}: M {row['magnitude']:g}" for row in found["table"]
         )
+        if found["zone_tables"]:
+            rows["Zones"] = f"{len(found['zone_tables'])} differ in this; --json has their tables"
         if silent := [each for each in found["periods"] if each["silent"]]:
             rows["Nearly empty"] = "; ".join(
                 " to ".join(each[end].split("T")[0] for end in ("start", "end")) for each in silent
@@ -55,6 +55,12 @@ def _lines(facts: dict[str, Any]) -> list[str]:
     for key, label in (("b", "b-value"), ("b_positive", "b-positive")):
         if facts[key] is not None:
             rows[label] = f"{facts[key]:.2f} ± {facts[f'{key}_error']:.2f}"
+    if facts["b"] is not None:
+        rows["b-value"] += (
+            f", from {facts['b_events']:,} complete events of M {facts['b_from']:g} up"
+        )
+    if facts["cut_above"] is not None:
+        rows["b-value"] += f"; it allows for the catalog being cut above M {facts['cut_above']:g}"
     if facts["fractal_dimension"] is not None:
         rows["Dimension"] = f"{facts['fractal_dimension']:.2f} (box counting)"
     lines = [f"{name:<13}{text}" for name, text in rows.items()]

@@ -15,7 +15,7 @@ from quakesift.numerics.arrays import Floats
 _WIDTHS = np.array([0.004, 0.03, 0.06, 0.09, 0.13, 0.18, 0.25])
 _WIDTH_CHANCES = np.array([0.2, 0.2, 0.2, 0.18, 0.13, 0.07, 0.02])
 _B_VALUES = np.arange(0.4, 2.21, 0.04)
-COMPLETE = 0.04  # The share of the events above a magnitude that may be missing.
+COMPLETE = 0.025  # The share of the events above a magnitude that may be missing.
 # No real catalog follows the curve and the law exactly. So more events than this tell nothing new,
 # and only the magnitudes around the most frequent one are judged.
 _MOST_EVENTS = 800

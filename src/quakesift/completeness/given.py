@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 from quakesift.catalog.events import Events, decimal_years
+from quakesift.completeness.coverage import Level, Table, mc_in_year
 from quakesift.completeness.periods import NEVER
 from quakesift.errors import InputError, require
 from quakesift.numerics.arrays import Floats
@@ -22,9 +23,16 @@ def given_mc(events: Events, catalog: pd.DataFrame, given: Any) -> Floats | None
         return None
     if isinstance(given, str) and given in catalog:
         return _column(catalog, given, events)
+    return mc_in_year(given_table(catalog, given), decimal_years(events.time_us))
+
+
+def given_table(catalog: pd.DataFrame, given: Any) -> Table:
+    """The user's rows, latest first. There are none if `given` is None or names a column."""
+    if given is None or (isinstance(given, str) and given in catalog):
+        return ()
     year, mc = _table(_read(Path(given)) if isinstance(given, str | os.PathLike) else given)
-    step = np.searchsorted(year, decimal_years(events.time_us), "right")
-    return np.r_[NEVER, mc][step]
+    rows = dict(zip(year.tolist(), mc.tolist(), strict=True))
+    return tuple(Level(*row) for row in reversed(rows.items()))
 
 
 def _column(catalog: pd.DataFrame, name: str, events: Events) -> Floats:

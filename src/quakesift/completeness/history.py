@@ -23,7 +23,7 @@ _B_DRIFT = 0.08
 # A period is refused if its count is so many standard errors short of this share of the later rate.
 _FAIR_RATE, _SHORTFALL = 0.8, 1.0
 _FEWEST_IN_ROW = 3
-_FEWEST_FOR_CHANGE = 40
+_FEWEST_FOR_CHANGE = 20
 _SAME_NETWORK = 4  # Bins.
 _LATE_START = 7.0  # Nats.
 
@@ -80,7 +80,9 @@ def find_history(
         found = _detect(record, detection, (start, since, end), steps, b)
         missed = lost + found.missed * (since - start)
         so_far = steps[-1].lowest if steps else 0
-        goes_on = found.missed[so_far] <= _MOST_MISSED and missed[so_far] <= COMPLETE * (end - start)
+        goes_on = found.missed[so_far] <= _MOST_MISSED and missed[so_far] <= COMPLETE * (
+            end - start
+        )
         lowest = so_far if goes_on else max(int((found.missed > COMPLETE).sum()), so_far + 1)
         lowest = min(max(lowest, no_lower((start + since) / 2)), bins - 1)
         if len(steps) == 1 and _really_changed(record, (start, since, end), best, lowest, bins):
@@ -176,7 +178,9 @@ class _Comparison(NamedTuple):
     is_fair: Bools
 
 
-def _compare(record: Record, start: float, stop: float, end: float, bins: int, fair: float = _FAIR_RATE) -> _Comparison:
+def _compare(
+    record: Record, start: float, stop: float, end: float, bins: int, fair: float = _FAIR_RATE
+) -> _Comparison:
     own, later = (
         record.counts(record.mainshock, *span, bins)[::-1].cumsum()[::-1].astype(np.int64)
         for span in ((start, stop), (stop, end))
@@ -214,7 +218,11 @@ def _really_changed(
 ) -> bool:
     """Whether a network about as good as the latest saw fewer events of all sizes alike."""
     own = _compare(record, *times, bins)
-    if own.is_fair[lowest] or lowest > best + _SAME_NETWORK or own.count[lowest] < _FEWEST_FOR_CHANGE:
+    if (
+        own.is_fair[lowest]
+        or lowest > best + _SAME_NETWORK
+        or own.count[lowest] < _FEWEST_FOR_CHANGE
+    ):
         return False
     larger = int(np.argmax(own.count <= own.count[lowest] / 5))
     lead = math.log(max(own.ratio[larger], 1e-9) / own.ratio[lowest])

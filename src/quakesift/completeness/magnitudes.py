@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from quakesift.catalog.magnitudes import BIN, MIN_EVENTS, TOLERANCE, at_least, magnitude_step
+from quakesift.completeness.rounding import find_rounding
 from quakesift.errors import require
 from quakesift.numerics.arrays import Floats, Ints
 
@@ -65,10 +66,11 @@ def b_positive(magnitude: Floats) -> BValue:
 
     It is little affected by the small events that go missing after large ones.
     """
-    step = magnitude_step(magnitude)
-    least = max(step, BIN)
+    rounding = find_rounding(magnitude)
+    step = rounding.step if rounding.share == 1 else magnitude_step(magnitude)
+    least = step * max(round(BIN / step), 1) if step else BIN
     rises = np.diff(magnitude)
-    rises = rises[at_least(rises, least)]
+    rises = rises[at_least(rises, least - step / 2)]
     _require_enough(len(rises), "b-positive")
     return _fit_excess(rises - least, step)
 

@@ -5,13 +5,13 @@ decide it, so they are left out for as long as they disagree with larger ones.
 """
 
 import math
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
 
 from quakesift.catalog.events import Events, decimal_years
-from quakesift.catalog.magnitudes import BIN, MIN_EVENTS, TOLERANCE, at_least
+from quakesift.catalog.magnitudes import MIN_EVENTS, TOLERANCE, at_least
 from quakesift.completeness.coverage import Coverage
 from quakesift.completeness.rounding import Rounding, find_rounding
 from quakesift.errors import require
@@ -23,10 +23,11 @@ _LN10 = math.log(10)
 _B_LIMITS = 0.05, 6.0
 _NARROWEST = 0.35
 _MISSING_LARGE = 7.0  # Events that the law promises above the largest, for that to be a cut.
-_FEWEST_TO_COMPARE, _DISAGREEMENT, _B_SLACK, _RATE_SLACK = 80, 2.5, 0.015, 0.03
+_FEWEST_TO_COMPARE, _DISAGREEMENT, _B_SLACK, _RATE_SLACK = 80, 2.5, 0.03, 0.06
+_FLOOR_STEP = 0.2
 _BLOCKS = 16
 # An estimated table is never exact, and beyond the data no law is.
-_TABLE_B_ERROR, _TABLE_RATE_ERROR, _BEYOND_B_ERROR = 0.01, 0.025, 0.07
+_TABLE_B_ERROR, _TABLE_RATE_ERROR, _BEYOND_B_ERROR = 0.02, 0.035, 0.07
 
 
 @dataclass(frozen=True, eq=False)
@@ -62,7 +63,9 @@ class Recurrence:
         """The yearly number of events that are listed with that magnitude or more."""
         return self.zone_rates.sum() * 10 ** (-self.b * (self.rounding.edge(listed) - self.pivot))
 
-    def rate_interval(self, listed: float | Floats, more_error: float = 0.0) -> tuple[Floats, Floats]:
+    def rate_interval(
+        self, listed: float | Floats, more_error: float = 0.0
+    ) -> tuple[Floats, Floats]:
         """`more_error` is a further relative standard error."""
         lever = -_LN10 * (self.rounding.edge(listed) - self.pivot)
         (level, both), (_, slope) = self.covariance
@@ -144,7 +147,7 @@ def fit_recurrence(
     if not coverage.given:
         covariance = covariance + np.diag([_TABLE_RATE_ERROR, _TABLE_B_ERROR]) ** 2
     tenth_largest = float(np.sort(complete.magnitude)[-10])
-    found = Recurrence(
+    return Recurrence(
         fit.beta / _LN10,
         fit.zone_rates,
         fit.pivot,
@@ -153,11 +156,9 @@ def fit_recurrence(
         lowest,
         len(fit.excess),
         (lowest, max(tenth_largest, lowest)),
-        rounding,
+        find_rounding(complete.magnitude[at_least(complete.magnitude, lowest)]),
         cut,
     )
-    larger = complete.magnitude[at_least(complete.magnitude, lowest)]
-    return replace(found, rounding=find_rounding(larger))
 
 
 def upper_cut(magnitude: Floats, rounding: Rounding) -> float | None:
@@ -173,18 +174,23 @@ def upper_cut(magnitude: Floats, rounding: Rounding) -> float | None:
 
 def _stratify(complete: Events, coverage: Coverage) -> _Strata:
     years, zone = decimal_years(complete.time_us), coverage.zones.of(complete)
+    smallest = complete.magnitude.min()  # The catalog may have been cut above its table.
     stratum, rows, roundings = np.zeros(len(complete), np.int64), [], []
     for number, table in enumerate(coverage.tables):
-        for level, later in zip(table, [coverage.end, *(each.year for each in table)], strict=False):
+        for level, later in zip(
+            table, [coverage.end, *(each.year for each in table)], strict=False
+        ):
             stop = min(later, coverage.end)
             during = slice(*np.searchsorted(years, [level.year, later]))
             stratum[during][zone[during] == number] = len(rows)
-            rows.append((number, min(level.year, stop), stop, level.mc))
+            rows.append((number, min(level.year, stop), stop, max(level.mc, smallest)))
             sizes = complete.magnitude[during]
             roundings.append(find_rounding(sizes if len(sizes) >= 50 else complete.magnitude))
     numbers, start, stop, mc = np.array(rows).T
     start, stop, years = (coverage.live_years(each) for each in (start, stop, years))
-    return _Strata(numbers.astype(int), start, stop, mc, roundings, stratum, years, complete.magnitude)
+    return _Strata(
+        numbers.astype(int), start, stop, mc, roundings, stratum, years, complete.magnitude
+    )
 
 
 class _Fit:
@@ -195,7 +201,9 @@ class _Fit:
         self.strata, self.years = strata, strata.years[kept]
         stratum, self.pivot = strata.stratum[kept], float(strata.magnitude[kept].mean())
         self.zone = strata.zone[stratum]
-        edges = [each.edge(max(mc, lowest)) for each, mc in zip(strata.roundings, strata.mc, strict=True)]
+        edges = [
+            each.edge(max(mc, lowest)) for each, mc in zip(strata.roundings, strata.mc, strict=True)
+        ]
         self.edge, self.top = np.minimum(edges, top) - self.pivot, min(top - self.pivot, 50.0)
         self.counts = np.bincount(self.zone, minlength=strata.zone.max() + 1)
         variance = np.array([each.variance for each in strata.roundings])[stratum]
@@ -252,7 +260,9 @@ class _Fit:
             return np.bincount(block, by_event, len(overlap)) - overlap @ by_stratum
 
         more = surplus(weight[self.zone], weight[strata.zone] * expected)
-        larger = surplus(self.excess - self.mean[self.zone], total - expected * self.mean[strata.zone])
+        larger = surplus(
+            self.excess - self.mean[self.zone], total - expected * self.mean[strata.zone]
+        )
         beta = -larger / self.information
         pulls = np.array([more + (share @ self.mean) * beta, beta / _LN10])
         scattered = pulls @ pulls.T * len(overlap) / max(len(overlap) - 2, 1)
@@ -271,8 +281,9 @@ def _agreeing_from(strata: _Strata, rounding: Rounding, top: float, highest: flo
     lowest = float(strata.mc.min())
     ordered = np.sort(strata.magnitude)
     last = min(ordered[-min(_FEWEST_TO_COMPARE, len(ordered))], top - 2 * _NARROWEST, highest + 1)
-    steps = BIN * np.arange(math.floor(lowest / BIN + TOLERANCE) + 1, last / BIN + TOLERANCE)
-    choices = np.r_[lowest, steps.round(1)]
+    first = math.floor((lowest - highest) / _FLOOR_STEP + TOLERANCE) + 1
+    steps = highest + _FLOOR_STEP * np.arange(first, (last - highest) / _FLOOR_STEP + TOLERANCE)
+    choices = np.r_[lowest, steps.round(6)]
     if len(choices) == 1:
         return lowest
     fits = [_Fit(strata, each, top) for each in choices]

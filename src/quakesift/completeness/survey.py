@@ -53,7 +53,9 @@ def survey(completeness: Completeness) -> Coverage:
     def table_of(history: History, own_years: Floats) -> Table:
         rows: dict[float, float] = {}
         for step in history.steps:
-            start = step.start + sum(b - a for a, b in found.outages if found.live_years(a) < step.start)
+            start = step.start + sum(
+                b - a for a, b in found.outages if found.live_years(a) < step.start
+            )
             year = _mark(own_years, max(start, years[0]), decimals)
             if year < end - unit / 2 or step is history.steps[-1]:
                 mc = listed[min(step.lowest, len(listed) - 1)]
@@ -66,11 +68,11 @@ def survey(completeness: Completeness) -> Coverage:
     members = [completeness.zone == number for number in range(completeness.zones.number)]
     prior = whole.detected[max(whole.detected)].b, _ZONE_B_ERROR
     parts = [find_history(record.take(rows), detection, marks, prior) for rows in members]
-    larger = record.mainshock & (size >= whole.steps[0].lowest) & (record.years >= whole.steps[0].start)
-    weights = np.array([larger[rows].sum() + 0.5 for rows in members])
-    whole = find_history(
-        record, detection, marks, _B_PRIOR, partial(_over_zones, parts, weights)
+    larger = (
+        record.mainshock & (size >= whole.steps[0].lowest) & (record.years >= whole.steps[0].start)
     )
+    weights = np.array([larger[rows].sum() + 0.5 for rows in members])
+    whole = find_history(record, detection, marks, _B_PRIOR, partial(_over_zones, parts, weights))
     table = table_of(whole, years)
     tables = tuple(table_of(part, years[rows]) for part, rows in zip(parts, members, strict=True))
     usual = mc_in_year(table, years)
@@ -95,7 +97,8 @@ def _mark(years: Floats, start: float, decimals: int) -> float:
     before = math.floor(start / unit + 1e-9) * unit
     following = years[np.searchsorted(years, start) :][:50]
     gap = np.ptp(following) / len(following) if len(following) > 1 else 0.0
-    return round(before if start - before <= max(_GAPS * gap, 0.02 * unit) else before + unit, decimals)
+    is_near = start - before <= max(_GAPS * gap, 0.02 * unit)
+    return round(before if is_near else before + unit, decimals or None)
 
 
 def _shown(mc: float) -> float:
@@ -109,10 +112,12 @@ def _of_column(years: Floats, mc: Floats, decimals: int) -> Table:
     for k, stop in zip(first, np.r_[first[1:], len(mc)], strict=True):
         # A year that a value reaches into has at least that value.
         for step in range(math.floor(years[k] / unit), math.floor(years[stop - 1] / unit) + 1):
-            year = max(round(step * unit, decimals), _mark(years, years[0], decimals))
+            year = max(round(step * unit, decimals or None), _mark(years, years[0], decimals))
             rows[year] = max(rows.get(year, -np.inf), float(mc[k]))
     levels = [Level(*row) for row in rows.items()]
-    changed = [now for now, was in zip(levels, [NEVER, *rows.values()], strict=False) if now.mc != was]
+    changed = [
+        now for now, was in zip(levels, [NEVER, *rows.values()], strict=False) if now.mc != was
+    ]
     return tuple(changed[::-1])
 
 

@@ -9,8 +9,10 @@ import pandas as pd
 
 from quakesift.catalog.events import MICROSECONDS_PER_DAY, Events, unformat_time
 from quakesift.catalog.magnitudes import MIN_EVENTS, at_least
+from quakesift.completeness.coverage import Coverage
 from quakesift.completeness.estimate import Completeness
-from quakesift.completeness.magnitudes import BValue, b_value
+from quakesift.completeness.magnitudes import BValue
+from quakesift.completeness.recurrence import fit_recurrence
 from quakesift.completeness.table import describe
 from quakesift.errors import InputError, require
 from quakesift.etas.fit.residuals import uniformity_p_value
@@ -19,7 +21,6 @@ from quakesift.numerics.arrays import Bools, Floats
 from quakesift.numerics.significance import chi_squared_tail
 
 _SPANS = 10
-_MC_ERROR = 0.25
 
 
 class _PValues(NamedTuple):
@@ -43,14 +44,14 @@ class PoissonTests(_PValues):
 class CompletePart(NamedTuple):
     """The rectangle of years and magnitudes that is complete and holds the most events.
 
-    `days` skips outages. `recovered` marks the events outside the hours after large ones.
+    `days` skips outages. `coverage` has all that is complete, of which this is a part.
     """
 
     start_us: int
     mc: float
     inside: Bools
     days: Floats
-    recovered: Bools
+    coverage: Coverage
 
 
 class Weibull(NamedTuple):
@@ -152,9 +153,8 @@ def event_sets(result: pd.DataFrame, seed: int = 0) -> tuple[Events, dict[str, B
 
 def completeness_of(result: pd.DataFrame, events: Events) -> dict[str, Any]:
     """From the result's summary, or found again for a table that was read back from a file."""
-    return result.attrs.get("declustering", {}).get("completeness") or describe(
-        Completeness(events)
-    )
+    found = result.attrs.get("declustering", {}).get("completeness") or {}
+    return found if "zone_tables" in found else describe(Completeness(events))
 
 
 def complete_part(result: pd.DataFrame, events: Events) -> CompletePart:
@@ -165,9 +165,7 @@ def complete_part(result: pd.DataFrame, events: Events) -> CompletePart:
             start, end = (unformat_time(period[name]) for name in ("start", "end"))
             days = days - (np.clip(events.time_us, start, end) - start) / MICROSECONDS_PER_DAY
     inside = (events.time_us >= start_us) & at_least(events.magnitude, mc)
-    local = result["mc_local"].iloc[events.row].to_numpy(float) if "mc_local" in result else mc
-    recovered = np.broadcast_to(local <= mc + _MC_ERROR, len(events))
-    return CompletePart(start_us, mc, inside, days, recovered)
+    return CompletePart(start_us, mc, inside, days, Coverage.from_json(found))
 
 
 def poisson_by_set(part: CompletePart, sets: dict[str, Bools]) -> dict[str, PoissonTests]:
@@ -183,7 +181,8 @@ def b_by_set(events: Events, part: CompletePart, sets: dict[str, Bools]) -> dict
     found = {}
     for name in ("all", "background", "mainshocks"):
         with suppress(InputError):
-            found[name] = b_value(events.magnitude[sets[name] & part.inside & part.recovered])
+            law = fit_recurrence(events.take(sets[name]), part.coverage)
+            found[name] = BValue(law.b, law.b_error)
     return found
 
 

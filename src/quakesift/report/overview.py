@@ -11,13 +11,19 @@ from quakesift.catalog.epicentres import fractal_dimension
 from quakesift.catalog.events import Events, format_time
 from quakesift.catalog.geometry import longitude_span, wrap_longitude
 from quakesift.catalog.magnitudes import at_least
-from quakesift.completeness.magnitudes import b_positive, b_value, estimate_mc
+from quakesift.completeness.coverage import Coverage
+from quakesift.completeness.magnitudes import b_positive, estimate_mc
+from quakesift.completeness.recurrence import fit_recurrence
+from quakesift.completeness.table import of_catalog
 from quakesift.errors import InputError
 from quakesift.io.frame import row_status
 
 
-def overview(catalog: pd.DataFrame) -> dict[str, Any]:
-    """JSON values. What cannot be estimated is None, with the reason in `not_estimated`."""
+def overview(catalog: pd.DataFrame, completeness: Any = None) -> dict[str, Any]:
+    """JSON values. What cannot be estimated is None, with the reason in `not_estimated`.
+
+    `completeness` is the user's own, as in `given_mc`.
+    """
     status = row_status(catalog)
     usable = Events.from_frame(catalog, status != "incomplete")
     reasons: list[str] = []
@@ -29,12 +35,15 @@ def overview(catalog: pd.DataFrame) -> dict[str, Any]:
             reasons.append(str(error))
             return None
 
-    complete = usable.take(status[usable.row] == "used")
-    mc = attempt(estimate_mc, complete.magnitude)
-    b = b_plus = dimension = None
-    if mc is not None:
-        complete = complete.take(at_least(complete.magnitude, mc))
-        b, b_plus = attempt(b_value, complete.magnitude), attempt(b_positive, complete.magnitude)
+    events = complete = usable.take(status[usable.row] == "used")
+    mc, found = attempt(estimate_mc, events.magnitude), of_catalog(catalog, completeness)
+    law = b_plus = dimension = None
+    if mc is not None and found is not None:
+        complete, coverage = events.take(at_least(events.magnitude, mc)), Coverage.from_json(found)
+        law = attempt(fit_recurrence, events, coverage)
+        if law and law.cut is None:
+            fitted = coverage.holds(events) & at_least(events.magnitude, law.lowest)
+            b_plus = attempt(b_positive, events.magnitude[fitted])
         dimension = attempt(fractal_dimension, complete.latitude, complete.longitude)
     return {
         "n_rows": len(catalog),
@@ -42,8 +51,11 @@ def overview(catalog: pd.DataFrame) -> dict[str, Any]:
         **_extent(usable),
         "mc": mc,
         "n_complete": None if mc is None else len(complete),
-        "b": b and b.b,
-        "b_error": b and b.standard_error,
+        "b": law and law.b,
+        "b_error": law and law.b_error,
+        "b_from": law and law.lowest,
+        "b_events": law and law.count,
+        "cut_above": law and law.cut,
         "b_positive": b_plus and b_plus.b,
         "b_positive_error": b_plus and b_plus.standard_error,
         "fractal_dimension": dimension,
@@ -51,6 +63,7 @@ def overview(catalog: pd.DataFrame) -> dict[str, Any]:
         "status": dict(Counter(status.tolist())),
         "selection": catalog.attrs.get("selection", {}),
         "reading": catalog.attrs.get("reading", []),
+        "completeness": found,
     }
 
 
