@@ -7,7 +7,7 @@ from typing import Any
 import pandas as pd
 
 from quakesift.completeness.estimate import Completeness
-from quakesift.completeness.given import given_mc
+from quakesift.completeness.given import given_mc, given_table
 from quakesift.completeness.table import describe
 from quakesift.completeness.usable import usable_events
 from quakesift.declustering.methods import DEFAULT_METHOD, METHODS, learned
@@ -75,7 +75,7 @@ def run_method(
         "background": background,
         "expected_background": float(result["p_background"].sum()),
         "details": outcome.details,
-        "completeness": describe(found),
+        "completeness": describe(found, given_table(usable.catalog, completeness)),
         "second_opinion": other and {"method": other[0], "background": other[1]},
         "warnings": warnings,
         "references": list(entry.references),
