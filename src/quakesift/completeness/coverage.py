@@ -37,7 +37,7 @@ Table = tuple[Level, ...]
 class Coverage:
     """Tables run from the latest row back, and a row holds until the next later one begins.
 
-    `table` holds for the whole area. `zone_tables` has one for each of `zones`, or none if the zones
+    `table` holds for the whole area. `zone_tables` has one for each of `zones`, or none if they
     do not differ. `end` and the rows of `outages` are in decimal years.
     """
 

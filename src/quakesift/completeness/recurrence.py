@@ -23,7 +23,7 @@ _LN10 = math.log(10)
 _B_LIMITS = 0.05, 6.0
 _NARROWEST = 0.35
 _MISSING_LARGE = 7.0  # Events that the law promises above the largest, for that to be a cut.
-_FEWEST_TO_COMPARE, _DISAGREEMENT, _B_SLACK, _RATE_SLACK = 80, 2.5, 0.03, 0.06
+_FEWEST_TO_COMPARE, _DISAGREEMENT, _B_SLACK, _RATE_SLACK = 80, 3.0, 0.04, 0.06
 _FLOOR_STEP = 0.2
 _BLOCKS = 16
 # An estimated table is never exact, and beyond the data no law is.
@@ -293,9 +293,10 @@ def _agreeing_from(strata: _Strata, rounding: Rounding, top: float, highest: flo
         along = np.array([[1, -_LN10 * lever], [0, 1]])
         values[k] = math.log(fit.zone_rates.sum()) - fit.beta * lever, fit.beta / _LN10
         variances[k] = np.diag(along @ fit.covariance @ along.T)
-    for k, choice in enumerate(choices):
+    slack = np.array([_RATE_SLACK, _B_SLACK])
+    for k in range(len(choices)):
         chance = _DISAGREEMENT * np.sqrt(np.abs(variances[k + 1 :] - variances[k]))
-        agrees = np.abs(values[k + 1 :] - values[k]) <= chance + [_RATE_SLACK, _B_SLACK]
+        agrees = np.abs(values[k + 1 :] - values[k]) <= chance + slack
         if agrees.all() or choices[k + 1] > highest + TOLERANCE:
             break
-    return float(choice)
+    return float(choices[k])

@@ -82,22 +82,22 @@ def survey(completeness: Completeness) -> Coverage:
 
 
 def end_year(events: Events) -> float:
-    """When the record ends: at New Year if that is near, and otherwise just after its last event."""
+    """When the record ends: at New Year if that is near, or else just after its last event."""
     years = decimal_years(events.time_us)
     last, recent = float(years[-1]), years[-100:]
     if np.isin(np.round(years % 1, 2), (0, 0.5)).all() and np.ptp(years) >= 1:
         return math.floor(last) + 1.0  # Only the years are known.
     gap = max(float(np.ptp(recent)) / len(recent), 1e-9)
-    return math.floor(last) + 1.0 if 1 - last % 1 < max(_GAPS * gap, 0) else last + gap
+    return math.floor(last) + 1.0 if 1 - last % 1 < _GAPS * gap else last + gap
 
 
 def _mark(years: Floats, start: float, decimals: int) -> float:
     """The first New Year from `start`, or the one before if no event is missed by that."""
     unit = 10.0**-decimals
     before = math.floor(start / unit + 1e-9) * unit
-    following = years[np.searchsorted(years, start) :][:50]
+    following = years[np.searchsorted(years, start) :][:200]
     gap = np.ptp(following) / len(following) if len(following) > 1 else 0.0
-    is_near = start - before <= max(_GAPS * gap, 0.02 * unit)
+    is_near = start - before <= max(_GAPS * gap, min(0.005 * (years[-1] - start), 0.1 * unit))
     return round(before if is_near else before + unit, decimals or None)
 
 

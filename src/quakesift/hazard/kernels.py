@@ -11,16 +11,17 @@ import math
 import numpy as np
 from numpy.typing import ArrayLike
 
-from quakesift.catalog.geometry import EARTH_RADIUS_KM, KM_PER_DEGREE
+from quakesift.catalog.geometry import EARTH_RADIUS_KM, KM_PER_DEGREE, wrap_longitude
 from quakesift.errors import require
 from quakesift.hazard.grid import Grid
-from quakesift.numerics.arrays import Floats
+from quakesift.numerics.arrays import Floats, Ints
 from quakesift.numerics.jit import inline, kernel
 
 _SMOOTH_FROM = 4.5  # Mesh spacings from its peak, beyond which a kernel can be interpolated.
 _MARGIN = 3  # Nodes around a mesh, which cubic interpolation needs.
 _COARSEST_DEGREES = 10.0
 _PIECE = 0.4  # A piece of a cell is integrated whole if it is this small against its distance.
+_FEWEST_THINNED = 500
 _DIAMETER2 = 4 * EARTH_RADIUS_KM**2
 
 
@@ -69,7 +70,7 @@ def power_law_in_cells(
     require(exponent > 1, f"The kernel's exponent must be above 1, not {exponent:g}.")
     require((width > 0).all(), "The kernel's width must be above 0 km.")
     height = weights * (exponent - 1) / math.pi * width ** (2 * exponent - 2)
-    points = np.radians(lat), np.radians(lon), height, width**2
+    points: tuple[Floats, ...] = np.radians(lat), np.radians(lon), height, width**2
     steps = np.array([grid.height_degrees, grid.width_degrees])
     first = np.array([grid.south, grid.west]) + steps / 2
     shapes = [np.array(grid.shape)]
@@ -88,12 +89,89 @@ def power_law_in_cells(
             density,
             np.radians(first - _MARGIN * spacing),
             np.radians(spacing),
-            *points,
+            *(_thinned(points, np.radians(spacing.min()) / 2, smooth2) if level else points),
             float(exponent),
             smooth2 if level else 0.0,
             np.inf if is_top else 4 * smooth2,
         )
     return np.maximum(density[grid.row + _MARGIN, grid.column + _MARGIN], 0) * grid.area_km2
+
+
+def merge_kernels(
+    grid: Grid, latitude: Floats, longitude: Floats, weight: Floats, width_km: Floats
+) -> tuple[Floats, Floats, Floats, Floats]:
+    """Join kernels of about one width that lie too close together for the cells to tell apart."""
+    cell_km = KM_PER_DEGREE * grid.height_degrees
+    size = np.round(2 * np.log2(width_km / cell_km))
+    side = 2.0 ** np.maximum(np.floor(size / 2) - 1, -2)  # In cells.
+    eastward = wrap_longitude(longitude - grid.west, (grid.bounds[1] - grid.west) / 2)
+    column = np.floor(eastward / grid.width_degrees / side)
+    row = np.floor((latitude - grid.south) / grid.height_degrees / side)
+    group = _groups(size, row, column)
+    total = np.maximum(np.bincount(group, weight), 1e-300)
+    lat, east, log_width = (
+        np.bincount(group, weight * each) / total for each in (latitude, eastward, np.log(width_km))
+    )
+    return lat, grid.west + east, total, np.exp(log_width)
+
+
+def gaussian_in_cells(
+    grid: Grid, latitude: Floats, longitude: Floats, weight: Floats, width_km: float
+) -> Floats:
+    """As `power_law_in_cells`, for exp(−r²/width²). It ends at four widths."""
+    image = np.zeros(grid.shape)
+    rows = (latitude - grid.south) / grid.height_degrees
+    high = width_km / (KM_PER_DEGREE * grid.height_degrees)
+    ring = np.maximum(np.cos(np.radians(latitude)), 0.01)
+    wide = width_km / (KM_PER_DEGREE * grid.width_degrees * ring)
+    for turn in (-360, 0, 360):
+        columns = ((longitude - grid.west) % 360 + turn) / grid.width_degrees
+        _add_gaussians(image, rows, columns, weight, high, wide)
+    return image[grid.row, grid.column]
+
+
+@inline
+def _strips(centre: float, width: float, count: int) -> tuple[int, Floats]:
+    first = min(max(math.floor(centre - 4 * width), 0), count)
+    shares = np.empty(max(min(math.ceil(centre + 4 * width), count) - first, 0))
+    for k in range(len(shares)):
+        offset = first + k - centre
+        shares[k] = (math.erf((offset + 1) / width) - math.erf(offset / width)) / 2
+    return first, shares
+
+
+@kernel()
+def _add_gaussians(
+    image: Floats, rows: Floats, columns: Floats, weight: Floats, high: float, wide: Floats
+) -> None:
+    for k in range(len(rows)):
+        left, across = _strips(columns[k], wide[k], image.shape[1])
+        if len(across):
+            low, up = _strips(rows[k], high, image.shape[0])
+            for i in range(len(up)):
+                for j in range(len(across)):
+                    image[low + i, left + j] += weight[k] * up[i] * across[j]
+
+
+def _groups(*keys: Floats) -> Ints:
+    """Number the distinct rows of several columns of whole numbers."""
+    code = np.zeros(len(keys[0]))
+    for key in keys:
+        code = code * (np.ptp(key) + 1) + (key - key.min())
+    return np.unique(code, return_inverse=True)[1]
+
+
+def _thinned(points: tuple[Floats, ...], spacing: float, smooth2: float) -> tuple[Floats, ...]:
+    """On a coarse mesh, points within a fraction of its spacing act as one."""
+    lat, lon, height, d2 = points
+    if len(lat) < _FEWEST_THINNED or height.min() < 0:
+        return points
+    group = _groups(
+        np.floor(lat / spacing), np.floor(lon / spacing), np.round(8 * np.log1p(d2 / smooth2))
+    )
+    total = np.maximum(np.bincount(group, height), 1e-300)
+    lat, lon, d2 = (np.bincount(group, height * each) / total for each in (lat, lon, d2))
+    return lat, lon, total, d2
 
 
 def _refine(coarse: Floats, count: int) -> Floats:

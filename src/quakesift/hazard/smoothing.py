@@ -7,24 +7,70 @@ import pandas as pd
 
 from quakesift.catalog.events import Events
 from quakesift.catalog.region import Region
+from quakesift.completeness.coverage import Coverage
 from quakesift.completeness.zones import CRUST_KM
-from quakesift.declustering.diagnostics import event_sets
+from quakesift.declustering.diagnostics import completeness_of, event_sets
+from quakesift.errors import require, unknown
 from quakesift.hazard.grid import Grid
-from quakesift.hazard.kernels import power_law_in_cells
+from quakesift.hazard.kernels import gaussian_in_cells, merge_kernels, power_law_in_cells
+from quakesift.hazard.learned import WIDTH_LIMITS_KM, load_rule
+from quakesift.hazard.traits import Declustered, describe_events, zone_shortfall
 from quakesift.neighbors.spatial import nearest_points
 from quakesift.numerics.arrays import Floats
 
+KERNELS = ("learned", "adaptive", "fixed")
 _SIZES = (0.001, 0.002, 0.005, 0.01, 0.02, 0.05, 0.1, 0.2, 0.5, 1.0)
 _FEWEST_ACROSS, _MOST_CELLS = 25, 300_000
 
 
 @dataclass(frozen=True)
 class Smoothing:
-    """The adaptive kernel is as wide as the distance to the `neighbors`-th other mainshock."""
+    """How past earthquakes are spread over the map.
 
-    kernel: str = "adaptive"
+    Attributes
+    ----------
+    kernel : str
+        `learned` gives every event a weight and widths by rules that were fitted to later
+        earthquakes. `adaptive` and `fixed` are the usual kernels, on the complete mainshocks.
+    map_rules : str or None
+        A file of rules of your own for the learned map.
+    neighbors, min_width_km
+        The adaptive kernel is d/(r² + d²)^1.5, where d is the distance to this neighbour, and at
+        least this width (Helmstetter et al. 2007).
+    width_km : float
+        The fixed kernel is exp(−r²/width²) (Frankel 1995).
+    floor : float or None
+        The share of the rate that is spread evenly. None is the learned share, or else 0.
+    correct : bool
+        Whether the usual kernels allow for zones that differ in their completeness.
+    """
+
+    kernel: str = "learned"
+    map_rules: str | None = None
     neighbors: int = 2
     min_width_km: float = 0.5
+    width_km: float = 50.0
+    floor: float | None = None
+    correct: bool = True
+
+    def __post_init__(self) -> None:
+        if self.kernel not in KERNELS:
+            raise unknown("kernel", self.kernel, KERNELS)
+        require(1 <= self.neighbors <= 1000, "neighbors must be from 1 to 1000.")
+        for name in ("min_width_km", "width_km"):
+            require(0.01 <= getattr(self, name) <= 1000, f"{name} must be from 0.01 to 1000.")
+        require(self.floor is None or 0 <= self.floor <= 1, "floor must be from 0 to 1.")
+        if self.map_rules is not None:
+            require(self.kernel == "learned", "map_rules are for kernel=learned alone.")
+            load_rule("all", self.map_rules)
+
+
+def declustered(result: pd.DataFrame) -> Declustered:
+    """The used events of a result of `decluster`."""
+    events, sets = event_sets(result)
+    cluster = result["cluster_id"].iloc[events.row].to_numpy(np.int64)
+    coverage = Coverage.from_json(completeness_of(result, events))
+    return Declustered(events, cluster, sets["mainshocks"], coverage)
 
 
 def grid_around(events: Events, cell_size: float | None = None) -> Grid:
@@ -38,10 +84,46 @@ def grid_around(events: Events, cell_size: float | None = None) -> Grid:
     return Grid.covering(box, cell_size)
 
 
-def shallow_shares(result: pd.DataFrame, grid: Grid, smoothing: Smoothing) -> Floats:
-    events, sets = event_sets(result)
-    events = events.take(sets["mainshocks"] & ~(events.depth > CRUST_KM))
-    km = nearest_points(events.xyz, smoothing.neighbors + 1)[0][:, -1]
-    width = np.clip(km, smoothing.min_width_km, 1000.0)
-    rates = power_law_in_cells(grid, events.latitude, events.longitude, 1.0, width)
-    return rates / rates.sum()
+def shallow_shares(
+    result: pd.DataFrame, grid: Grid, smoothing: Smoothing, count: str = "all"
+) -> Floats:
+    """Each cell's share of the earthquakes above 70 km, from a result of `decluster`."""
+    past = declustered(result)
+    past = past.take(~(past.events.depth > CRUST_KM))
+    require(past.is_mainshock.any(), f"No mainshock lies above {CRUST_KM:g} km.")
+    return smooth(past, grid, smoothing, count)[0]
+
+
+def smooth(past: Declustered, grid: Grid, smoothing: Smoothing, count: str) -> tuple[Floats, float]:
+    """Each cell's share of the grid's rate, and the grid's share of the whole catalog's."""
+    floor = smoothing.floor or 0.0
+    if smoothing.kernel == "learned":
+        rule = load_rule(count, smoothing.map_rules)
+        events, traits = describe_events(past)
+        weights, widths = rule.kernels(traits)
+        places = (np.tile(each, len(weights)) for each in (events.latitude, events.longitude))
+        merged = merge_kernels(grid, *places, weights.ravel(), widths.ravel())
+        rates, weight = power_law_in_cells(grid, *merged, rule.exponent), weights.sum(axis=0)
+        floor = rule.floor if smoothing.floor is None else floor
+    else:
+        events, weight, rates = _usual(past, grid, smoothing)
+    require(rates.sum() > 0, "No earthquake is near the cells. Give cells that the catalog covers.")
+    inside = grid.cell_of(events.latitude, events.longitude) >= 0
+    # Kernels leak out of any grid, so the events themselves decide if the cells hold enough.
+    trust = 1.0 if inside.all() else inside.sum() / (inside.sum() + 10)
+    share = (trust * weight[inside].sum() + (1 - trust) * rates.sum()) / weight.sum()
+    even = grid.area_km2 / grid.area_km2.sum()
+    return (1 - floor) * rates / rates.sum() + floor * even, min(float(share), 1.0)
+
+
+def _usual(past: Declustered, grid: Grid, smoothing: Smoothing) -> tuple[Events, Floats, Floats]:
+    complete = past.is_mainshock & past.coverage.holds(past.events)
+    past = past.take(complete if smoothing.correct and complete.any() else past.is_mainshock)
+    events = past.events
+    weight = np.exp(zone_shortfall(past)) if smoothing.correct else np.ones(len(events))
+    points = grid, events.latitude, events.longitude, weight
+    if smoothing.kernel == "fixed":
+        return events, weight, gaussian_in_cells(*points, smoothing.width_km)
+    km = nearest_points(events.xyz, min(smoothing.neighbors + 1, len(events)))[0][:, -1]
+    width = np.clip(km, smoothing.min_width_km, WIDTH_LIMITS_KM[1])
+    return events, weight, power_law_in_cells(*points, width)

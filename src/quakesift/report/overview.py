@@ -41,7 +41,8 @@ def overview(catalog: pd.DataFrame, completeness: Any = None) -> dict[str, Any]:
     if mc is not None and found is not None:
         complete, coverage = events.take(at_least(events.magnitude, mc)), Coverage.from_json(found)
         law = attempt(fit_recurrence, events, coverage)
-        if law and law.cut is None:
+        # b-positive needs the large events too, and their order in time.
+        if law and law.cut is None and np.mean(np.diff(events.time_us) == 0) < 0.1:
             fitted = coverage.holds(events) & at_least(events.magnitude, law.lowest)
             b_plus = attempt(b_positive, events.magnitude[fitted])
         dimension = attempt(fractal_dimension, complete.latitude, complete.longitude)
