@@ -17,7 +17,8 @@ from quakesift.hazard.learned import KernelRule
 from quakesift.hazard.traits import TRAITS
 from quakesift.numerics.arrays import Floats, Ints
 
-_DRAWS, _MOST_CELLS, _LEAK_EVENTS = 96, 400, 600
+_DRAWS, _MOST_CELLS = 96, 400
+_LOG_WIDTHS = np.arange(-2.0, 8.0)
 _RINGS_KM = np.geomspace(3, 3000, 9)
 _BLUR_KM2 = 1.0  # Stands for the part of the cell around each drawn point.
 _GOLDEN = np.array([0.7548776662, 0.5698402910])  # Steps that fill a square evenly.
@@ -28,8 +29,8 @@ class Lesson(NamedTuple):
 
     Each cell has a row of `source` events, with the squared distance from each to a point in the
     cell, and a `factor` that undoes the sampling. `later` has, for each kind of count, every cell's
-    share of the later events. The events in `leak` tell what part of a kernel falls in the grid:
-    `steps` has how the share of a circle that is inside changes at each ring.
+    share of the later events. For the part of a kernel that falls in the grid, `steps` has how the
+    share of a circle that is inside changes with its radius, around each event's `place`.
     """
 
     traits: Floats
@@ -37,7 +38,7 @@ class Lesson(NamedTuple):
     squared_km: Floats
     factor: Floats
     later: dict[str, Floats]
-    leak: Ints
+    place: Ints
     steps: Floats
     area_km2: float
 
@@ -47,8 +48,8 @@ def make_lesson(
 ) -> Lesson:
     """`cell` is that of each later earthquake, which counts by its `weights`."""
     rng = np.random.default_rng(seed)
-    cells, place = np.unique(cell, return_inverse=True)
-    later = {name: np.bincount(place, weight) for name, weight in weights.items()}
+    cells, which = np.unique(cell, return_inverse=True)
+    later = {name: np.bincount(which, weight) for name, weight in weights.items()}
     chance = np.minimum(_MOST_CELLS * later["all"] / later["all"].sum(), 1)
     kept = rng.random(len(cells)) < (chance if len(cells) > _MOST_CELLS else 1)
     later = {k: (v / (chance if len(cells) > _MOST_CELLS else 1))[kept] for k, v in later.items()}
@@ -72,15 +73,17 @@ def make_lesson(
         grid.longitude[cells, None] + offsets[..., 1] * grid.width_degrees,
     )
     squared_km = ((points - events.xyz[source]) ** 2).sum(axis=-1)
-    leak = rng.permutation(len(events))[:_LEAK_EVENTS]
+    north = np.floor((events.latitude - grid.south) / grid.height_degrees)
+    east = np.floor((events.longitude - grid.west) % 360 / grid.width_degrees)
+    _, first, place = np.unique(north + 1j * east, return_index=True, return_inverse=True)
     return Lesson(
         np.column_stack([traits, np.ones(len(traits))]),
         source,
         squared_km,
         factor,
         {name: each / each.sum() for name, each in later.items()},
-        leak,
-        _inside_steps(events.xyz[leak], grid),
+        place,
+        _inside_steps(events.xyz[first], grid),
         float(grid.area_km2.sum()),
     )
 
@@ -106,11 +109,9 @@ def mean_gain(vector: Floats, lesson: Lesson, count: str) -> tuple[float, Floats
         lesson.factor * weight[:, lesson.source] * (q - 1) / np.pi / pair2 * np.exp(-q * log_fall)
     )
 
-    ring_ratio = _RINGS_KM**2 / width2[:, lesson.leak, None]
-    beyond = (1 + ring_ratio) ** (1 - q) * lesson.steps[:, 1:]
-    inside, sampled = lesson.steps[:, 0] + beyond.sum(axis=-1), weight[:, lesson.leak]
-    kept = (sampled * inside).sum()
-    scale = lesson.area_km2 * sampled.sum() / (weight.sum() * kept)
+    inside, inside_by_width, inside_by_exponent = _inside(lesson, np.log(width2) / 2, q)
+    kept = (weight * inside).sum()
+    scale = lesson.area_km2 / kept
 
     smooth = pairs.sum(axis=(0, 2)) * scale
     density = (1 - floor) * smooth + floor
@@ -121,16 +122,25 @@ def mean_gain(vector: Floats, lesson: Lesson, count: str) -> tuple[float, Floats
         np.array([np.bincount(lesson.source.ravel(), each.ravel(), len(x)) for each in part])
         for part in (pull, pull * widening)
     )
-    by_weight -= total * weight / weight.sum()
-    by_weight[:, lesson.leak] -= total * sampled * (inside / kept - 1 / sampled.sum())
-    leaking = total * sampled[..., None] * beyond / kept
-    by_width[:, lesson.leak] -= (leaking * 2 * (q - 1) * ring_ratio / (1 + ring_ratio)).sum(axis=-1)
-    by_exponent = total - (q - 1) * (
-        (pull * log_fall).sum() - (leaking * np.log1p(ring_ratio)).sum()
-    )
+    share = total * weight / kept
+    by_weight -= share * inside
+    by_width -= share * inside_by_width
+    by_exponent = total - (q - 1) * (pull * log_fall).sum() - (share * inside_by_exponent).sum()
     by_floor = later @ ((1 - smooth) / density) * floor * (1 - floor)
     gradient = np.r_[(by_weight @ x).ravel(), (by_width @ x).ravel(), by_exponent, by_floor]
     return float(later @ np.log(density)), gradient
+
+
+def _inside(lesson: Lesson, log_width: Floats, q: float) -> tuple[Floats, Floats, Floats]:
+    """The part of each kernel in the grid, and its slopes with ln width and with ln(q − 1)."""
+    log_fall = np.log1p((_RINGS_KM[:, None] / np.exp(_LOG_WIDTHS)) ** 2)
+    beyond = np.exp((1 - q) * log_fall)
+    table = lesson.steps[:, :1] + lesson.steps[:, 1:] @ beyond
+    by_exponent = lesson.steps[:, 1:] @ ((1 - q) * log_fall * beyond)
+    position = np.clip(log_width - _LOG_WIDTHS[0], 0, len(_LOG_WIDTHS) - 1.001)
+    entry, part = lesson.place * len(_LOG_WIDTHS) + position.astype(np.int64), position % 1
+    (low, high), (first, last) = ((t.take(entry), t.take(entry + 1)) for t in (table, by_exponent))
+    return low + part * (high - low), (high - low) * (position > 0), first + part * (last - first)
 
 
 def starting_vector() -> Floats:
@@ -147,7 +157,7 @@ def fit_rule(lessons: Sequence[Lesson], count: str, penalty: float, steps: int) 
     """The vector of the best mean gain, less `penalty` times its squared change from the start."""
     start = starting_vector()
     # Traits are centred and scaled for the search, which then takes far fewer steps.
-    sample = np.concatenate([each.traits[each.leak] for each in lessons])[:, :-1]
+    sample = np.concatenate([each.traits[:: len(each.traits) // 500 + 1] for each in lessons])[:, :-1]
     mean, spread = sample.mean(axis=0), np.maximum(sample.std(axis=0), 0.3)
     block = np.eye(len(TRAITS) + 1)
     block[:-1, :-1], block[-1, :-1] = np.diag(1 / spread), -mean / spread
