@@ -13,7 +13,7 @@ from quakesift.errors import InputError, QuakesiftWarning
 
 if TYPE_CHECKING:
     from quakesift import estimators
-    from quakesift.api import decluster, forecast
+    from quakesift.api import decluster, forecast, rates
     from quakesift.catalog.sample import sample_path
     from quakesift.declustering.diagnostics import diagnose
     from quakesift.etas.api import fit_etas, score, simulate
@@ -34,6 +34,7 @@ __all__ = [
     "fit_etas",
     "forecast",
     "nearest_neighbors",
+    "rates",
     "read_catalog",
     "sample_path",
     "score",
@@ -48,6 +49,7 @@ _HOMES = {
     "fit_etas": "etas.api",
     "forecast": "api",
     "nearest_neighbors": "neighbors.api",
+    "rates": "api",
     "read_catalog": "io.reading",
     "sample_path": "catalog.sample",
     "score": "etas.api",

@@ -23,6 +23,7 @@ from quakesift.progress import say
 COMMANDS = (
     "info",
     "decluster",
+    "rates",
     "fit-etas",
     "score",
     "forecast",

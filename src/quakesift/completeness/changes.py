@@ -22,6 +22,7 @@ class Change(NamedTuple):
     """Mainshocks from `magnitude` were `ratio` times as frequent from `start` to `end` as since.
 
     `shift` is how much higher their magnitudes then read, or None if the change looks real.
+    `is_given` says that only the user vouches for the completeness of those years.
     """
 
     start: float
@@ -29,6 +30,7 @@ class Change(NamedTuple):
     magnitude: float
     ratio: float
     shift: float | None
+    is_given: bool = False
 
     @property
     def text(self) -> str:
@@ -37,6 +39,8 @@ class Change(NamedTuple):
             f"Mainshocks from M {self.magnitude:g} were {self.ratio:.2g} times as frequent from "
             f"{self.start:.{digits}f} to {self.end:.{digits}f} as since."
         )
+        if self.is_given and self.ratio < 1:
+            return f"{fact} If your table claims those years wrongly, the rates are too low."
         if self.shift is None:
             return (
                 f"{fact} The rate seems to have really changed, so the result is only an average. "
@@ -72,8 +76,10 @@ def find_changes(mainshocks: Events, coverage: Coverage, b: float) -> list[Chang
                 is_scale = abs(shift) <= _LARGEST_SHIFT and _is_widespread(
                     mainshocks, during, since, odds, ratio
                 )
-                first, last = (float(np.interp(each, live, years)) for each in (start, stop))
-                change = Change(first, last, level.mc, float(ratio), shift if is_scale else None)
+                first, last = (coverage.calendar_year(each) for each in (start, stop))
+                change = Change(
+                    first, last, level.mc, float(ratio), shift if is_scale else None, coverage.given
+                )
                 offers.append((evidence, change))
     told: list[Change] = []
     for _, change in sorted(offers, key=lambda offer: -offer[0]):

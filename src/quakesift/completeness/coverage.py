@@ -72,6 +72,11 @@ class Coverage:
         lost = (np.clip(years, start, end) - start for start, end in self.outages)
         return years - sum(lost)
 
+    def calendar_year(self, live_year: float) -> float:
+        """The reverse of `live_years`."""
+        lost = (end - start for start, end in self.outages if self.live_years(start) < live_year)
+        return float(live_year + sum(lost))
+
     def spans(self, table: Table) -> Floats:
         """The years from each row's start to the next later row's, less outages."""
         starts = np.minimum([self.end, *(level.year for level in table)], self.end)

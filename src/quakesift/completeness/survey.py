@@ -53,9 +53,7 @@ def survey(completeness: Completeness) -> Coverage:
     def table_of(history: History, own_years: Floats) -> Table:
         rows: dict[float, float] = {}
         for step in history.steps:
-            start = step.start + sum(
-                b - a for a, b in found.outages if found.live_years(a) < step.start
-            )
+            start = found.calendar_year(step.start)
             year = _mark(own_years, max(start, years[0]), decimals)
             if year < end - unit / 2 or step is history.steps[-1]:
                 mc = listed[min(step.lowest, len(listed) - 1)]

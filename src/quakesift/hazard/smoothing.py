@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from quakesift.catalog.events import Events
-from quakesift.catalog.region import Region
+from quakesift.catalog.region import Patches, Region
 from quakesift.completeness.coverage import Coverage
 from quakesift.completeness.zones import CRUST_KM
 from quakesift.declustering.diagnostics import completeness_of, event_sets
@@ -74,14 +74,17 @@ def declustered(result: pd.DataFrame) -> Declustered:
 
 
 def grid_around(events: Events, cell_size: float | None = None) -> Grid:
-    """Cells over the epicentres: of 0.1°, unless those would be too few or too many."""
-    box = Region.around(events.latitude, events.longitude)
-    west, east, south, north = box.bounds
+    return grid_over(Region.around(events.latitude, events.longitude), cell_size)
+
+
+def grid_over(area: Region | Patches, cell_size: float | None = None) -> Grid:
+    """By default the cells are of 0.1°, unless those would be too few or too many."""
+    west, east, south, north = area.bounds
     if cell_size is None:
         fine = [size for size in _SIZES if max(east - west, north - south) >= _FEWEST_ACROSS * size]
         few = [size for size in _SIZES if (east - west) * (north - south) <= _MOST_CELLS * size**2]
         cell_size = max(min(max(fine, default=_SIZES[0]), 0.1), few[0])
-    return Grid.covering(box, cell_size)
+    return Grid.covering(area, cell_size)
 
 
 def shallow_shares(
@@ -107,18 +110,20 @@ def smooth(past: Declustered, grid: Grid, smoothing: Smoothing, count: str) -> t
         floor = rule.floor if smoothing.floor is None else floor
     else:
         events, weight, rates = _usual(past, grid, smoothing)
-    require(rates.sum() > 0, "No earthquake is near the cells. Give cells that the catalog covers.")
+    even = grid.area_km2 / grid.area_km2.sum()
+    if not rates.sum() > 0:
+        return even, 0.0
     inside = grid.cell_of(events.latitude, events.longitude) >= 0
     # Kernels leak out of any grid, so the events themselves decide if the cells hold enough.
     trust = 1.0 if inside.all() else inside.sum() / (inside.sum() + 10)
     share = (trust * weight[inside].sum() + (1 - trust) * rates.sum()) / weight.sum()
-    even = grid.area_km2 / grid.area_km2.sum()
     return (1 - floor) * rates / rates.sum() + floor * even, min(float(share), 1.0)
 
 
 def _usual(past: Declustered, grid: Grid, smoothing: Smoothing) -> tuple[Events, Floats, Floats]:
     complete = past.is_mainshock & past.coverage.holds(past.events)
-    past = past.take(complete if smoothing.correct and complete.any() else past.is_mainshock)
+    choices = complete & smoothing.correct, past.is_mainshock, np.ones(len(complete), bool)
+    past = past.take(next(each for each in choices if each.any()))
     events = past.events
     weight = np.exp(zone_shortfall(past)) if smoothing.correct else np.ones(len(events))
     points = grid, events.latitude, events.longitude, weight

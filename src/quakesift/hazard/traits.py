@@ -42,6 +42,10 @@ class Declustered(NamedTuple):
     is_mainshock: Bools
     coverage: Coverage
 
+    def counted(self, count: str) -> Events:
+        """`count` is mainshocks or all."""
+        return self.events if count == "all" else self.events.take(self.is_mainshock)
+
     def take(self, which: Bools) -> "Declustered":
         return self._replace(
             events=self.events.take(which),
@@ -85,7 +89,7 @@ def zone_shortfall(past: Declustered) -> Floats:
     """For each event, the logarithm of its zone's share of the rate over its share of the events."""
     zone = past.coverage.zones.of(past.events)
     with suppress(InputError):  # Too few events are complete to tell.
-        rates = fit_recurrence(past.events.take(past.is_mainshock), past.coverage).zone_rates
+        rates = fit_recurrence(past.counted("mainshocks"), past.coverage).zone_rates
         counts = np.bincount(zone[past.is_mainshock], minlength=len(rates))
         ratio = rates / rates.sum() * counts.sum() / np.maximum(counts, 1)
         return np.log(np.where(rates > 0, ratio, 1.0))[zone]

@@ -157,7 +157,9 @@ def fit_rule(lessons: Sequence[Lesson], count: str, penalty: float, steps: int) 
     """The vector of the best mean gain, less `penalty` times its squared change from the start."""
     start = starting_vector()
     # Traits are centred and scaled for the search, which then takes far fewer steps.
-    sample = np.concatenate([each.traits[:: len(each.traits) // 500 + 1] for each in lessons])[:, :-1]
+    sample = np.concatenate([each.traits[:: len(each.traits) // 500 + 1] for each in lessons])[
+        :, :-1
+    ]
     mean, spread = sample.mean(axis=0), np.maximum(sample.std(axis=0), 0.3)
     block = np.eye(len(TRAITS) + 1)
     block[:-1, :-1], block[-1, :-1] = np.diag(1 / spread), -mean / spread

@@ -2,7 +2,6 @@
 
 import os
 from collections.abc import Mapping, Sequence
-from pathlib import PurePath
 from typing import Any
 
 import numpy as np
@@ -25,6 +24,7 @@ from quakesift.report.pages.page import (
     Table,
     Text,
     Tiles,
+    catalog_name,
     write_page,
 )
 from quakesift.report.plots.sequences import reach_km
@@ -63,19 +63,12 @@ def write_report(
     magnitude = view.events.magnitude
     write_page(
         path,
-        title=f"Declustering of {_catalog_name(inputs)}",
+        title=f"Declustering of {catalog_name(inputs)}",
         subtitle=f"Method: {method}. {plural(len(magnitude), 'earthquake')} of magnitude "
         f"{magnitude.min():.1f} to {magnitude.max():.1f}, from {first} to {last}.",
         sections=sections,
         provenance=_provenance(views, inputs, command),
     )
-
-
-def _catalog_name(inputs: Sequence[Mapping[str, str]]) -> str:
-    if not inputs:
-        return "a catalog"
-    more = f" and {plural(len(inputs) - 1, 'more file')}" if len(inputs) > 1 else ""
-    return PurePath(inputs[0]["name"]).name + more
 
 
 def _summary(views: Mapping[str, View]) -> list[Block]:
@@ -152,7 +145,9 @@ def _completeness(view: View) -> Table:
             (row["year"], mc_text(row["magnitude"]), f"{inside.sum():,}", f"{count:,}", rate)
         )
     caption = (
-        "As you supplied it." if view.completeness["given"] else "Estimated from the magnitudes."
+        "As you supplied it."
+        if view.completeness["given"]
+        else "Estimated from magnitudes and rates."
     )
     caption += " Each row holds from its year to the end of the catalog."
     for period in view.completeness["periods"]:

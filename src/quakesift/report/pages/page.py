@@ -7,7 +7,7 @@ import base64
 import os
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
-from pathlib import Path
+from pathlib import Path, PurePath
 
 import jinja2
 from matplotlib.axes import Axes
@@ -107,6 +107,13 @@ def write_page(
     )
     # A file name that is not valid Unicode must not cost the user the page.
     write_text(path, html.encode("utf-8", "replace").decode())
+
+
+def catalog_name(inputs: Sequence[Mapping[str, str]]) -> str:
+    if not inputs:
+        return "a catalog"
+    more = f" and {plural(len(inputs) - 1, 'more file')}" if len(inputs) > 1 else ""
+    return PurePath(inputs[0]["name"]).name + more
 
 
 def _encoded(chart: Chart) -> str:
