@@ -14,6 +14,7 @@ if TYPE_CHECKING:
     from quakesift.forecasting.nestore.model import ForecastModel
     from quakesift.forecasting.nestore.result import Forecast
     from quakesift.forecasting.outlook.model import OutlookModel
+    from quakesift.hazard.rates import Rates
 
 
 def decluster(
@@ -115,6 +116,78 @@ def forecast(
     if model is None or isinstance(model, str | os.PathLike):
         model = load_model(forecast_source(model), None if model is None else str(model))
     return run_model(catalog, mainshock, model, as_of, mc)
+
+
+def rates(
+    catalog: Any,
+    method: str | None = None,
+    *,
+    model: str | os.PathLike[str] | None = None,
+    count: str = "mainshocks",
+    from_magnitude: float = 5.0,
+    completeness: Any = None,
+    cells: pd.DataFrame | str | os.PathLike[str] | None = None,
+    cell_size: float | None = None,
+    seed: int = 0,
+    trust: Iterable[str] = (),
+    **settings: Any,
+) -> Rates:
+    """Estimate how often earthquakes of each size come, and where.
+
+    Parameters
+    ----------
+    catalog : DataFrame or path
+        A whole, raw catalog. Its incomplete years and magnitudes are found and allowed for.
+    method, model, seed, trust
+        How it is declustered, as in `decluster`.
+    count : {"mainshocks", "all"}
+        With "all", the intervals allow for clustering.
+    from_magnitude : float
+        The rates are of events that the catalog would list with this magnitude or more.
+    completeness : rows, path or str, optional
+        Your own table of year and magnitude, which is used as it is, or a column with each Mc.
+    cells : DataFrame or path, optional
+        The `longitude` and `latitude` of cell centres. The rates are then those in these cells.
+    cell_size : float, optional
+        In degrees. It is 0.1 by default, unless the region is tiny or huge.
+    **settings
+        The map's, such as `kernel="adaptive"` or `kernel="fixed"`, and the method's.
+
+    Returns
+    -------
+    Rates
+        It has `b`, `b_interval`, `annual_rate`, `annual_rate_interval` (both 90%), `completeness`,
+        the tables `by_magnitude` and `grid`, and `write` for a .csv, .dat or .xml file.
+
+    References
+    ----------
+    Weichert (1980), Bull. Seismol. Soc. Am. 70, 1337–1346.
+    Helmstetter, Kagan & Jackson (2007), Seismol. Res. Lett. 78, 78–86.
+
+    Examples
+    --------
+    >>> import quakesift
+    >>> found = quakesift.rates(quakesift.sample_path(), "gardner-knopoff", count="all")
+    >>> round(found.b, 1), found.completeness
+    (1.0, [{'year': 1981, 'magnitude': 3.5}])
+    >>> list(found.grid)
+    ['longitude', 'latitude', 'annual_rate']
+    """
+    from quakesift.hazard.run import estimate_rates
+    from quakesift.learn.model import Model
+
+    return estimate_rates(
+        catalog,
+        method,
+        None if model is None else Model.load(model_file(model), trust, str(model)),
+        count=count,
+        from_magnitude=from_magnitude,
+        completeness=completeness,
+        cells=cells,
+        cell_size=cell_size,
+        seed=seed,
+        settings=settings,
+    )
 
 
 def forecast_source(model: str | os.PathLike[str] | None) -> str | Path:
