@@ -7,11 +7,11 @@ import numpy as np
 
 from quakesift.catalog.events import Events, decimal_years
 from quakesift.catalog.magnitudes import MIN_EVENTS, at_least
-from quakesift.completeness.coverage import Coverage
+from quakesift.completeness.coverage import Coverage, only_years_known
 from quakesift.completeness.steps import rate_steps
 from quakesift.numerics.arrays import Bools, Floats
 
-_LEAST_FACTOR, _EVIDENCE = 4 / 3, 8.0
+_LEAST_FACTOR, _LEAST_BRIEF_FACTOR, _EVIDENCE = 4 / 3, 2.5, 8.0
 _LARGEST_SHIFT = 0.5  # Scales seldom move further.
 _PARTS = 3  # The area is cut this often in each direction.
 _WIDESPREAD = 0.75
@@ -64,6 +64,7 @@ def find_changes(mainshocks: Events, coverage: Coverage, b: float) -> list[Chang
         ends = coverage.live_years(np.array([level.year, coverage.end]))
         rows = coverage.live_years(np.array([each.year for each in coverage.table]))
         edges = rate_steps(live[own], np.ones(own.sum()), ends, float(np.ptp(ends)) / 12)
+        edges = np.unique(np.ceil(edges)) if only_years_known(years) else edges
         spans = [(start, stop) for k, stop in enumerate(edges[:-1]) for start in edges[:k]]
         spans += [(ends[0], stop) for stop in rows if ends[0] < stop < ends[1]]
         for start, stop in spans:
@@ -71,7 +72,8 @@ def find_changes(mainshocks: Events, coverage: Coverage, b: float) -> list[Chang
             odds = (stop - start) / (ends[1] - stop)
             ratio = max(during.sum(), 0.5) / max(since.sum(), 0.5) / odds
             evidence = _evidence(int(during.sum()), int(since.sum()), odds)
-            if evidence > _EVIDENCE and abs(math.log(ratio)) > math.log(_LEAST_FACTOR):
+            least = _LEAST_FACTOR if stop - start >= 1 else _LEAST_BRIEF_FACTOR
+            if evidence > _EVIDENCE and abs(math.log(ratio)) > math.log(least):
                 shift = math.log10(ratio) / b
                 is_scale = abs(shift) <= _LARGEST_SHIFT and _is_widespread(
                     mainshocks, during, since, odds, ratio

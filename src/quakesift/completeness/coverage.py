@@ -111,6 +111,11 @@ class Coverage:
         )
 
 
+def only_years_known(years: Floats) -> bool:
+    """Whether the events are all dated to the first day or the middle of their year."""
+    return bool(np.isin(np.round(years % 1, 2), (0, 0.5)).all() and np.ptp(years) >= 1)
+
+
 def mc_in_year(table: Table, years: Floats) -> Floats:
     starts, mc = np.array(table[::-1]).T
     return np.r_[NEVER, mc][np.searchsorted(starts, years, "right")]

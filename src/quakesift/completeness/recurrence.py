@@ -12,7 +12,7 @@ import numpy as np
 
 from quakesift.catalog.events import Events, decimal_years
 from quakesift.catalog.magnitudes import MIN_EVENTS, TOLERANCE, at_least
-from quakesift.completeness.coverage import Coverage
+from quakesift.completeness.coverage import Coverage, only_years_known
 from quakesift.completeness.rounding import Rounding, find_rounding
 from quakesift.errors import require
 from quakesift.numerics.arrays import Floats, Ints
@@ -250,7 +250,8 @@ class _Fit:
         first, last = strata.start.min(), strata.stop.max()
         by_count = np.quantile(self.years, np.linspace(0, 1, _BLOCKS + 1)[1:-1])
         even = np.linspace(by_count[0], last, _BLOCKS + 1)
-        cuts = np.unique(np.r_[np.linspace(first, by_count[0], 4), even])
+        cuts = np.r_[np.linspace(first, by_count[0], 4), even]
+        cuts = np.unique(np.round(cuts) if only_years_known(self.years) else cuts)
         block = np.searchsorted(cuts[1:-1], self.years, "right")
         overlap = np.diff(np.clip(cuts[:, None], strata.start, strata.stop), axis=0)
         expected, total, _ = self._integrals() * self.zone_rates[strata.zone]

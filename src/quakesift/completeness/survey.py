@@ -8,7 +8,7 @@ import numpy as np
 
 from quakesift.catalog.events import MICROSECONDS_PER_DAY, Events, decimal_years
 from quakesift.catalog.magnitudes import MIN_EVENTS, TOLERANCE
-from quakesift.completeness.coverage import Coverage, Level, Table, mc_in_year
+from quakesift.completeness.coverage import Coverage, Level, Table, mc_in_year, only_years_known
 from quakesift.completeness.detection import Detection
 from quakesift.completeness.estimate import Completeness
 from quakesift.completeness.history import History, Record, find_history
@@ -83,8 +83,8 @@ def end_year(events: Events) -> float:
     """When the record ends: at New Year if that is near, or else just after its last event."""
     years = decimal_years(events.time_us)
     last, recent = float(years[-1]), years[-100:]
-    if np.isin(np.round(years % 1, 2), (0, 0.5)).all() and np.ptp(years) >= 1:
-        return math.floor(last) + 1.0  # Only the years are known.
+    if only_years_known(years):
+        return math.floor(last) + 1.0
     gap = max(float(np.ptp(recent)) / len(recent), 1e-9)
     return math.floor(last) + 1.0 if 1 - last % 1 < _GAPS * gap else last + gap
 

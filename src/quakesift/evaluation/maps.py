@@ -19,7 +19,7 @@ from quakesift.declustering.run import run_method
 from quakesift.errors import require
 from quakesift.evaluation.paired import Difference
 from quakesift.evaluation.scoring import NamedMethod
-from quakesift.hazard.grid import CellsLike, Grid
+from quakesift.hazard.grid import CellsLike, Grid, read_cells
 from quakesift.hazard.smoothing import Smoothing, grid_around, shallow_shares
 from quakesift.io.frame import parse_time
 from quakesift.numerics.arrays import Bools, Floats, Ints
@@ -133,6 +133,25 @@ def score_maps(trial: Trial, maps: Mapping[str, Floats]) -> MapGains:
     )
     gains = pd.DataFrame({name: trial.gains(rates) for name, rates in maps.items()})
     return MapGains(events, gains, format_time(trial.split_us, "s"), trial.from_magnitude)
+
+
+def rival_rates(path: str, grid: Grid) -> Floats:
+    """The `annual_rate` of someone else's CSV grid, in the order of our cells."""
+    table = read_cells(path)
+    require("annual_rate" in table, f"The rival grid {path} needs a column annual_rate.")
+    values = pd.to_numeric(table["annual_rate"], errors="coerce").to_numpy(float)
+    require(
+        (values >= 0).all() and np.isfinite(values).all(),
+        f"Every annual_rate in {path} must be a number from 0 up.",
+    )
+    theirs = Grid.of_cells(table)
+    cell = theirs.cell_of(grid.latitude, grid.longitude)
+    require(
+        (cell >= 0).all() and values[cell].any(),
+        f"The rival grid {path} has no rate for some of the cells. Give it as cells too, so that "
+        "all maps are scored where it has one.",
+    )
+    return values[cell] / theirs.area_km2[cell] * grid.area_km2
 
 
 def decluster_early(trial: Trial, method: NamedMethod, seed: int = 0) -> pd.DataFrame:

@@ -66,6 +66,6 @@ def _misfit(events: Events, coverage: Coverage, law: Recurrence, magnitude: floa
     k = int(errors.argmax())
     return [
         f"One b-value does not fit all sizes: from M {sizes[k]:g} the law gives {expected[k]:.3g} "
-        f"a year, but the catalog has {counted.rate[k]:.3g}. For such events, raise "
-        "--from-magnitude or use the counted rate."
+        f"a year, but the catalog has {counted.rate[k]:.3g}. For events of that size, go by "
+        "the counted rate."
     ]

@@ -1,4 +1,4 @@
-"""Rates without any law: each complete event counts once over the years that would have shown it."""
+"""Rates without any law: each complete event counts over the years that would have shown it."""
 
 from typing import NamedTuple
 

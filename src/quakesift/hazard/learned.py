@@ -81,7 +81,7 @@ def save_rules(rules: dict[str, KernelRule], about: dict[str, Any], path: Path) 
 
 
 def load_rule(count: str, path: str | os.PathLike[str] | None = None) -> KernelRule:
-    """The rule for a map of later mainshocks or of all later events, by default the packaged one."""
+    """The rule for a map of mainshocks or of all events, by default the packaged one."""
     try:
         stored = json.loads(Path(path or PACKAGED).expanduser().read_text("utf-8"))
         if stored["format_version"] > FORMAT_VERSION:

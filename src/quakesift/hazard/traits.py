@@ -86,7 +86,7 @@ def describe_events(past: Declustered) -> tuple[Events, Floats]:
 
 
 def zone_shortfall(past: Declustered) -> Floats:
-    """For each event, the logarithm of its zone's share of the rate over its share of the events."""
+    """For each event, ln(its zone's share of the rate / its share of the mainshocks)."""
     zone = past.coverage.zones.of(past.events)
     with suppress(InputError):  # Too few events are complete to tell.
         rates = fit_recurrence(past.counted("mainshocks"), past.coverage).zone_rates

@@ -65,6 +65,7 @@ def write_source_model(
 
 def _write_source(file: IO[str], group: PointSources, name: str, points: np.ndarray) -> None:
     places = np.column_stack([wrap_longitude(group.longitude[points]), group.latitude[points]])
+    rates = _lines(np.outer(group.rate[points], group.shares), "%.6e")
     planes = "".join(
         f'<nodalPlane probability="{chance}" strike="{strike:g}" dip="{dip:g}" rake="{rake:g}"/>'
         for (strike, dip, rake), chance in _chances(group.planes)
@@ -83,7 +84,7 @@ def _write_source(file: IO[str], group: PointSources, name: str, points: np.ndar
         f'<multiMFD kind="incrementalMFD" size="{len(points)}">'
         f"<bin_width>{BIN_WIDTH}</bin_width>"
         f"<min_mag>{group.lowest + BIN_WIDTH / 2:.3f}</min_mag>\n"
-        f"<occurRates>\n{_lines(np.outer(group.rate[points], group.shares), '%.6e')}\n</occurRates>\n"
+        f"<occurRates>\n{rates}\n</occurRates>\n"
         f"<lengths>{' '.join([str(len(group.shares))] * len(points))}</lengths></multiMFD>\n"
         f"<nodalPlaneDist>{planes}</nodalPlaneDist>\n"
         f"<hypoDepthDist>{depths}</hypoDepthDist>\n"

@@ -15,6 +15,7 @@ from matplotlib.figure import Figure
 
 from quakesift import __version__
 from quakesift.files import write_text
+from quakesift.io.values.remarks import plural
 from quakesift.report.style import DPI, HALF, Size, house_style, new_figure, png_bytes
 
 

@@ -1,0 +1,109 @@
+"""What the two map workflows share: a catalog's area, and the dates at which it is cut in two."""
+
+from dataclasses import dataclass, field, fields
+from functools import lru_cache
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from quakesift.catalog.region import as_area
+from quakesift.catalog.sample import sample_path
+from quakesift.errors import require
+from quakesift.evaluation.maps import Trial, make_trial
+from quakesift.io.frame import parse_time
+from quakesift.io.reading import read_catalog
+from quakesift.io.selection import Selection
+from quakesift.platform.config.schema import RunConfig, check_file
+from quakesift.platform.tracking.run import Run
+
+
+@dataclass(frozen=True, kw_only=True)
+class Area:
+    """A map is learned from the `catalog`, by default the sample, within `region` before `split`.
+
+    It is scored on the later earthquakes before `end`. The other settings are as in `make_trial`.
+    `rivals` are CSV grids of the same cells, with an `annual_rate`.
+    """
+
+    catalog: str | None = None
+    region: Any = None
+    split: str | None = None
+    end: str | None = None
+    from_magnitude: float | None = None
+    max_depth_km: float = 70.0
+    cells: str | None = None
+    cell_size: float | None = None
+    rivals: list[str] = field(default_factory=list)
+
+
+@dataclass(frozen=True, kw_only=True)
+class AreasConfig(Area, RunConfig):
+    """One area, or several `regions` that take what they do not set from it.
+
+    Their files are looked for in `folder`.
+    """
+
+    regions: dict[str, Area] = field(default_factory=dict)
+    folder: str = "."
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        for name, area in self.areas().items():
+            for path in (area.catalog, area.cells, *area.rivals):
+                check_file(name, path)
+            if area.region is not None:
+                as_area(area.region)
+            dates = [parse_time(date, "a date") for date in (area.split, area.end) if date]
+            require(dates == sorted(set(dates)), f"In {name}, split must come before end.")
+
+    def areas(self) -> dict[str, Area]:
+        """With every setting filled in, and with paths from the current folder."""
+
+        def found(path: str | None) -> str | None:
+            return path and str(Path(self.folder) / path)
+
+        def filled(area: Area) -> Area:
+            values = {
+                each.name: getattr(
+                    self if getattr(area, each.name) == getattr(Area(), each.name) else area,
+                    each.name,
+                )
+                for each in fields(Area)
+            }
+            values["catalog"] = found(values["catalog"]) or str(sample_path())
+            values["cells"], values["rivals"] = (
+                found(values["cells"]),
+                [*map(found, values["rivals"])],
+            )
+            return Area(**values)
+
+        alone = {file_name(self.catalog or sample_path()): Area()}
+        return {name: filled(area) for name, area in (self.regions or alone).items()}
+
+    def log_files(self, run: Run, context: str) -> None:
+        areas = self.areas().values()
+        for path in dict.fromkeys(p for a in areas for p in (a.catalog, a.cells, *a.rivals) if p):
+            run.log_file(Path(path), context)
+
+
+def file_name(path: str | Path) -> str:
+    return Path(path).name.split(".")[0]
+
+
+def trial_of(area: Area) -> Trial:
+    catalog = _read(Path(str(area.catalog)).resolve(), Path(str(area.catalog)).stat().st_mtime_ns)
+    return make_trial(
+        Selection(region=area.region, end=area.end).apply(catalog),
+        area.split,
+        from_magnitude=area.from_magnitude,
+        cells=area.cells or next(iter(area.rivals), None),
+        cell_size=area.cell_size,
+        max_depth_km=area.max_depth_km,
+    )
+
+
+@lru_cache(maxsize=1)
+def _read(path: Path, _changed_ns: int) -> pd.DataFrame:
+    """Many regions may be cut from one global catalog."""
+    return read_catalog(path)
