@@ -14,7 +14,7 @@ from quakesift.evaluation.maps import Trial, make_trial
 from quakesift.io.frame import parse_time
 from quakesift.io.reading import read_catalog
 from quakesift.io.selection import Selection
-from quakesift.platform.config.schema import RunConfig, check_file
+from quakesift.platform.config.schema import RunConfig
 from quakesift.platform.tracking.run import Run
 
 
@@ -50,8 +50,6 @@ class AreasConfig(Area, RunConfig):
     def __post_init__(self) -> None:
         super().__post_init__()
         for name, area in self.areas().items():
-            for path in (area.catalog, area.cells, *area.rivals):
-                check_file(name, path)
             if area.region is not None:
                 as_area(area.region)
             dates = [parse_time(date, "a date") for date in (area.split, area.end) if date]
@@ -84,6 +82,7 @@ class AreasConfig(Area, RunConfig):
     def log_files(self, run: Run, context: str) -> None:
         areas = self.areas().values()
         for path in dict.fromkeys(p for a in areas for p in (a.catalog, a.cells, *a.rivals) if p):
+            require(Path(path).is_file(), f"There is no file {path}. Check its name and folder.")
             run.log_file(Path(path), context)
 
 

@@ -2,6 +2,7 @@
 
 import warnings
 from dataclasses import dataclass
+from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
@@ -11,6 +12,7 @@ from quakesift.completeness.zones import CRUST_KM
 from quakesift.errors import require
 from quakesift.evaluation.maps import decluster_early
 from quakesift.evaluation.scoring import NamedMethod
+from quakesift.files import check_output
 from quakesift.hazard.learned import COUNTS, KernelRule, save_rules
 from quakesift.hazard.smoothing import declustered
 from quakesift.hazard.traits import describe_events
@@ -28,19 +30,22 @@ class Config(AreasConfig):
     """`penalty` holds the rules near the usual adaptive kernel, and `steps` limits the search.
 
     Each of `folds` parts of the regions is also scored by rules that never saw it. Regions whose
-    names agree up to a double underscore stay in one part.
+    names agree up to a double underscore stay in one part. `output` takes a copy of the rules.
     """
 
     method: str = "learned"
     penalty: float = 0.01
     steps: int = 40
     folds: int = 3
+    output: str | None = None
 
     def __post_init__(self) -> None:
         super().__post_init__()
         check_method(self.method)
         require(self.penalty >= 0, "penalty cannot be negative.")
         require(self.steps >= 1 and self.folds >= 1, "steps and folds must be at least 1.")
+        if self.output is not None:
+            check_output(Path(self.output), [Path(str(a.catalog)) for a in self.areas().values()])
 
 
 class _Job(NamedTuple):
@@ -50,7 +55,7 @@ class _Job(NamedTuple):
 
 
 def run(config: Config, run: Run) -> None:
-    method, areas = [*named_methods(run.store, [config.method]).values()][0], config.areas()
+    method, areas = next(iter(named_methods(run.store, [config.method]).values())), config.areas()
     config.log_files(run, "train")
     jobs = [_Job(area, method, config.seed) for area in areas.values()]
     lessons = run.workers.map(_lesson, jobs, "Declustering")
@@ -73,6 +78,8 @@ def run(config: Config, run: Run) -> None:
             rows.append({"region": name, "count": count, **gains})
     about = {"regions": list(areas), "end": config.end, "method": method.name}
     save_rules(rules, about, path := run.path("map.json", publish=True))
+    if config.output:
+        save_rules(rules, about, Path(config.output))
     run.log_table("gains", table := pd.DataFrame(rows))
     means = table.groupby("count").mean(numeric_only=True)
     run.log_metrics({f"{key}_gain": value for key, value in means.loc["all"].items()})
