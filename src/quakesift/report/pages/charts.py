@@ -131,7 +131,7 @@ def size_charts(view: View) -> Charts:
             "Magnitude-frequency",
             partial(plot_magnitudes, view),
             "Markers count the events of M or more in the complete years. "
-            "b is the maximum-likelihood value from Mc up, "
+            "b is Weichert's estimate from all complete periods, "
             "with its standard error. Choosing each cluster's largest event lowers b."
             if view.b
             else "The magnitudes are too few or too alike to estimate b.",

@@ -3,7 +3,6 @@
 import numpy as np
 from matplotlib.axes import Axes
 
-from quakesift.catalog.events import unformat_time
 from quakesift.report.plots.marks import date_numbers, dots, legend_above, say_outside, time_axis
 from quakesift.report.style import BLUE, GREY, VERMILION, axes
 from quakesift.report.view import Result, View
@@ -41,11 +40,11 @@ def plot_completeness(result: Result, ax: Axes | None = None) -> Axes:
     for name, chosen, colour in (("Below the local Mc", below, GREY), ("Above", ~below, BLUE)):
         if chosen.any():
             dots(ax, x[chosen], events.magnitude[chosen], colour, name, len(x))
-    periods = view.completeness["periods"]
-    times = [each["start"] for each in periods] + [periods[-1]["end"]]
-    edges = date_numbers(np.array([unformat_time(time) for time in times]))
+    table = view.part.coverage.table[::-1]
+    starts = date_numbers(np.array([level.start_us for level in table]))
+    edges = np.append(starts, max(x[-1], starts[-1]))
     low, high = ax.get_ylim()
-    mc = [each["mc"] for each in periods]
+    mc = [level.mc for level in table]
     ax.stairs(mc, edges, baseline=None, color=VERMILION, lw=1.6, label="Mc of the whole", zorder=3)
     time_axis(ax, events.time_us[first:])
     say_outside(ax, np.arange(len(x)) < first)
