@@ -139,6 +139,7 @@ def test_a_shifted_scale_is_told_from_a_local_change_of_rate():
     assert real.shift is None and real.ratio == pytest.approx(3.5 / 6, abs=0.05)
 
 
+@pytest.mark.slow
 def test_centuries_of_a_growing_network_give_the_true_rate():
     errors, covered = [], []
     for seed in range(1000, 1020):

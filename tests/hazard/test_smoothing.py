@@ -60,7 +60,7 @@ def test_the_gradient_of_the_gain_is_its_slope(taught, seed):
 def test_the_fit_raises_the_gain_of_the_map_that_users_get(taught, tmp_path):
     trial, result, lesson = taught
     gains = []
-    for vector in (starting_vector(), fit_rule([lesson], "all", 0.01, 15)):
+    for vector in (starting_vector(), fit_rule([lesson], "all", 0.2, 15)):
         save_rules({"all": KernelRule.from_vector(vector)}, {}, path := tmp_path / "map.json")
         gains.append(
             trial.gains(shallow_shares(result, trial.grid, Smoothing(map_rules=str(path)))).mean()

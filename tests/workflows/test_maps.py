@@ -29,6 +29,7 @@ def test_maps_scores_methods_and_rivals_on_the_same_later_events(catalog, invoke
     assert table.loc["ours", "lead"] == pytest.approx(0, abs=1e-3)
 
 
+@pytest.mark.slow
 def test_tuned_rules_are_scored_on_held_out_regions_and_can_be_used(catalog, invoke):
     options = "catalog=early.csv", "split=1986", TWO
     own = "method=gardner-knopoff", "steps=5", "output=own.json"

@@ -17,7 +17,7 @@ from quakesift.numerics.arrays import Bools, Floats, Ints
 _CUTS = 100
 _EVIDENCE, _EVIDENCE_PER_EVENT = 14.0, 1e-3  # Nats that a cut must earn.
 _BRIEF = 0.08  # Of the time since.
-_LEAST_LATEST = 0.15  # Of the events.
+_LEAST_LATEST, _FEW = 0.15, 0.05  # Of the events.
 _MOST_MISSED = 0.25  # In one period, if the row's years together are still complete.
 _B_DRIFT = 0.08
 # A period is refused if its count is so many standard errors short of this share of the later rate.
@@ -129,7 +129,8 @@ def _trimmed(record: Record, step: Step, stop: float) -> Step:
 def _is_brief(record: Record, start: float, since: float, end: float) -> bool:
     """The latest period decides the lowest row, so it takes a fair part of the record."""
     if since < end:
-        return since - start < _BRIEF * (end - start)
+        few = np.diff(np.searchsorted(record.years, [start, since]))[0] < _FEW * len(record.years)
+        return bool(since - start < _BRIEF * (end - start) or (few and since - start < 1))
     return bool(np.mean(record.years[record.isolated] >= start) < _LEAST_LATEST)
 
 

@@ -14,14 +14,15 @@ from quakesift.completeness.coverage import Coverage
 from quakesift.completeness.rounding import Rounding, find_rounding
 from quakesift.completeness.weichert import LN10, Strata, Weichert, stratify
 from quakesift.errors import require
-from quakesift.numerics.arrays import Floats
+from quakesift.numerics.arrays import Floats, Ints
 
 HAZARD_MAGNITUDE = 5.0
 LEVEL = 0.9
 _NARROWEST = 0.35
 _MISSING_LARGE = 7.0  # Events that the law promises above the largest, for that to be a cut.
-_FEWEST_TO_COMPARE, _DISAGREEMENT, _B_SLACK, _RATE_SLACK = 80, 3.0, 0.04, 0.06
+_FEWEST_TO_COMPARE, _DISAGREEMENT, _SLACK = 80, 3.0, 0.04
 _FLOOR_STEP = 0.2
+_BY_CHANCE = 2.0  # Variances of a gap that are put down to chance.
 # An estimated table is never exact, and beyond the data no law is.
 _TABLE_B_ERROR, _TABLE_RATE_ERROR, _BEYOND_B_ERROR = 0.02, 0.035, 0.07
 
@@ -30,13 +31,15 @@ _TABLE_B_ERROR, _TABLE_RATE_ERROR, _BEYOND_B_ERROR = 0.02, 0.035, 0.07
 class Recurrence:
     """The Gutenberg-Richter law of the `count` complete events listed as `lowest` or more.
 
-    `zone_rates` are yearly, from the true magnitude `pivot` up. `covariance` is that of the
+    `zone_rates` are yearly, from the true magnitude `pivot` up, and rest on `zone_counts` events.
+    `covariance` is that of the
     logarithm of their sum and of b, with `freedom` degrees. Ten events or more support the law
     within `supported`. `cut` is the largest listed magnitude, if larger ones were cut off.
     """
 
     b: float
     zone_rates: Floats
+    zone_counts: Ints
     pivot: float
     covariance: Floats
     freedom: float
@@ -129,10 +132,14 @@ def fit_recurrence(
     covariance, freedom = fit.clustered_covariance()
     if not coverage.given:
         covariance = covariance + np.diag([_TABLE_RATE_ERROR, _TABLE_B_ERROR]) ** 2
+        higher = min(from_magnitude, _highest_choice(strata, top))
+        if higher > lowest + _FLOOR_STEP:
+            covariance = covariance + _misfit(fit, Weichert(strata, higher, top))
     tenth_largest = float(np.sort(complete.magnitude)[-10])
     return Recurrence(
         fit.beta / LN10,
         fit.zone_rates,
+        fit.counts,
         fit.pivot,
         covariance,
         freedom,
@@ -155,27 +162,41 @@ def upper_cut(magnitude: Floats, rounding: Rounding) -> float | None:
     return top if last * fall / (1 - fall) > _MISSING_LARGE + 2 * math.sqrt(last) else None
 
 
+def _highest_choice(strata: Strata, top: float) -> float:
+    return min(float(np.sort(strata.magnitude)[-_FEWEST_TO_COMPARE:][0]), top - 2 * _NARROWEST)
+
+
+def _misfit(fit: Weichert, larger: Weichert) -> Floats:
+    """The covariance of a law's bias: how far it is from that of `larger` events, less chance."""
+    along = np.array([[1, -LN10 * (larger.pivot - fit.pivot)], [0, 1]])
+    own, theirs = (np.array([np.log(f.zone_rates.sum()), f.beta / LN10]) for f in (fit, larger))
+    gap = theirs - along @ own
+    chance = np.abs(np.diag(larger.covariance - along @ fit.covariance @ along.T))
+    excess = np.maximum(gap**2 - _BY_CHANCE * chance, 0)
+    bias = np.linalg.solve(along, np.sign(gap) * np.sqrt(excess))
+    return np.outer(bias, bias)
+
+
 def _agreeing_from(strata: Strata, rounding: Rounding, top: float, highest: float) -> float:
-    """The lowest magnitude whose estimate agrees with all from higher up (Lepski's rule)."""
+    """The lowest magnitude whose law agrees with each that is found higher up (Lepski's rule)."""
     lowest = float(strata.mc.min())
-    ordered = np.sort(strata.magnitude)
-    last = min(ordered[-min(_FEWEST_TO_COMPARE, len(ordered))], top - 2 * _NARROWEST, highest + 1)
+    last = min(_highest_choice(strata, top), highest + 1)
     first = math.floor((lowest - highest) / _FLOOR_STEP + TOLERANCE) + 1
     steps = highest + _FLOOR_STEP * np.arange(first, (last - highest) / _FLOOR_STEP + TOLERANCE)
     choices = np.r_[lowest, steps.round(6)]
     if len(choices) == 1:
         return lowest
-    fits = [Weichert(strata, each, top) for each in choices]
-    values, variances = np.empty((2, len(fits), 2))
-    for k, fit in enumerate(fits):
-        lever = choices[-1] - fit.pivot
-        along = np.array([[1, -LN10 * lever], [0, 1]])
-        values[k] = math.log(fit.zone_rates.sum()) - fit.beta * lever, fit.beta / LN10
-        variances[k] = np.diag(along @ fit.covariance @ along.T)
-    slack = np.array([_RATE_SLACK, _B_SLACK])
-    for k in range(len(choices)):
-        chance = _DISAGREEMENT * np.sqrt(np.abs(variances[k + 1 :] - variances[k]))
-        agrees = np.abs(values[k + 1 :] - values[k]) <= chance + slack
-        if agrees.all() or choices[k + 1] > highest + TOLERANCE:
-            break
-    return float(choices[k])
+    # Row k has what the law from choice k says, at each choice, of the rate and of b.
+    values, variances = np.empty((2, 2, len(choices), len(choices)))
+    for k, choice in enumerate(choices):
+        fit = Weichert(strata, choice, top)
+        along = np.array([np.ones(len(choices)), -LN10 * (rounding.edge(choices) - fit.pivot)])
+        values[0, k] = np.array([math.log(fit.zone_rates.sum()), fit.beta / LN10]) @ along
+        variances[0, k] = (along * (fit.covariance @ along)).sum(axis=0)
+        values[1, k], variances[1, k] = fit.beta / LN10, fit.covariance[1, 1]
+    agrees = choices <= highest + TOLERANCE
+    fallback = choices[max(int(agrees.sum()) - 1, 0)]
+    for value, variance in zip(values, variances, strict=True):
+        chance = _DISAGREEMENT * np.sqrt(np.abs(variance.diagonal() - variance))
+        agrees &= ~np.triu(np.abs(value.diagonal() - value) > chance + _SLACK).any(axis=1)
+    return float(choices[agrees.argmax()] if agrees.any() else fallback)

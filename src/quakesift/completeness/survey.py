@@ -11,7 +11,7 @@ from quakesift.catalog.magnitudes import MIN_EVENTS, TOLERANCE
 from quakesift.completeness.coverage import Coverage, Level, Table, mc_in_year, only_years_known
 from quakesift.completeness.detection import Detection
 from quakesift.completeness.estimate import Completeness
-from quakesift.completeness.history import History, Record, find_history
+from quakesift.completeness.history import History, Record, Step, find_history
 from quakesift.completeness.periods import NEVER
 from quakesift.completeness.recurrence import upper_cut
 from quakesift.completeness.rounding import find_rounding
@@ -66,10 +66,13 @@ def survey(completeness: Completeness) -> Coverage:
     members = [completeness.zone == number for number in range(completeness.zones.number)]
     prior = whole.detected[max(whole.detected)].b, _ZONE_B_ERROR
     parts = [find_history(record.take(rows), detection, marks, prior) for rows in members]
-    larger = (
-        record.mainshock & (size >= whole.steps[0].lowest) & (record.years >= whole.steps[0].start)
+    weights = np.array(
+        [
+            _activity(record.take(rows), part.steps[0], marks[-1])
+            * 10 ** (prior[0] * edges[part.steps[0].lowest])
+            for part, rows in zip(parts, members, strict=True)
+        ]
     )
-    weights = np.array([larger[rows].sum() + 0.5 for rows in members])
     whole = find_history(record, detection, marks, _B_PRIOR, partial(_over_zones, parts, weights))
     table = table_of(whole, years)
     tables = tuple(table_of(part, years[rows]) for part, rows in zip(parts, members, strict=True))
@@ -135,6 +138,12 @@ def _largest(completeness: Completeness) -> Bools:
     largest = np.zeros(len(root), bool)
     largest[order[np.diff(root[order], prepend=-1) > 0]] = True
     return largest
+
+
+def _activity(record: Record, step: Step, end: float) -> float:
+    """The yearly number of mainshocks that a row holds."""
+    held = record.mainshock & (record.bin >= step.lowest) & (record.years >= step.start)
+    return (held.sum() + 0.01) / max(end - step.start, 1e-9)
 
 
 def _over_zones(parts: list[History], weights: Floats, year: float) -> int:

@@ -14,7 +14,7 @@ from quakesift.errors import require, unknown
 from quakesift.hazard.grid import Grid
 from quakesift.hazard.kernels import gaussian_in_cells, merge_kernels, power_law_in_cells
 from quakesift.hazard.learned import WIDTH_LIMITS_KM, load_rule
-from quakesift.hazard.traits import Declustered, describe_events, zone_shortfall
+from quakesift.hazard.traits import Declustered, describe_events, zone_balance, zone_shortfall
 from quakesift.neighbors.spatial import nearest_points
 from quakesift.numerics.arrays import Floats
 
@@ -104,6 +104,7 @@ def smooth(past: Declustered, grid: Grid, smoothing: Smoothing, count: str) -> t
         rule = load_rule(count, smoothing.map_rules)
         events, traits = describe_events(past)
         weights, widths = rule.kernels(traits)
+        weights *= zone_balance(past, events, weights.sum(axis=0))
         places = (np.tile(each, len(weights)) for each in (events.latitude, events.longitude))
         merged = merge_kernels(grid, *places, weights.ravel(), widths.ravel())
         rates, weight = power_law_in_cells(grid, *merged, rule.exponent), weights.sum(axis=0)

@@ -31,6 +31,7 @@ TRAITS = (
 )
 _MOST_EVENTS = 60_000
 _NEAR, _FAR, _MAINSHOCKS = 2, 20, 5
+_BALANCE_EVENTS = 100
 _KM_LIMITS = 0.3, 500.0
 
 
@@ -94,6 +95,21 @@ def zone_shortfall(past: Declustered) -> Floats:
         ratio = rates / rates.sum() * counts.sum() / np.maximum(counts, 1)
         return np.log(np.where(rates > 0, ratio, 1.0))[zone]
     return np.zeros(len(zone))
+
+
+def zone_balance(past: Declustered, events: Events, weight: Floats) -> Floats:
+    """A factor for each of `events` that draws its zone's share of `weight` to that of the rate.
+
+    A zone with many complete mainshocks ends at its own rate, and one with few keeps its weight.
+    """
+    zone = past.coverage.zones.of(events)
+    with suppress(InputError):
+        law = fit_recurrence(past.counted("mainshocks"), past.coverage)
+        mapped = np.bincount(zone, weight, len(law.zone_rates)) / weight.sum()
+        ratio = law.zone_rates / law.zone_rates.sum() / np.maximum(mapped, 1e-300)
+        trust = law.zone_counts / (law.zone_counts + _BALANCE_EVENTS)
+        return (ratio**trust)[zone]
+    return np.ones(len(zone))
 
 
 def _years_recorded(magnitude: Floats, years: Floats) -> Floats:

@@ -84,9 +84,8 @@ def run(config: Config, run: Run) -> None:
     means = table.groupby("count").mean(numeric_only=True)
     run.log_metrics({f"{key}_gain": value for key, value in means.loc["all"].items()})
     run.log_metrics(means.loc["mainshocks"].add_suffix("_gain").to_dict(), prefix="mainshocks/")
-    run.say(
-        f"Mean gains in nats, at the start and after the fit:\n{text_table(means.round(3).reset_index())}"
-    )
+    run.say("Mean gains in nats, at the start, after the fit, and in regions left out of it:")
+    run.say(text_table(means.round(3).reset_index()))
     run.say(f"Use these rules with `quakesift rates --set map_rules={path}`.")
 
 
