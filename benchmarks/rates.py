@@ -42,6 +42,8 @@ IN_OPENQUAKE = """
 import json
 from openquake.calculators.base import run_calc
 from openquake.hazardlib import nrml, sourceconverter
+from openquake.commonlib.logs import dbcmd
+dbcmd("upgrade_db")
 converter = sourceconverter.SourceConverter(50, 5, width_of_mfd_bin=0.1)
 points = (p for group in nrml.to_python("source.xml", converter) for many in group for p in many)
 total = sum(rate for point in points for _, rate in point.get_annual_occurrence_rates())
@@ -111,6 +113,7 @@ def openquake(python: str) -> None:
     found = quakesift.rates(quakesift.sample_path(), cell_size=0.2)
     with tempfile.TemporaryDirectory() as folder:
         found.write(Path(folder) / "source.xml")
+        (Path(folder) / "oqdata").mkdir()
         (Path(folder) / "job.ini").write_text(JOB)
         # CI stops OpenQuake from asking a server for its latest version.
         env = os.environ | {"CI": "1", "OQ_DISTRIBUTE": "no", "HOME": folder}

@@ -15,7 +15,6 @@ from quakesift.completeness.coverage import Coverage, Level
 from quakesift.completeness.estimate import Completeness
 from quakesift.completeness.recurrence import fit_recurrence
 from quakesift.completeness.rounding import find_rounding
-from quakesift.completeness.table import coverage_of
 from quakesift.report.overview import overview
 
 pytestmark = pytest.mark.filterwarnings("ignore::quakesift.QuakesiftWarning")
@@ -36,9 +35,9 @@ def year_of(catalog):
     return decimal_years(Events.from_frame(catalog).time_us)
 
 
-def surveyed(catalog):
+def with_coverage(catalog):
     events = Events.from_frame(catalog)
-    return events, coverage_of(Completeness(events))
+    return events, Completeness(events).coverage
 
 
 def test_the_estimate_solves_weicherts_equations():
@@ -70,7 +69,7 @@ def test_a_linear_conversion_of_magnitudes_only_rescales_b(seed):
 
 @pytest.mark.parametrize("step", [0, 0.01, 0.1, 0.25, 0.5])
 def test_b_and_the_rate_do_not_depend_on_the_rounding(step):
-    law = fit_recurrence(*surveyed(steady(1, step=step)))
+    law = fit_recurrence(*with_coverage(steady(1, step=step)))
     assert law.b == pytest.approx(1, abs=0.04) and law.cut is None
     assert law.rate(4.0) == pytest.approx(30, rel=0.08)
 
@@ -96,7 +95,7 @@ def test_no_row_starts_before_its_period_does(seed):
     catalog = steady(seed, 30_000, 10, lowest=2.0)
     change = np.random.default_rng(seed).uniform(0.2, 0.8) + [2004, 2009][seed % 2]
     catalog = catalog[(year_of(catalog) >= change) | (catalog["magnitude"] > 2.95)]
-    events, coverage = surveyed(catalog)
+    events, coverage = with_coverage(catalog)
     assert coverage.table == (*[Level(2005, 2.0)] * (change < 2009), Level(2000, 3.0))
     assert fit_recurrence(events, coverage).b == pytest.approx(1, abs=0.04)
 
@@ -104,12 +103,14 @@ def test_no_row_starts_before_its_period_does(seed):
 def test_early_years_with_the_right_magnitudes_but_few_events_get_no_row():
     catalog, rng = steady(3, 30_000, 100), np.random.default_rng(0)
     kept = (catalog["magnitude"] > 4.45) & (rng.random(len(catalog)) < 0.4)
-    assert surveyed(catalog[kept | (year_of(catalog) >= 2070)])[1].table == (Level(2070, 3.0),)
+    assert with_coverage(catalog[kept | (year_of(catalog) >= 2070)])[1].table == (Level(2070, 3.0),)
 
 
 def test_a_row_of_the_whole_area_holds_in_its_remote_part_too():
     catalog = steady(4, 20_000)
-    events, coverage = surveyed(catalog[(catalog["longitude"] < 4) | (catalog["magnitude"] > 3.95)])
+    events, coverage = with_coverage(
+        catalog[(catalog["longitude"] < 4) | (catalog["magnitude"] > 3.95)]
+    )
     assert coverage.table == (Level(2000, 4.0),)
     assert sorted(table[0].mc for table in coverage.zone_tables)[0] == 3
     assert fit_recurrence(events, coverage).rate(3.0) == pytest.approx(1000, rel=0.07)
@@ -119,13 +120,13 @@ def test_small_events_that_follow_another_slope_do_not_set_the_rate_of_large_one
     catalog = steady(5, 60_000, lowest=2.0, step=0)
     size = catalog["magnitude"]
     catalog["magnitude"] = np.where(size < 3.5, 3.5 + (size - 3.5) * 0.7, size)
-    law = fit_recurrence(*surveyed(catalog))
+    law = fit_recurrence(*with_coverage(catalog))
     assert law.lowest >= 3.3 and law.rate(5.0) == pytest.approx(3, rel=0.2)
 
 
 def test_a_shifted_scale_is_told_from_a_local_change_of_rate():
     def changes(catalog):
-        events, coverage = surveyed(catalog)
+        events, coverage = with_coverage(catalog)
         return find_changes(events, coverage, 1.0)
 
     catalog = steady(6, 20_000, lowest=2.5)
@@ -144,7 +145,7 @@ def test_centuries_of_a_growing_network_give_the_true_rate():
     errors, covered = [], []
     for seed in range(1000, 1020):
         truth = century(seed)
-        law = fit_recurrence(*surveyed(truth.catalog))
+        law = fit_recurrence(*with_coverage(truth.catalog))
         low, high = law.rate_interval(5.0)
         errors.append(law.rate(5.0) / truth.rate - 1)
         covered.append(low < truth.rate < high)

@@ -6,9 +6,11 @@ import numpy as np
 
 from quakesift.catalog.epicentres import resolution_km
 from quakesift.catalog.events import Events
+from quakesift.completeness.coverage import Coverage
 from quakesift.completeness.isolation import Isolation, Nearest, find_isolation, find_nearest
 from quakesift.completeness.periods import Periods, find_periods
 from quakesift.completeness.short_term import short_term_incompleteness
+from quakesift.completeness.tabulate import estimate_coverage
 from quakesift.completeness.zones import Zones, find_zones
 from quakesift.numerics.arrays import Bools, Floats, Ints
 
@@ -87,6 +89,11 @@ class Completeness:
         share = np.arange(1, len(days) + 1) / len(days)
         straying = np.abs(share - days / max(self.events.days[-1], 1e-9)).max()
         return bool(straying < _UNSTEADY + len(days) ** -0.5 and not self.whole.silent.any())
+
+    @cached_property
+    def coverage(self) -> Coverage:
+        """The tables for hazard. Rates must support them, so they are stricter than `local_mc`."""
+        return estimate_coverage(self)
 
     def _periods(self, rows: Ints) -> Periods:
         events = self.events

@@ -22,7 +22,7 @@ _NARROWEST = 0.35
 _MISSING_LARGE = 7.0  # Events that the law promises above the largest, for that to be a cut.
 _FEWEST_TO_COMPARE, _DISAGREEMENT, _SLACK = 80, 3.0, 0.04
 _FLOOR_STEP = 0.2
-_BY_CHANCE = 2.0  # Variances of a gap that are put down to chance.
+_BY_CHANCE = 1.0  # Variances of a gap that are put down to chance.
 # An estimated table is never exact, and beyond the data no law is.
 _TABLE_B_ERROR, _TABLE_RATE_ERROR, _BEYOND_B_ERROR = 0.02, 0.035, 0.07
 
@@ -167,14 +167,13 @@ def _highest_choice(strata: Strata, top: float) -> float:
 
 
 def _misfit(fit: Weichert, larger: Weichert) -> Floats:
-    """The covariance of a law's bias: how far it is from that of `larger` events, less chance."""
-    along = np.array([[1, -LN10 * (larger.pivot - fit.pivot)], [0, 1]])
-    own, theirs = (np.array([np.log(f.zone_rates.sum()), f.beta / LN10]) for f in (fit, larger))
-    gap = theirs - along @ own
-    chance = np.abs(np.diag(larger.covariance - along @ fit.covariance @ along.T))
-    excess = np.maximum(gap**2 - _BY_CHANCE * chance, 0)
-    bias = np.linalg.solve(along, np.sign(gap) * np.sqrt(excess))
-    return np.outer(bias, bias)
+    """The error of b that would explain how far the law misses the rate of `larger` events."""
+    lever = float(larger.edge.min()) + larger.pivot - fit.pivot
+    own, theirs = np.array([1, -LN10 * lever]), np.array([1, -LN10 * larger.edge.min()])
+    gap = np.log(larger.zone_rates.sum() / fit.zone_rates.sum())
+    gap += fit.beta * lever - larger.beta * larger.edge.min()
+    chance = abs(theirs @ larger.covariance @ theirs - own @ fit.covariance @ own)
+    return np.diag([0, max(gap**2 - _BY_CHANCE * chance, 0) / (LN10 * max(lever, 1)) ** 2])
 
 
 def _agreeing_from(strata: Strata, rounding: Rounding, top: float, highest: float) -> float:

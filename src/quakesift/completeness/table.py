@@ -2,7 +2,6 @@
 
 from collections.abc import Iterable
 from typing import Any
-from weakref import WeakKeyDictionary
 
 import numpy as np
 import pandas as pd
@@ -12,26 +11,16 @@ from quakesift.catalog.magnitudes import MIN_EVENTS, at_least
 from quakesift.completeness.coverage import Coverage, Level, Table
 from quakesift.completeness.estimate import Completeness
 from quakesift.completeness.given import given_mc, given_table
-from quakesift.completeness.survey import end_year, survey
+from quakesift.completeness.tabulate import end_year
 from quakesift.io.frame import row_status
 
 _CLEARLY_ABOVE = 0.25
 _BRIEF = 0.02  # Of the span: a poor period that is shorter does not spoil a fit.
-_SURVEYED: WeakKeyDictionary[Completeness, Coverage] = WeakKeyDictionary()
-
-
-def coverage_of(completeness: Completeness, given: Table = ()) -> Coverage:
-    """The user's table as it is, or else the survey, which is made once."""
-    if given:
-        return Coverage(given, end_year(completeness.events), given=True)
-    if completeness not in _SURVEYED:
-        _SURVEYED[completeness] = survey(completeness)
-    return _SURVEYED[completeness]
 
 
 def levels(completeness: Completeness) -> list[Level]:
     """The table of the whole area, latest first."""
-    return list(coverage_of(completeness).table)
+    return list(completeness.coverage.table)
 
 
 def _fullest(events: Events, choices: Iterable[Level], earliest_us: int) -> tuple[int, float]:
@@ -45,9 +34,9 @@ def _fullest(events: Events, choices: Iterable[Level], earliest_us: int) -> tupl
 
 
 def describe(completeness: Completeness, given: Table = ()) -> dict[str, Any]:
-    """JSON values: the coverage, every one of the `periods`, and the fullest `part`."""
+    """JSON values: the coverage or the `given` table, the `periods`, and the fullest `part`."""
     events, periods = completeness.events, completeness.whole
-    coverage = coverage_of(completeness, given)
+    coverage = Coverage(given, end_year(events), given=True) if given else completeness.coverage
     start_us, part_mc = _fullest(events, coverage.table, _time_us(events, 0))
     times = [format_time(_time_us(events, days)) for days in periods.edges]
     return coverage.to_json(events) | {

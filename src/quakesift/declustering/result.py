@@ -9,7 +9,8 @@ from quakesift.completeness.estimate import Completeness
 from quakesift.completeness.usable import Usable
 from quakesift.declustering.outcome import Outcome
 from quakesift.declustering.sequences import new_sequences
-from quakesift.numerics.arrays import Bools, Floats, Ints
+from quakesift.neighbors.families import largest_of_each, roots
+from quakesift.numerics.arrays import Bools, Ints
 
 COLUMNS = ("status", "p_background", "is_background", "cluster_id", "parent", "is_mainshock")
 
@@ -52,7 +53,7 @@ def result_table(
         "is_background": by_row(is_background),
         "cluster_id": by_row(cluster),
         "parent": by_row(events.row[parent], parent >= 0),
-        "is_mainshock": by_row(_largest(cluster, events.magnitude)),
+        "is_mainshock": by_row(largest_of_each(cluster, events.magnitude)),
         "mc_local": by_row(completeness.local_mc),
         **{name: by_row(values) for name, values in outcome.columns.items()},
     }
@@ -70,22 +71,6 @@ def add_columns(table: pd.DataFrame, columns: dict[str, Any]) -> pd.DataFrame:
     return table.assign(**columns)
 
 
-def roots(parent: Ints) -> Ints:
-    """The first ancestor of each event."""
-    root = np.where(parent < 0, np.arange(len(parent)), parent)
-    while not np.array_equal(root[root], root):
-        root = root[root]
-    return root
-
-
 def _in_time_order(labels: Ints) -> Ints:
     """Number the clusters from 0 in the order of their first events."""
     return pd.factorize(labels)[0].astype(np.int64)
-
-
-def _largest(cluster: Ints, magnitude: Floats) -> Bools:
-    """The largest event of each cluster, and the earliest of them on a tie."""
-    order = np.lexsort((-magnitude, cluster))
-    largest = np.zeros(len(cluster), bool)
-    largest[order[np.diff(cluster[order], prepend=-1) > 0]] = True
-    return largest

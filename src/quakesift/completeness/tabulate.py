@@ -1,8 +1,11 @@
 """Finding a catalog's `Coverage`: a table for the whole area, and one for each zone."""
 
+from __future__ import annotations
+
 import math
 from dataclasses import replace
 from functools import partial
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -10,12 +13,15 @@ from quakesift.catalog.events import MICROSECONDS_PER_DAY, Events, decimal_years
 from quakesift.catalog.magnitudes import MIN_EVENTS, TOLERANCE
 from quakesift.completeness.coverage import Coverage, Level, Table, mc_in_year, only_years_known
 from quakesift.completeness.detection import Detection
-from quakesift.completeness.estimate import Completeness
 from quakesift.completeness.history import History, Record, Step, find_history
 from quakesift.completeness.periods import NEVER
 from quakesift.completeness.recurrence import upper_cut
 from quakesift.completeness.rounding import find_rounding
+from quakesift.neighbors.families import largest_of_each, roots
 from quakesift.numerics.arrays import Bools, Floats
+
+if TYPE_CHECKING:
+    from quakesift.completeness.estimate import Completeness
 
 _B_PRIOR, _ZONE_B_ERROR = (1.0, 0.15), 0.1
 _MISSED_BY_AREA = 0.08
@@ -24,7 +30,7 @@ _FEWEST_MARKS = 4
 _ALIKE = 0.15
 
 
-def survey(completeness: Completeness) -> Coverage:
+def estimate_coverage(completeness: Completeness) -> Coverage:
     """Estimate the tables, or with a column of the user's, take each year's highest value."""
     events = completeness.events
     years = decimal_years(events.time_us)
@@ -45,7 +51,7 @@ def survey(completeness: Completeness) -> Coverage:
         edges = np.r_[edges, edges[-1] + 0.1 * np.arange(1, 11)]
     detection = Detection(np.maximum.accumulate(edges) + 1e-4 * np.arange(len(edges)))
     size = np.searchsorted(listed[:-1] - TOLERANCE, events.magnitude, "right") - 1
-    record = Record(found.live_years(years), size, completeness.isolated, _largest(completeness))
+    record = Record(found.live_years(years), size, completeness.isolated, _mainshocks(completeness))
     unit = 10.0**-decimals
     inner = np.arange(math.floor(years[0] / unit) + 1, math.ceil(end / unit)) * unit
     marks = np.unique(found.live_years(np.r_[min(plain.year, years[0]), inner, end]))
@@ -128,16 +134,10 @@ def _outages(completeness: Completeness) -> Floats:
     return np.column_stack([edges[:-1], edges[1:]])[periods.silent & (periods.edges[:-1] > 0)]
 
 
-def _largest(completeness: Completeness) -> Bools:
+def _mainshocks(completeness: Completeness) -> Bools:
     """The largest event of each chain of nearest neighbours that starts at an isolated event."""
     parent = np.where(completeness.isolated, -1, completeness.nearest.parent)
-    root = np.where(parent < 0, np.arange(len(parent)), parent)
-    while not np.array_equal(root[root], root):
-        root = root[root]
-    order = np.lexsort((-completeness.events.magnitude, root))
-    largest = np.zeros(len(root), bool)
-    largest[order[np.diff(root[order], prepend=-1) > 0]] = True
-    return largest
+    return largest_of_each(roots(parent), completeness.events.magnitude)
 
 
 def _activity(record: Record, step: Step, end: float) -> float:
