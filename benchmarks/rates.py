@@ -117,6 +117,7 @@ def openquake(python: str) -> None:
         (Path(folder) / "job.ini").write_text(JOB)
         # CI stops OpenQuake from asking a server for its latest version.
         env = os.environ | {"CI": "1", "OQ_DISTRIBUTE": "no", "HOME": folder}
+        env["NUMBA_DISABLE_JIT"] = "1"  # Compiling takes minutes, and so small a job does not.
         command = [Path(python).absolute(), "-c", IN_OPENQUAKE]
         done = subprocess.run(command, cwd=folder, env=env, stdout=subprocess.PIPE, check=True)
     total, curve = json.loads(done.stdout.splitlines()[-1])

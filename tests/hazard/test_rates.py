@@ -169,6 +169,13 @@ def test_the_source_model_holds_our_rate_and_states_its_assumptions(with_slab, t
     assert "largest magnitude is 8" in notes[0] and notes[0] in (tmp_path / "a.xml").read_text()
 
 
+def test_a_few_deep_events_leave_a_source_model_with_one_tectonic_region(with_slab, tmp_path):
+    catalog = with_slab[1].iloc[: len(with_slab[0]) + 100]
+    quakesift.rates(catalog, "reasenberg", count="all", cell_size=1).write(tmp_path / "a.xml")
+    groups = ET.parse(tmp_path / "a.xml").findall(".//n:sourceGroup", NRML)
+    assert [each.get("tectonicRegion") for each in groups] == ["Active Shallow Crust"] * 2
+
+
 @pytest.mark.slow
 def test_the_report_has_its_figures_and_compares_the_methods(invoke, catalog_file, tmp_path):
     done = invoke("rates", catalog_file, *WINDOWS, "--report", tmp_path / "a.html")

@@ -23,6 +23,7 @@ from quakesift.io.writing.sources import BIN_WIDTH, PointSources, write_source_m
 
 _MAGNITUDE_MARGIN, _LEAST_MAX_MAGNITUDE = 0.5, 6.5
 _USUAL_DEPTH_KM, _LEAST_THICKNESS_KM = 10.0, 20.0
+_SLAB, _SLAB_SHARE = "Subduction IntraSlab", 0.1
 _MOST_VALUES = 60_000_000
 
 
@@ -38,6 +39,8 @@ class Assumptions:
         The length of a CSEP forecast.
     tectonic_region, deep_tectonic_region, scaling, deep_scaling : str
         OpenQuake's names for the region and the magnitude-area relation, above and below 70 km.
+        By default deep sources are in a slab if they have a tenth of the rate, and are otherwise
+        in the region of the rest, so that a job with one ground-motion model runs.
     strike, dip, rake : float
         In degrees. Without a strike, two at right angles are equally likely.
     """
@@ -45,7 +48,7 @@ class Assumptions:
     max_magnitude: float | None = None
     years: float = 1.0
     tectonic_region: str = "Active Shallow Crust"
-    deep_tectonic_region: str = "Subduction IntraSlab"
+    deep_tectonic_region: str | None = None
     scaling: str = "WC1994"
     deep_scaling: str = "StrasserIntraslab"
     strike: float | None = None
@@ -69,7 +72,10 @@ class Assumptions:
             )
         for name in ("tectonic_region", "deep_tectonic_region"):
             text = getattr(self, name)
-            require(text.strip() and text.isprintable(), f"{name} must be one line of text.")
+            require(
+                text is None or (text.strip() and text.isprintable()),
+                f"{name} must be one line of text.",
+            )
 
 
 def write_rates(
@@ -128,11 +134,12 @@ def _openquake(rates: Rates, path: Path, assumed: Assumptions) -> list[str]:
     _check_size(len(rates.cells) * bins * len(rates.layers), path)
     shares = 10 ** (-rates.b * BIN_WIDTH * np.arange(bins))
     strikes = (0.0, 90.0) if assumed.strike is None else (assumed.strike,)
+    deep_region = _SLAB if rates.deep_share >= _SLAB_SHARE else assumed.tectonic_region
     groups = [
         PointSources(
             layer.name,
             *(
-                (assumed.deep_tectonic_region, assumed.deep_scaling)
+                (assumed.deep_tectonic_region or deep_region, assumed.deep_scaling)
                 if layer.name == "deep"
                 else (assumed.tectonic_region, assumed.scaling)
             ),
@@ -159,6 +166,8 @@ def _openquake(rates: Rates, path: Path, assumed: Assumptions) -> list[str]:
         ),
         "The catalog's magnitudes are taken for moment magnitudes.",
     ]
+    if len({each.tectonic_region for each in groups}) > 1:
+        notes.append("The job needs a gsim_logic_tree_file with a model for each tectonic region.")
     counted = "mainshocks" if rates.count == "mainshocks" else "earthquakes"
     head = (
         f"Written by quakesift {__version__}: {rates.annual_rate:.6g} {counted} a year that are "

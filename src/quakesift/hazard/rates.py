@@ -24,6 +24,7 @@ from quakesift.numerics.arrays import Floats
 from quakesift.settings import build_settings
 
 _STEP = 0.5
+_LEAST_DEEP_SHARE = 0.01  # Fewer are more likely bad depths than a layer.
 _SHARE_ERROR = 0.2  # Small events tell a small area's share of the large ones no better.
 
 
@@ -53,7 +54,7 @@ class Rates:
         `annual_rate`, `low` and `high` from each `magnitude` up, and beside them the complete
         `events` of that size and the rate `counted` from them without any law.
     grid : DataFrame
-        `longitude`, `latitude` and `annual_rate`. If some earthquakes lie below 70 km, it also has
+        `longitude`, `latitude` and `annual_rate`. If 1% or more lie below 70 km, it also has
         `shallow_annual_rate` and `deep_annual_rate`, whose sum that is.
     changes : list of Change
     warnings : list of str
@@ -162,9 +163,10 @@ class Rates:
         events = events.take(coverage.holds(events) & at_least(events.magnitude, self.law.lowest))
         zone = coverage.zones.of(events)
         deep = np.bincount(zone, events.depth > CRUST_KM, len(rates))
-        return float(
+        share = float(
             rates @ (deep / np.maximum(np.bincount(zone, None, len(rates)), 1)) / rates.sum()
         )
+        return share if share >= _LEAST_DEEP_SHARE else 0.0
 
     @cached_property
     def layers(self) -> list[Layer]:

@@ -28,7 +28,7 @@ def summary_lines(rates: Rates) -> list[str]:
     }
     if coverage.zone_tables:
         rows["Zones"] = f"{len(coverage.zone_tables)}, each counted by its own table; see --json"
-    if rates.deep_share >= 0.005:
+    if rates.deep_share:
         rows["Deep"] = f"{rates.deep_share:.0%} of the rate is below {CRUST_KM:g} km, mapped apart"
     if rates.is_part:
         rows["Cells"] = (
