@@ -56,6 +56,16 @@ def test_the_estimate_solves_weicherts_equations():
     assert (law.b, law.rate(3.0)) == pytest.approx((beta / np.log(10), rate), rel=1e-3)
 
 
+def test_the_errors_are_the_scatter_of_repeated_catalogs():
+    coverage = Coverage((Level(2010, 3.0), Level(2000, 3.6)), 2020.0, given=True)
+    laws = [fit_recurrence(Events.from_frame(steady(seed, 600)), coverage) for seed in range(150)]
+    for magnitude in (3.0, 3.6, 5.0):
+        scatter = np.std([np.log(law.rate(magnitude)) for law in laws])
+        along = [np.array([1, np.log(10) * (law.pivot - magnitude + 0.05)]) for law in laws]
+        errors = [(a @ law.covariance @ a) ** 0.5 for a, law in zip(along, laws, strict=True)]
+        assert 0.9 < np.median(errors) / scatter < 1.25
+
+
 @pytest.mark.parametrize("seed", range(5))
 def test_a_linear_conversion_of_magnitudes_only_rescales_b(seed):
     rng, catalog = np.random.default_rng(seed), steady(seed, 3000)
@@ -122,6 +132,15 @@ def test_small_events_that_follow_another_slope_do_not_set_the_rate_of_large_one
     catalog["magnitude"] = np.where(size < 3.5, 3.5 + (size - 3.5) * 0.7, size)
     law = fit_recurrence(*with_coverage(catalog))
     assert law.lowest >= 3.3 and law.rate(5.0) == pytest.approx(3, rel=0.2)
+
+
+def test_the_law_does_not_understate_the_largest_events():
+    # Mainshocks bend this way, since large events are seldom aftershocks.
+    catalog = steady(7, 20_000, 40, lowest=2.5, step=0)
+    size = catalog["magnitude"]
+    catalog["magnitude"] = np.where(size > 4.6, 4.6 + (size - 4.6) * 1.5, size)
+    counted = (catalog["magnitude"] >= 6).sum() / 40
+    assert fit_recurrence(*with_coverage(catalog)).rate(6.0) > 0.55 * counted > 500 * 10**-3.5
 
 
 def test_a_shifted_scale_is_told_from_a_local_change_of_rate():

@@ -21,10 +21,11 @@ LEVEL = 0.9
 _NARROWEST = 0.35
 _MISSING_LARGE = 7.0  # Events that the law promises above the largest, for that to be a cut.
 _FEWEST_TO_COMPARE, _DISAGREEMENT, _SLACK = 80, 3.0, 0.04
+_FEWEST_LARGE = 12
 _FLOOR_STEP = 0.2
-_BY_CHANCE = 1.0  # Variances of a gap that are put down to chance.
+_BY_CHANCE = 2.0  # Variances of a gap that are put down to chance.
 # An estimated table is never exact, and beyond the data no law is.
-_TABLE_B_ERROR, _TABLE_RATE_ERROR, _BEYOND_B_ERROR = 0.02, 0.035, 0.07
+_TABLE_B_ERROR, _TABLE_RATE_ERROR, _BEYOND_B_ERROR = 0.02, 0.01, 0.07
 
 
 @dataclass(frozen=True, eq=False)
@@ -162,8 +163,8 @@ def upper_cut(magnitude: Floats, rounding: Rounding) -> float | None:
     return top if last * fall / (1 - fall) > _MISSING_LARGE + 2 * math.sqrt(last) else None
 
 
-def _highest_choice(strata: Strata, top: float) -> float:
-    return min(float(np.sort(strata.magnitude)[-_FEWEST_TO_COMPARE:][0]), top - 2 * _NARROWEST)
+def _highest_choice(strata: Strata, top: float, events: int = _FEWEST_TO_COMPARE) -> float:
+    return min(float(np.sort(strata.magnitude)[-events:][0]), top - 2 * _NARROWEST)
 
 
 def _misfit(fit: Weichert, larger: Weichert) -> Floats:
@@ -179,7 +180,8 @@ def _misfit(fit: Weichert, larger: Weichert) -> Floats:
 def _agreeing_from(strata: Strata, rounding: Rounding, top: float, highest: float) -> float:
     """The lowest magnitude whose law agrees with each that is found higher up (Lepski's rule)."""
     lowest = float(strata.mc.min())
-    last = min(_highest_choice(strata, top), highest + 1)
+    well_known = min(_highest_choice(strata, top), highest + 1) + TOLERANCE
+    last = min(_highest_choice(strata, top, _FEWEST_LARGE), highest + 1.6)
     first = math.floor((lowest - highest) / _FLOOR_STEP + TOLERANCE) + 1
     steps = highest + _FLOOR_STEP * np.arange(first, (last - highest) / _FLOOR_STEP + TOLERANCE)
     choices = np.r_[lowest, steps.round(6)]
@@ -193,9 +195,13 @@ def _agreeing_from(strata: Strata, rounding: Rounding, top: float, highest: floa
         values[0, k] = np.array([math.log(fit.zone_rates.sum()), fit.beta / LN10]) @ along
         variances[0, k] = (along * (fit.covariance @ along)).sum(axis=0)
         values[1, k], variances[1, k] = fit.beta / LN10, fit.covariance[1, 1]
-    agrees = choices <= highest + TOLERANCE
+    agrees = choices <= max(min(highest + TOLERANCE, well_known), lowest)
     fallback = choices[max(int(agrees.sum()) - 1, 0)]
-    for value, variance in zip(values, variances, strict=True):
-        chance = _DISAGREEMENT * np.sqrt(np.abs(variance.diagonal() - variance))
-        agrees &= ~np.triu(np.abs(value.diagonal() - value) > chance + _SLACK).any(axis=1)
+    gaps, spreads = (each.diagonal(0, 1, 2)[:, None] - each for each in (values, variances))
+    allowed = _DISAGREEMENT * np.sqrt(np.abs(spreads)) + _SLACK
+    # The largest events may taper off, so of them the law is asked only not to promise too few.
+    differs = np.where(
+        choices <= well_known, (np.abs(gaps) > allowed).any(axis=0), gaps[0] > allowed[0]
+    )
+    agrees &= ~np.triu(differs).any(axis=1)
     return float(choices[agrees.argmax()] if agrees.any() else fallback)

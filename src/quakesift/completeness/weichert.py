@@ -98,10 +98,15 @@ class Weichert:
         return exposure, first / exposure, second / exposure - (first / exposure) ** 2
 
     @property
+    def _lever(self) -> float:
+        """How the logarithm of the total rate moves with β, for the same counts."""
+        return float(np.average(self.mean, weights=self.zone_rates)) - 1 / self.beta
+
+    @property
     def covariance(self) -> Floats:
         """Of the logarithm of the total rate and of b, if events are independent."""
         share = self.zone_rates / self.zone_rates.sum()
-        along = np.array([share @ self.mean, 1 / LN10])
+        along = np.array([self._lever, 1 / LN10])
         counting = (share**2 / np.maximum(self.counts, 1)).sum()
         return np.outer(along, along) / self.information + np.diag([counting, 0])
 
@@ -126,7 +131,7 @@ class Weichert:
             self.excess - self.mean[self.zone], total - expected * self.mean[strata.zone]
         )
         beta = -larger / self.information
-        pulls = np.array([more + (share @ self.mean) * beta, beta / LN10])
+        pulls = np.array([more + self._lever * beta, beta / LN10])
         scattered = pulls @ pulls.T * len(overlap) / max(len(overlap) - 2, 1)
         # In each direction, the larger of the two.
         root = np.linalg.cholesky(self.covariance)
