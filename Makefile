@@ -3,7 +3,7 @@ VENV ?= .venv
 BIN := $(VENV)/bin
 PYTEST = $(BIN)/python -m pytest -n auto --dist loadfile
 
-.PHONY: install quickstart test test-slow test-oldest lint peers requirements
+.PHONY: install quickstart test test-slow test-oldest test-openquake lint peers requirements
 
 install: $(VENV)/.installed
 
@@ -28,6 +28,14 @@ test-oldest:
 	uv venv --clear --python $(PYTHON) .venv-oldest
 	uv pip install --python .venv-oldest --resolution lowest-direct --all-extras -r pyproject.toml -e .
 	.venv-oldest/bin/python -m pytest -n auto --dist loadfile
+
+# OpenQuake's own bounds hold numba and NumPy back. Its GDAL has no wheel, and we need none.
+test-openquake:
+	uv venv --clear --python $(PYTHON) .venv-openquake
+	echo "gdal; python_version < '3'" > .venv-openquake/overrides.txt
+	uv pip install --python .venv-openquake --override .venv-openquake/overrides.txt \
+		'openquake.engine==3.26.*' -e '.[dev]'
+	CI=1 .venv-openquake/bin/python -m pytest -n auto --dist loadfile -m "not slow"
 
 lint: install
 	$(BIN)/ruff check .

@@ -2,10 +2,13 @@
 
 import io
 import json
+import sqlite3
 import struct
 import zipfile
 
 import numpy as np
+import shapefile
+import shapely
 from scipy.io import savemat
 
 NAMES = ["time", "lat", "lon", "depth", "mag"]
@@ -72,7 +75,58 @@ def mat(**variables):
     return b"MATLAB 5.0 MAT-file".ljust(116) + data.getvalue()[116:]
 
 
-def binary_xls(rows):
+def shapefile_parts(fields, rows, points, encoding="utf-8"):
+    """A point is x, y and perhaps z; None is no shape."""
+    parts = {kind: io.BytesIO() for kind in ("shp", "shx", "dbf")}
+    with shapefile.Writer(**parts, encoding=encoding) as writer:
+        for field in fields:
+            writer.field(*field)
+        for row, point in zip(rows, points, strict=True):
+            writer.record(*row)
+            if point is None:
+                writer.null()
+            else:
+                (writer.pointz if len(point) == 3 else writer.point)(*point)
+    return {f"events_{kind}": file.getvalue() for kind, file in parts.items()}
+
+
+def geopackage(epsg=4326, more="", **layers):
+    """Each layer lists its features as time, depth, magnitude and the shape in well-known text."""
+    database = sqlite3.connect(":memory:")
+    database.executescript(
+        "CREATE TABLE gpkg_spatial_ref_sys (srs_id, organization, organization_coordsys_id, "
+        f"definition); INSERT INTO gpkg_spatial_ref_sys VALUES (1, 'epsg', {epsg}, '');"
+        f"CREATE TABLE gpkg_geometry_columns (table_name, column_name, srs_id); {more}"
+    )
+    for name, features in layers.items():
+        database.execute("INSERT INTO gpkg_geometry_columns VALUES (?, 'geom', 1)", [name])
+        database.execute(f"CREATE TABLE {name} (geom, time, depth, mag)")
+        for *values, shape in features:
+            blob = b"GP\0\3" + bytes(4 + 32) + shapely.from_wkt(shape).wkb
+            database.execute(f"INSERT INTO {name} VALUES (?, ?, ?, ?)", [blob, *values])
+    database.commit()
+    return database.serialize()
+
+
+def kml(*placemarks, point="<Point><coordinates>27.25,35.5,0</coordinates></Point>"):
+    marks = "".join(f"<Placemark>{mark}{point}</Placemark>" for mark in placemarks)
+    return f'<kml xmlns="http://www.opengis.net/kml/2.2"><Folder>{marks}</Folder></kml>'
+
+
+DBASE_FIELDS = [("time", "C", 24), ("depth", "N", 6, 1), ("mag", "N", 4, 1)]
+ATTRIBUTES = [RECORD[name] for name in ("time", "depth", "mag")]
+KML_DATA = (
+    "<TimeStamp><when>2019-07-24T17:33:49.5Z</when></TimeStamp><ExtendedData>"
+    '<Data name="mag"><value>4.2</value></Data><SchemaData>'
+    '<SimpleData name="depth">10.5</SimpleData></SchemaData></ExtendedData>'
+)
+READABLE = (
+    "2019/07/24 17:33 49.50  35.5000   27.2500  10.50              20  50   5.0  0.10   0.2   0.7"
+    " A             0                        4.20 ML\n"
+)
+
+
+def binary_xls(rows, settings=b""):
     """A BIFF8 workbook of one sheet, in the smallest compound file that holds it."""
 
     def record(kind, body=b""):
@@ -87,8 +141,9 @@ def binary_xls(rows):
             return record(0x204, place + struct.pack("<HB", len(value), 0) + value.encode())
         return record(0x203, place + struct.pack("<d", value))
 
-    sheet_at = len(begin(5)) + 13 + 4
-    stream = begin(5) + record(0x85, struct.pack("<IHBB", sheet_at, 0, 1, 0) + b"A") + record(10)
+    sheet_at = len(begin(5) + settings) + 13 + 4
+    listing = record(0x85, struct.pack("<IHBB", sheet_at, 0, 1, 0) + b"A")
+    stream = begin(5) + settings + listing + record(10)
     cells = (cell(r, c, value) for r, row in enumerate(rows) for c, value in enumerate(row))
     stream = (stream + begin(0x10) + b"".join(cells) + record(10)).ljust(4096, b"\0")
 
@@ -157,6 +212,11 @@ END_NLLOC
     + "IDI  NC  EHZ IPU0201907241734 2000\n"
     + placed(c65="71000001"),
     "hypo71": "20190724 1733 49.50 35 30.00  27E15.00  10.50 D 4.20 12  80  3.  0.05  0.2  0.4 A\n",
+    "hypoinverse_readable": READABLE,
+    "shapefile": zipped(**shapefile_parts(DBASE_FIELDS, [ATTRIBUTES], [(27.25, 35.5)])),
+    "geopackage": geopackage(events=[(*ATTRIBUTES, "POINT (27.25 35.5)")]),
+    "kml": kml(KML_DATA),
+    "kmz": zipped(doc_kml=kml(KML_DATA), icon_png="x"),
     "centennial": "EHB    DEQ  2019  7 24  17 33 49.50   35.500  27.250  10.5 370 112 4.2 Mw HRV\n",
     "xls": binary_xls([NAMES, VALUES]),
     "xml_workbook": '<?xml version="1.0"?><?mso-application progid="Excel.Sheet"?>'

@@ -3,6 +3,7 @@
 import json
 import os
 import shutil
+import time
 import uuid
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
@@ -10,6 +11,10 @@ from pathlib import Path
 from typing import Any
 
 from quakesift.errors import InputError
+
+# Windows' codes for a file that is denied, shared or locked.
+_IN_USE = (5, 32, 33)
+_WAITS_S = (0.01, 0.05, 0.2, 0.5, 1)
 
 
 @contextmanager
@@ -28,8 +33,10 @@ def atomic_path(path: str | os.PathLike[str]) -> Iterator[Path]:
                 os.fsync(written.fileno())
             if target.is_file():
                 shutil.copymode(target, temporary)
-            temporary.replace(target)
+            _replace(temporary, target)
         finally:
+            with suppress(OSError):
+                temporary.chmod(0o600)  # Windows deletes no file that is read-only.
             with suppress(OSError):
                 temporary.unlink()
     except BrokenPipeError:
@@ -38,9 +45,26 @@ def atomic_path(path: str | os.PathLike[str]) -> Iterator[Path]:
         raise InputError(f"Cannot write {path}: {error.strerror or error}.") from error
 
 
+def _replace(temporary: Path, target: Path) -> None:
+    """Windows replaces no file that is open, as it is for a moment to a virus scanner."""
+    for wait_s in (*_WAITS_S, None):
+        try:
+            temporary.replace(target)
+            return
+        except PermissionError as error:
+            if getattr(error, "winerror", None) not in _IN_USE:
+                raise
+            if wait_s is None:
+                reason = (
+                    "it is read-only or open in another program. Close it, or choose another name"
+                )
+                raise PermissionError(error.errno, reason) from error
+            time.sleep(wait_s)
+
+
 def write_text(path: str | os.PathLike[str], text: str) -> None:
     with atomic_path(path) as temporary:
-        temporary.write_text(text, encoding="utf-8")
+        temporary.write_text(text, encoding="utf-8", newline="\n")
 
 
 def write_json(path: str | os.PathLike[str], value: Any) -> None:

@@ -132,6 +132,22 @@ def test_an_answer_cut_at_a_round_number_is_split(service):
     assert len(service.ids()) == 1500
 
 
+@pytest.mark.parametrize("cap", [250, 137])
+def test_so_is_one_cut_at_any_number_that_leaves_an_end_of_the_span_empty(service, cap):
+    times = pd.date_range("2020-01-01", periods=383, freq="h").strftime("%Y-%m-%dT%H:%M:%S")
+    service.events = EVENTS.iloc[[0] * 383].assign(Time=times, **{"#EventID": range(383)})
+    service.silent_cap = cap
+    service.run()
+    assert len(service.ids()) == 383
+
+
+def test_an_end_that_is_truly_empty_costs_one_small_request(service):
+    times = pd.date_range("2020-01-01", periods=137, freq="h").strftime("%Y-%m-%dT%H:%M:%S")
+    service.events = EVENTS.iloc[[0] * 137].assign(Time=times, **{"#EventID": range(137)})
+    service.run()
+    assert (len(service.ids()), len(service.queries)) == (137, 2)
+
+
 def test_a_box_across_180_degrees_is_asked_for_in_two_parts(service):
     service.run("--region", "170,-170,-40,-20", "--mc", 4)
     assert service.ids() == ["e1", "e3", "e7", "e9", "e13", "e15"]

@@ -161,6 +161,23 @@ def test_our_quakeml_is_valid_against_the_schema(tmp_path):
     assert quakeml._validate(str(tmp_path / "out.xml"), verbose=True)
 
 
+def test_a_magnitude_without_a_type_is_written_as_m_and_reads_back_without(tmp_path, sample):
+    write_catalog(sample, tmp_path / "out.xml")
+    assert (tmp_path / "out.xml").read_bytes().count(b"<type>M</type>") == len(sample)
+    assert "magnitude_type" not in read_catalog(tmp_path / "out.xml")
+    seismostats = pytest.importorskip("seismostats")
+    theirs = seismostats.Catalog.from_quakeml(str(tmp_path / "out.xml"))
+    assert theirs["magnitude"].tolist() == sample["magnitude"].tolist()
+
+
+def test_csep_ids_are_ascii_and_stay_distinct(tmp_path, sample):
+    path = tmp_path / "out.csep.csv"
+    with pytest.warns(QuakesiftWarning, match="only ASCII ids"):
+        write_catalog(sample.head(3).assign(id=["é1", "è1", "e 1"]), path)
+    assert read_catalog(path)["id"].tolist() == ["%C3%A91", "%C3%A81", "e 1"]
+    assert pytest.importorskip("csep").load_catalog(str(path)).event_count == 3
+
+
 def test_pycsep_reads_what_we_write(tmp_path, sample):
     csep = pytest.importorskip("csep")
     write_catalog(sample, tmp_path / "out.csep.csv")

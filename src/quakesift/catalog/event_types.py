@@ -3,6 +3,8 @@
 import re
 import unicodedata
 
+import pandas as pd
+
 _NATURAL = (
     "earthquake, induced or triggered event, reservoir loading, fluid injection, fluid extraction, "
     "not reported"
@@ -62,6 +64,31 @@ _PATTERNS = {
     r"earthquake|tectonic": "earthquake",
 }
 
+# The ISC's codes begin with k for known or s for suspected, and end with one of these letters.
+_ISF_LETTERS = {
+    **{"a": "anthropogenic event", "c": "collapse", "f": "accidental explosion"},
+    **{"g": "controlled explosion", "j": "experimental explosion", "d": "industrial explosion"},
+    **{"n": "nuclear explosion", "w": "reservoir loading", "k": "fluid injection"},
+    **{"q": "fluid extraction", "p": "crash", "o": "other event", "s": "atmospheric event"},
+    **{"b": "avalanche", "y": "hydroacoustic event", "z": "ice quake", "l": "landslide"},
+    **{"t": "meteorite", "v": "volcanic eruption"},
+}
+# Those that mean something else, or nothing, in other agencies' lists.
+ISF_WORDS = {
+    code: f"{certainty}{kind}"
+    for first, certainty in (("k", ""), ("s", "suspected "))
+    for letter, kind in _ISF_LETTERS.items()
+    if _MEANINGS.get(code := first + letter) != kind
+}
+_ONLY_ISF = ("ke", "se", "fe", "de", "ki", "kr", "km", "kh", "kx", "kn")
+
+
+def spell_out_isf(labels: pd.Series) -> pd.Series:
+    """Among the ISC's codes, sn is a suspected nuclear explosion and not a sonic boom."""
+    distinct = set(labels.dropna().unique())
+    is_isf = distinct & set(_ONLY_ISF) and distinct & ISF_WORDS.keys()
+    return labels.replace(ISF_WORDS) if is_isf else labels
+
 
 def plain_words(label: object) -> str:
     return re.sub(r"[\W_]+", " ", unicodedata.normalize("NFKC", str(label))).strip().lower()
@@ -69,7 +96,7 @@ def plain_words(label: object) -> str:
 
 def quakeml_type(label: object) -> str | None:
     """The QuakeML type that an agency's label stands for, or None if it is not known."""
-    words = plain_words(label)
+    words = re.sub("^(?:suspected|known) ", "", plain_words(label))
     if str(label) in ("TH", "RS", "LS", "ST"):
         return None  # In capitals, these are styles of faulting.
     if words in _MEANINGS:

@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
+from quakesift.cli.console import is_closed_pipe
 from quakesift.errors import InputError, require
 from quakesift.files import check_output
 from quakesift.progress import say
@@ -47,7 +48,8 @@ _READING: dict[str, tuple[str, dict[str, Any]]] = {
         "--time-unit",
         {
             "metavar": "UNIT",
-            "help": "What numeric times count: seconds, minutes, hours, days, years, spreadsheet.",
+            "help": "What numeric times count: milliseconds, seconds, minutes, hours, days, "
+            "years, spreadsheet.",
         },
     ),
     "time_origin": (
@@ -160,9 +162,9 @@ class Sink:
             sys.stdout.flush()
             WRITERS[output_format(None, self.format)](as_catalog(frame), sys.stdout.buffer)
             sys.stdout.buffer.flush()
-        except BrokenPipeError:
-            raise
         except OSError as error:
+            if is_closed_pipe(error):
+                raise BrokenPipeError from error
             raise InputError(f"Cannot write to standard output: {error.strerror}.") from error
 
 

@@ -14,6 +14,7 @@ from typing import Any
 import click
 
 from quakesift import __version__
+from quakesift.cli.console import spell_what_cannot_be_written
 from quakesift.errors import InputError, QuakesiftWarning, require
 from quakesift.numerics.memory import share_between_threads
 from quakesift.progress import say
@@ -43,6 +44,10 @@ _FULL = re.compile(
 
 
 class _Commands(click.Group):
+    def main(self, *args: Any, **options: Any) -> Any:
+        spell_what_cannot_be_written()
+        return super().main(*args, **options)
+
     def list_commands(self, ctx: click.Context) -> list[str]:
         return [name for name in COMMANDS if find_spec(_module_name(name))]
 

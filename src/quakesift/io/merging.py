@@ -49,9 +49,13 @@ def rank_sources(
 
 
 def twins_warning(
-    catalog: pd.DataFrame, source: Ints | None = None, remedy: str = _REMEDY
+    catalog: pd.DataFrame,
+    source: Ints | None = None,
+    remedy: str = _REMEDY,
+    status: np.ndarray | None = None,
 ) -> str | None:
-    kept = find_duplicates(catalog, row_status(catalog) == "used", source)
+    status = row_status(catalog) if status is None else status
+    kept = find_duplicates(catalog, status == "used", source)
     duplicates = np.flatnonzero(kept >= 0)
     if not len(duplicates):
         return None

@@ -10,7 +10,8 @@ import pandas as pd
 
 from quakesift.catalog.event_types import is_earthquake, plain_words, quakeml_type
 from quakesift.catalog.status import labels_where
-from quakesift.errors import require
+from quakesift.errors import require, warn
+from quakesift.io.values.remarks import is_large_share, plural
 from quakesift.io.values.times import parse_time
 from quakesift.numerics.arrays import Bools
 
@@ -41,6 +42,8 @@ class Selection:
         for reason, passes in self._tests(catalog):
             if count := int((keep & ~passes).sum()):
                 left_out[reason] = count
+                if reason == "without a depth":
+                    _warn_of_no_depth(catalog["magnitude"], keep & ~passes, keep & passes)
             keep &= passes
         selected = catalog[keep].reset_index(drop=True) if left_out else catalog.copy(deep=False)
         selected.attrs["selection"] = left_out
@@ -91,3 +94,13 @@ class Selection:
         if "earthquake" in wanted and is_earthquake(label):
             return True
         return (quakeml_type(label) or plain_words(label)) in wanted
+
+
+def _warn_of_no_depth(magnitude: pd.Series, lost: Bools, kept: Bools) -> None:
+    """Historical earthquakes, which are often the largest, tend to have no depth."""
+    count, largest = int(lost.sum()), magnitude[lost].max()
+    if is_large_share(count, count + int(kept.sum())) or largest > magnitude[kept].max():
+        warn(
+            f"Selecting by depth leaves out {plural(count, 'row')} without one, up to "
+            f"M {largest:g}. To keep them, give them a depth."
+        )

@@ -108,7 +108,7 @@ def test_json_lines_are_events(read):
         (FILES["html"][:-20], "cut short"),
         (mat(coast=np.ones((9, 2))), "no matrix of events"),
         (b"MATLAB 7.3 MAT-file", "save -v7"),
-        (b"\0\0\x27\x0a" + bytes(99), "shapefile, which is not supported"),
+        (b"\0\0\x27\x0a" + bytes(99), "shapefile without the .dbf"),
         (b"Event 1\nlatitude 35.5\nlongitude 27.25\n", "not supported"),
         (b"1 2 3 4 5\n" * 3, "list its 5 columns in order"),
         (json.dumps({"header": [*"abcd"], "body": [[1] * 4, [1]]}), "row 2 has 1 values"),

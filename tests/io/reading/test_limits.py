@@ -15,10 +15,11 @@ import pyarrow.parquet as pq
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from published import FILES, JMA, mat
+from published import FILES, JMA, geopackage, kml, mat, shapefile_parts, zipped
 
 from quakesift import InputError, read_catalog, sample_path, write_catalog
 from quakesift.io.frame import REQUIRED, row_status
+from quakesift.io.reading import unpacking
 from quakesift.io.writing import WRITERS
 
 pytestmark = pytest.mark.filterwarnings("ignore::quakesift.QuakesiftWarning")
@@ -61,6 +62,9 @@ def hostile_files():
     pq.write_table(pa.table({"note": constant}), parquet := io.BytesIO(), write_statistics=False)
     with zipfile.ZipFile(archive := io.BytesIO(), "w", zipfile.ZIP_DEFLATED) as packed:
         packed.writestr("a.csv", HEADER + ROW * 2**22)
+    wide = shapefile_parts([(f"a{n}", "C", 1) for n in range(2010)], [["x"] * 2010], [(1, 2)])
+    endless = "CREATE VIEW v AS WITH c(n) AS (SELECT 1 UNION ALL SELECT n FROM c) SELECT * FROM c;"
+    inflated = "CREATE TABLE t (a, b AS (hex(zeroblob(a)))); INSERT INTO t VALUES (40000000);"
     return {
         "gzip": (gzip.compress(HEADER) + rows * 600, "unpacks to more than"),
         "line": (HEADER + b"x" * 2**21, "line longer than the limit"),
@@ -89,6 +93,17 @@ def hostile_files():
             "damaged MATLAB",
         ),
         "parquet": (parquet.getvalue(), "unpacks to more than"),
+        "kml_entities": (b"<kml>&e;</kml>", "damaged or unfinished XML"),
+        "kml_doctype": (laughs + b"<kml>&e12;</kml>", "XML entities"),
+        "kml_depth": (b"<kml>" + b"<Folder>" * 10**6, "nested deeper"),
+        "kml_text": (gzip.compress(b"<kml><name>") + letters * 600, "XML element longer"),
+        "kml_wide": (
+            kml("".join(f'<SimpleData name="a{n}"/>' for n in range(3000))).encode(),
+            "2,000 columns",
+        ),
+        "shapefile_wide": (zipped(**wide), "2,000 columns"),
+        "geopackage_view": (geopackage(more=endless), "without tables"),
+        "geopackage_text": (geopackage(more=inflated), "unpacks to more than"),
         "good": (workbook(), "1 rows"),
     }
 
@@ -106,6 +121,14 @@ def test_files_beyond_the_limits_are_refused_within_two_gigabytes(tmp_path):
     assert done.returncode == 0, done.stderr
     for (_, cause), line in zip(files.values(), done.stdout.splitlines(), strict=True):
         assert cause in json.loads(line)
+
+
+def test_without_a_cap_of_its_own_the_unpacker_is_stopped_at_the_limit(monkeypatch):
+    monkeypatch.setattr(unpacking, "_CAPS_ITSELF", False)
+    assert len(read_catalog(io.BytesIO(workbook()))) == 1
+    monkeypatch.setattr(unpacking.unpacker, "MEMORY_BYTES", 2**20)
+    with pytest.raises(InputError, match="exceeds the limits"):
+        read_catalog(io.BytesIO(FILES["mat"]))
 
 
 def test_reading_csv_imports_nothing_heavy():
@@ -138,7 +161,7 @@ def sound_files(tmp_path_factory):
 PIECES = st.sampled_from(
     [b"", b'"', b",", b"\n", b"\t", b" ", b"#", b"-", b"9" * 20, b"1e308", b"\xff", b"\0", b"null"]
 )
-COMPILED = ("xlsx", "xls", "mat", "mat_structure")
+COMPILED = ("xlsx", "xls", "mat", "mat_structure", "shapefile", "geopackage")
 EDITS = st.tuples(st.integers(0, 9999), st.integers(0, 30), PIECES | st.binary(max_size=3))
 
 

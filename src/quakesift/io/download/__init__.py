@@ -25,6 +25,7 @@ from quakesift.io.reading import Part, read_parts, reading_options
 from quakesift.io.selection import Selection
 from quakesift.io.values.remarks import plural
 from quakesift.io.values.times import parse_time
+from quakesift.numerics.arrays import Ints
 
 __all__ = ["SERVICES", "discard_pieces", "download", "pieces_folder"]
 
@@ -39,6 +40,8 @@ _WAITS_S = {
 _LONGEST_WAIT_S = 600
 _SECOND_US = 1_000_000
 _SPLIT = b"too large"
+# An end of the span is asked for again if it is empty for this many of the usual intervals.
+_FEWEST_CUT, _LONG_GAP = 20, 3
 
 
 def download(
@@ -105,6 +108,16 @@ def _stamp(time_us: int) -> str:
     return str(np.datetime64(time_us // _SECOND_US, "s"))
 
 
+def _times_us(parts: list[Part]) -> Ints:
+    times = (part.frame["time"].to_numpy(dtype="datetime64[us]").view(np.int64) for part in parts)
+    return np.concatenate([np.zeros(0, np.int64), *times])
+
+
+def _is_round(count: int) -> bool:
+    is_power_of_two = count >= 128 and count.bit_count() == 1
+    return count % (10 if count < 50 else 50) == 0 or count % 1000 == 999 or is_power_of_two
+
+
 @dataclass
 class _Client:
     url: str
@@ -112,33 +125,73 @@ class _Client:
     pieces: Path
     report: Callable[[str], None]
     failures: Counter[Verdict] = field(default_factory=Counter)
+    cuts: set[int] = field(default_factory=set)
 
     def events(self, query: Query, start: int, end: int) -> Iterator[Part]:
         """The events of a time span, which is halved for as long as it is too much."""
         span = f"{_stamp(start)} to {_stamp(end)}"
-        timed = self.parameters | query | {"starttime": _stamp(start), "endtime": _stamp(end)}
-        key = json.dumps([self.url, sorted(timed.items())])
-        piece = self.pieces / hashlib.sha256(key.encode()).hexdigest()[:32]
         middle = (start + end) // 2 // _SECOND_US * _SECOND_US
+        piece = self._piece(query, start, end)
         is_saved = piece.is_file()
-        body = piece.read_bytes() if is_saved else self._ask(timed, can_halve=middle > start)
-        if body == _SPLIT and middle == start:
+        parts = self._answer(query, start, end, can_halve=middle > start)
+        if parts is None and middle == start:
             discard_pieces(self.pieces)
             raise InputError(f"{self.url} refuses even {span} as too large. Narrow the selection.")
-        parts = [] if body == _SPLIT else self._read(body)
-        count = sum(len(part.frame) for part in parts)
-        if body != _SPLIT and not is_saved:
-            self._save(piece, body)
-        # Some services cut an answer short at a round number without a word.
-        sent = count + sum(part.frame.attrs["left_out"] for part in parts)
-        if body == _SPLIT or (sent and sent % 1000 == 0 and middle > start):
+        if parts is None or (middle > start and self._may_be_cut(parts, query, start, end)):
             yield from self.events(query, start, middle)
-            if body == _SPLIT:  # Only now is it known that halving helps.
-                self._save(piece, body)
+            if parts is None:  # Only now is it known that halving helps.
+                self._save(piece, _SPLIT)
             yield from self.events(query, middle, end)
             return
+        count = len(_times_us(parts))
         self.report(f"{span}: {plural(count, 'event')}{' (kept from before)' if is_saved else ''}")
         yield from parts
+
+    def _timed(self, query: Query, start: int, end: int) -> Query:
+        return self.parameters | query | {"starttime": _stamp(start), "endtime": _stamp(end)}
+
+    def _piece(self, query: Query, start: int, end: int) -> Path:
+        key = json.dumps([self.url, sorted(self._timed(query, start, end).items())])
+        return self.pieces / hashlib.sha256(key.encode()).hexdigest()[:32]
+
+    def _answer(self, query: Query, start: int, end: int, can_halve: bool) -> list[Part] | None:
+        """What was saved, or else what the service says now. None if the span is too much."""
+        piece = self._piece(query, start, end)
+        is_saved = piece.is_file()
+        body = (
+            piece.read_bytes() if is_saved else self._ask(self._timed(query, start, end), can_halve)
+        )
+        if body == _SPLIT:
+            return None
+        parts = self._read(body)
+        if not is_saved:
+            self._save(piece, body)
+        return parts
+
+    def _may_be_cut(self, parts: list[Part], query: Query, start: int, end: int) -> bool:
+        """Some services stop after so many events without a word.
+
+        That number is mostly round. Any other shows where the answer leaves one end of the span
+        empty, and the service has events there when it is asked for that end alone.
+        """
+        time_us = _times_us(parts)
+        sent = len(time_us) + sum(part.frame.attrs["left_out"] for part in parts)
+        if sent >= _FEWEST_CUT and (_is_round(sent) or sent in self.cuts):
+            return True
+        time_us = time_us[(time_us >= start) & (time_us <= end)]
+        if len(time_us) < _FEWEST_CUT:
+            return False
+        first, last = (int(x) // _SECOND_US * _SECOND_US for x in (time_us.min(), time_us.max()))
+        usual_gap = (last - first) / len(time_us)
+        for low, high in ((start, first - _SECOND_US), (last + 2 * _SECOND_US, end)):
+            if high - low > _LONG_GAP * usual_gap:
+                rest = self._answer(query, low, high, can_halve=True)
+                found = _times_us(rest or [])
+                if ((found >= low) & (found <= high)).any():
+                    self.cuts.add(sent)
+                if rest is None or sent in self.cuts:
+                    return True
+        return False
 
     def _save(self, piece: Path, body: bytes) -> None:
         with atomic_path(piece) as temporary:

@@ -117,5 +117,5 @@ def _retry_after_s(value: str) -> float:
         if value.strip().isdigit():
             return float(value)
         return parsedate_to_datetime(value).timestamp() - time.time()
-    except (ValueError, OverflowError):
+    except (ValueError, OverflowError, OSError):
         return 0

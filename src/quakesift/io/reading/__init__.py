@@ -15,9 +15,12 @@ import pandas as pd
 import pyarrow as pa
 
 from quakesift.catalog.columns import is_obspy
+from quakesift.catalog.status import row_status
 from quakesift.errors import InputError, require, warn
 from quakesift.io.merging import merge_twins, rank_sources, twins_warning
+from quakesift.io.reading import layers
 from quakesift.io.reading.formats import read_tables
+from quakesift.io.reading.losses import losses, stacked_catalogs
 from quakesift.io.reading.meaning.bad_rows import standardize_sound_rows
 from quakesift.io.reading.options import reading_options
 from quakesift.io.reading.records import read_frame, read_obspy
@@ -67,19 +70,61 @@ def read_catalog(
 ) -> pd.DataFrame:
     """Read a catalog, whose format is recognised by its content.
 
-    `source` is a path ("-" for standard input), an open file, a DataFrame, an ObsPy or
-    SeismoStats catalog, or a list of these. The result has one row for each input row, with
-    `time` (UTC), `latitude`, `longitude`, `magnitude`, where present `depth` (km), `id`,
-    `event_type` and `magnitude_type`, and the file's other columns. `attrs["reading"]` says how
-    the file was understood and what was mended.
+    Whatever had to be guessed is a `QuakesiftWarning`. The options settle what a file cannot tell.
 
-    The options settle what a file cannot tell: `columns` is {"magnitude": "ML"}, or for a file
-    without a header every column in order; `day_first` decides 03/04/2020; `timezone` applies to
-    times that state none; `depth_unit` and `xy_unit` are "km", "m" or "ft"; `widths` splits fixed
-    fields; `time_unit` and `time_origin` place elapsed times, and `crs` places x and y.
+    Parameters
+    ----------
+    source : path, file, DataFrame, ObsPy or SeismoStats catalog, or a list of these
+        "-" is standard input. The catalogs of a list are joined.
+    format : str, optional
+        Such as "csv", "quakeml" or "zmap", for a file that is not recognised.
+    columns : dict, list or str, optional
+        Which column is which, as in {"magnitude": "ML"}. "Mw+ML" takes each row's first of the
+        two. For a file without a header, list every column in order, with "-" for one to pass on.
+    day_first : bool, optional
+        Whether 03/04/2020 is 3 April. It is needed only if no date in the file shows it.
+    timezone : str or tzinfo, optional
+        The zone of times that state none, such as "Asia/Tokyo" or "+09:00". The default is UTC.
+    depth_unit : {"km", "m", "ft"}, optional
+        The unit of the file's depths.
+    widths : str or list, optional
+        The widths of fixed fields. In "4,2,2,4.2" the last has two decimals without a point.
+    time_unit : str, optional
+        What numeric times count: "milliseconds", "seconds", "minutes", "hours", "days" or
+        "years". "spreadsheet" stands for a spreadsheet's date numbers.
+    time_origin : str or datetime, optional
+        The UTC time that they count from. The default is 1970-01-01.
+    crs : str, optional
+        The projection of x and y, such as "EPSG:32611".
+    xy_unit : {"km", "m", "ft"}, optional
+        The unit of x and y.
+    skip_bad_rows : bool, default False
+        Leave out up to three rows, or 5%, that have impossible values.
+    merge : bool, default False
+        Mark the further reports of one earthquake as duplicates.
+    prefer : str or list, optional
+        The agencies or files whose reports to keep, best first. It implies `merge`.
 
-    `skip_bad_rows` leaves out a few rows with impossible values. `merge` marks the further
-    reports of one earthquake as duplicates, and `prefer` orders the agencies or files to keep.
+    Returns
+    -------
+    DataFrame
+        One row for each event in the input, with `time` (UTC), `latitude`, `longitude` and
+        `magnitude`. Where the file has them, `depth` (km), `id`, `event_type` and
+        `magnitude_type` come too, as do its other columns. `attrs["reading"]` says how the file
+        was understood and what was mended.
+
+    Raises
+    ------
+    InputError
+        If the input cannot be read. The message names the file, the line and the remedy.
+
+    Examples
+    --------
+    >>> import quakesift
+    >>> catalog = quakesift.read_catalog(quakesift.sample_path())
+    >>> largest = catalog.loc[catalog["magnitude"].idxmax()]
+    >>> print(largest["time"].date(), largest["magnitude"])
+    1992-06-28 7.3
     """
     options = reading_options(
         format,
@@ -139,11 +184,15 @@ def read_verbatim(source: Any, options: Options) -> pd.DataFrame:
             catalog[name] = to_series(cells.cast(fitting[0], safe=False)).astype(dtype)
             verbatim.pop(name, None)
     catalog.attrs = {}
+    status = row_status(catalog)
+    doubts = [*stacked_catalogs(catalog), *losses(catalog, status, options.merge)]
     if options.merge:
         remarks.caveat(merge_twins(catalog, source_rank))
-    elif message := twins_warning(catalog, source_rank):
-        remarks.note(message)
-        warn(message)
+    elif message := twins_warning(catalog, source_rank, status=status):
+        doubts.append(message)
+    for doubt in doubts:
+        remarks.note(doubt)
+        warn(doubt)
     catalog.attrs = {
         "reading": remarks.notes,
         "inputs": inputs,
@@ -207,6 +256,7 @@ def _tables(
         return [(None, read_frame(source, remarks))], None
     if is_obspy(source):
         return [(None, read_obspy(source, remarks))], None
+    path = None
     if isinstance(source, str) and source == "-":
         require(not sys.stdin.isatty(), "is a terminal. Give a file, or pipe one in.")
         source = sys.stdin.buffer
@@ -220,4 +270,10 @@ def _tables(
         source = stack.enter_context(path.open("rb"))
     require(hasattr(source, "read"), f"must be a path, not {type(source).__name__}.")
     stream = Stream(source)
+    if path is not None and stream.begins(layers.SHAPES):
+        parts = {"shp": b"".join(stream.blocks())}
+        for kind, data in layers.parts_beside(path).items():
+            parts[kind] = data
+            stream.digest.update(data)
+        return [(None, layers.read_shapefile(parts, options, remarks))], stream
     return read_tables(stream.blocks(), options, remarks), stream

@@ -18,7 +18,7 @@ _DAMAGE = (
 )
 _NO_DATA = re.compile(
     r"(?i)(?:^|/)(?:__MACOSX/|\.|read_?me|licen[cs]e)|/$"
-    r"|\.(?:pdf|docx?|rtf|md|png|jpe?g|gif|svg|km[lz]|shx|prj|cpg|py|m|r)$"
+    r"|\.(?:pdf|docx?|rtf|md|png|jpe?g|gif|svg|kmz|shx|sb[nx]|qix|qpj|qmd|shp\.xml|py|m|r)$"
 )
 
 

@@ -11,13 +11,13 @@ import pyarrow as pa
 import pyarrow.compute as pc
 import pyarrow.csv
 
-from quakesift.errors import InputError
+from quakesift.errors import InputError, require
 from quakesift.io.reading.aligned import split_aligned
 from quakesift.io.reading.header import COMMENT, SEPARATORS, SPACES, find_header, is_data
 from quakesift.io.reading.roles import TIME_ROLES, Roles, find_roles, fold, is_planar
-from quakesift.io.reading.table import Options, Table
+from quakesift.io.reading.table import Options, Table, are_too_many
 from quakesift.io.values.cells import NULL, NUMBER, flags, matches, plain, unguard_formulas
-from quakesift.io.values.remarks import Remarks, plural, show
+from quakesift.io.values.remarks import Remarks, is_large_share, plural, show
 from quakesift.io.values.scales import best_scale, doubt_ranking
 from quakesift.numerics.arrays import Bools, Ints
 
@@ -35,6 +35,8 @@ def read_delimited(text: bytes, options: Options, remarks: Remarks) -> Table:
         remarks.note(f"{how}, without a header; columns {header.layout}: {listed}.")
     else:
         remarks.note(f"{how}, with its header on line {header.start}.")
+    if header.doubt:
+        remarks.doubt(header.doubt)
 
     body = _body(text, header.start)
     skipped: list[str] = []
@@ -50,7 +52,13 @@ def read_delimited(text: bytes, options: Options, remarks: Remarks) -> Table:
     roles = find_roles(names, options.roles)
     if (junk := _junk_rows(columns, roles, skipped)).any():
         columns, lines = [column.filter(~junk) for column in columns], lines[~junk]
-    if skipped:
+    figures = [x for x in skipped if len(re.findall(r"\d", x)) >= 8 and not COMMENT.match(x)]
+    if len(figures) > 1 and is_large_share(len(figures), len(figures) + len(lines)):
+        remarks.doubt(
+            f"Passed over {plural(len(figures), 'line')} with figures that do not fit the columns, "
+            f"such as {show(figures[0])}. If they are events, write them as the others are."
+        )
+    elif skipped:
         remarks.caveat(f"Passed over {plural(len(skipped), 'line')} of text: {show(skipped[0])}.")
     remarks.locate = lambda row: f"line {lines[row] + header.start + 1}"
 
@@ -122,6 +130,10 @@ def _split_ragged(
     open_ended = find_roles(names[-1:], {}).keys() == {"place"}
     sizes = _isc_magnitudes(names)
     is_isc = sizes is not None
+    advice = (
+        f"Put quotes round text or decimal commas that hold {separator!r}, or add the missing "
+        "names to the header."
+    )
 
     def rows() -> Iterator[tuple[int, list[str]]]:
         for line, text, fields in _records(body, separator, start, skipped):
@@ -137,13 +149,11 @@ def _split_ragged(
             elif any(map(str.strip, fields[width:])):
                 rest = fields[width - 1 :]
                 if not open_ended or re.fullmatch(r"[-+.\d\s]*", rest[0]):
-                    if skip_bad_rows:
-                        long.append(line)
-                        continue
-                    raise InputError(
-                        f"line {line + start + 1} has {len(fields)} values for {width} columns. "
-                        f"Put quotes round text or decimal commas that hold {separator!r}."
+                    long.append(
+                        f"line {line + start + 1} has {len(fields)} values for {width} columns"
                     )
+                    require(skip_bad_rows, f"{long[0]}. {advice}")
+                    continue
                 fields[width - 1] = separator.join(rest)
             yield line, fields[:width] + [""] * (width - len(fields))
 
@@ -158,10 +168,11 @@ def _split_ragged(
         remarks.caveat("Of each event's magnitudes the first was kept, unless it may be saturated.")
     doubt_ranking(len(replaced), remarks)
     if long:
-        remarks.doubt(
-            f"Left out {plural(len(long), 'row')} with more values than columns, first on line "
-            f"{long[0] + start + 1}."
+        require(
+            lines and not are_too_many(len(long), len(long) + len(lines)),
+            f"{long[0]}. {plural(len(long), 'such row')} cannot be left out as slips. {advice}",
         )
+        remarks.doubt(f"Left out {plural(len(long), 'row')} with too many values: {long[0]}.")
     if short and names[-1] and not is_isc:
         remarks.doubt(
             f"Fewer values than columns in {plural(len(short), 'row')}, first on line "

@@ -23,6 +23,10 @@ SEPARATORS = {"\t": "tabs", "|": "bars", ";": "semicolons", ",": "commas", SPACE
 COMMENT = re.compile(r"\s*(?:#(?!N/A|VALUE!|REF!|DIV/0!)|%|//|!)")
 LAYOUTS = HEADERS["layouts"]
 
+_LABEL = (
+    r"(?i:(?:\w+ ){0,2}(?:col(?:umn)?s?|fields?|format|header|names|order|variables)(?: are| is)?)"
+)
+_PREFIX = re.compile(rf"^\s*(?:(?:#+|%+|//|!)\s*(?:{_LABEL} ?[:=]\s*)?|{_LABEL} ?[:=]\s*)")
 _MAX_PREAMBLE_LINES = 2000
 _SAMPLE_LINES = 50
 _RANGES = {
@@ -46,6 +50,7 @@ class Header:
     separator: str
     start: int
     layout: str | None = None
+    doubt: str | None = None
 
 
 def split_line(line: str, separator: str) -> list[str]:
@@ -124,7 +129,7 @@ def _named(lines: list[str], rows: list[int], options: Options) -> Header | None
         if at in rows and best and best[0][0] >= 3:
             break
         commented = bool(COMMENT.match(line))
-        bare = re.sub(r"^\s*(?:#+|%+|//|!)\s*(?:(?i:columns|fields|format):\s*)?", "", line)
+        bare = _PREFIX.sub("", line, count=1)
         below = next((lines[row] for row in rows if row > at), "")
         # Where tabs part header and rows alike, spaces belong to the names.
         is_tabbed = bare.count("\t") == below.count("\t") >= 4
@@ -154,8 +159,8 @@ def _named(lines: list[str], rows: list[int], options: Options) -> Header | None
     if best is None:
         return None
     header = best[1]
-    row = next((lines[at] for at in rows if at >= header.start), None)
-    return header if row is None else _fitted(header, row)
+    sample = [lines[at] for at in rows if at >= header.start]
+    return _with_unnamed(_fitted(header, sample[0]), sample, options) if sample else header
 
 
 def _join_words(words: list[str]) -> list[str]:
@@ -187,6 +192,30 @@ def _fitted(header: Header, row: str) -> Header:
     elif width == len(names) + 1 and separator == "|" and fold(names[-1]) == "eventlocationname":
         names = [*names, "EventType"]  # FDSN 1.2 added it.
     return Header(names, separator, header.start)
+
+
+def _with_unnamed(header: Header, sample: list[str], options: Options) -> Header:
+    """Allow for a column that every row has and the header does not name."""
+    names, separator = header.names, header.separator
+    rows = [split_line(line.rstrip(f" {separator}"), separator) for line in sample]
+    roles = find_roles([name.strip() for name in names], options.roles)
+    # A place at the end may hold the separator, and the ISC adds magnitudes there.
+    is_open = len(names) - 1 in roles.get("place", ()) or "depfix" in map(fold, names)
+    if separator == SPACES or is_open or {len(row) for row in rows} != {len(names) + 1}:
+        return header
+    if separator == "," and not any(re.fullmatch(r" *-?\d+\.\d+ *", x) for x in rows[0]):
+        return header  # It may be a decimal comma.
+    numbers = [row[0].strip() for row in rows]
+    if len(rows) > 1 and role_of(names[0]) and 0 not in roles.get("id", ()):
+        counts = ([str(n) for n in range(first, first + len(rows))] for first in (0, 1))
+        if numbers in counts:
+            doubt = "The rows begin with a number that has no name in the header."
+            return Header(["", *names], separator, header.start, doubt=doubt)
+    doubt = (
+        f"The rows have one more value than the header has names. The last, such as "
+        f"{show(rows[0][-1].strip())}, was taken for the one without a name."
+    )
+    return Header([*names, ""], separator, header.start, doubt=doubt)
 
 
 def _separator_of(row: str) -> str:

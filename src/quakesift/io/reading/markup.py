@@ -1,5 +1,6 @@
-"""The cells of what is often saved as .xls but is text: Excel 2003 XML, and HTML tables."""
+"""Parsing XML within the limits, and the cells of Excel 2003 XML and of HTML tables."""
 
+from collections.abc import Callable, Iterable
 from html.parser import HTMLParser
 from typing import Any
 from xml.parsers import expat
@@ -16,7 +17,9 @@ from quakesift.io.reading.table import (
 Sheets = list[tuple[str, list[list[str]]]]
 
 _TOO_LONG = f"has a sheet of over {MAX_SHEET_ROWS:,} rows, the limit."
-_MAX_CELLS = 50_000_000
+MAX_CELLS = 50_000_000
+TOO_MANY_CELLS = f"has more than the limit of {MAX_CELLS:,} cells."
+_MAX_BLOCKS_WITHOUT_ELEMENT = 16
 
 
 class _Grid:
@@ -40,7 +43,7 @@ class _Grid:
 
     def _count(self, cells: int) -> None:
         self.cells += cells
-        require(self.cells <= _MAX_CELLS, f"has more than the limit of {_MAX_CELLS:,} cells.")
+        require(self.cells <= MAX_CELLS, TOO_MANY_CELLS)
 
 
 def _whole(text: str | None, default: int = 0) -> int:
@@ -49,6 +52,31 @@ def _whole(text: str | None, default: int = 0) -> int:
 
 def refuse_doctype(*_: Any) -> None:
     raise InputError("declares a DOCTYPE or XML entities, which no catalog needs. Remove them.")
+
+
+def new_parser() -> Any:
+    """Tags come as the namespace, a space and the name."""
+    parser = expat.ParserCreate("utf-8", " ")
+    parser.buffer_text = True
+    parser.StartDoctypeDeclHandler = refuse_doctype
+    return parser
+
+
+def parse_xml(parser: Any, blocks: Iterable[bytes], elements: Callable[[], int]) -> None:
+    """`elements` tells how many the parser's handlers have seen so far."""
+    idle = 0
+    try:
+        for number, block in enumerate(blocks):
+            before = elements()
+            parser.Parse(block if number else block.lstrip())
+            idle = idle + 1 if elements() == before else 0
+            require(
+                idle < _MAX_BLOCKS_WITHOUT_ELEMENT,
+                f"has an XML element longer than the limit of {_MAX_BLOCKS_WITHOUT_ELEMENT} MiB.",
+            )
+        parser.Parse(b"", True)
+    except expat.ExpatError as error:
+        raise InputError(f"is damaged or unfinished XML: {error}.") from None
 
 
 def spreadsheet_xml(data: bytes) -> Sheets:

@@ -8,9 +8,9 @@ from quakesift.io.reading.bulletins.cards import parse_widths
 from quakesift.io.reading.formats import FORMATS
 from quakesift.io.reading.roles import SETTABLE, role_of
 from quakesift.io.reading.table import Options
-from quakesift.io.values.calendar import as_zone
 from quakesift.io.values.quantities import METRES
 from quakesift.io.values.times import TIME_UNITS, parse_time
+from quakesift.io.values.zones import as_zone
 
 
 def reading_options(

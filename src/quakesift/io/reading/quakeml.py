@@ -1,14 +1,14 @@
 """QuakeML, streamed: each event's preferred origin and magnitude, and nothing else, is kept."""
 
+import re
 from collections import Counter
 from typing import Any
-from xml.parsers import expat
 
 import pyarrow as pa
 
 from quakesift.catalog.columns import STANDARD
 from quakesift.errors import InputError, require
-from quakesift.io.reading.markup import refuse_doctype
+from quakesift.io.reading.markup import new_parser, parse_xml
 from quakesift.io.reading.source import Blocks
 from quakesift.io.reading.table import MAX_COLUMNS, MAX_NESTING, TOO_DEEP, TOO_WIDE, Table
 from quakesift.io.values.cells import typed
@@ -16,7 +16,6 @@ from quakesift.io.values.remarks import Remarks, plural, show
 from quakesift.io.values.scales import best_scale, doubt_ranking
 
 _OURS = "urn:quakesift:columns:1"
-_MAX_BLOCKS_WITHOUT_ELEMENT = 16
 
 # The elements that are read. A text leaf names the field that it fills.
 _ORIGIN = {
@@ -111,7 +110,8 @@ class _Events:
             elif not preferred:
                 self.unpreferred[kind] += len(parts) > 1
             chosen |= (preferred or parts or [{}])[0]
-        chosen.pop("key", None)
+        if re.fullmatch(r"smi:local/magnitude/\d+/untyped", chosen.pop("key", "")):
+            chosen.pop("magnitude_type", None)  # We wrote M only for readers that need a type.
         chosen.pop("of_origin", None)
         if self.event["id"] == f"smi:local/event/{len(self.lines)}":
             del self.event["id"]  # We numbered it ourselves.
@@ -124,24 +124,10 @@ class _Events:
 
 
 def read_quakeml(blocks: Blocks, remarks: Remarks) -> Table:
-    parser = expat.ParserCreate("utf-8", " ")
+    parser = new_parser()
     events = _Events(parser)
-    parser.buffer_text = True
-    parser.StartDoctypeDeclHandler = refuse_doctype
     parser.StartElementHandler, parser.EndElementHandler = events.start, events.end
-    idle = 0
-    try:
-        for number, block in enumerate(blocks):
-            before = events.elements
-            parser.Parse(block if number else block.lstrip())
-            idle = idle + 1 if events.elements == before else 0
-            require(
-                idle < _MAX_BLOCKS_WITHOUT_ELEMENT,
-                f"has an XML element longer than the limit of {_MAX_BLOCKS_WITHOUT_ELEMENT} MiB.",
-            )
-        parser.Parse(b"", True)
-    except expat.ExpatError as error:
-        raise InputError(f"is damaged or unfinished XML: {error}.") from None
+    parse_xml(parser, blocks, lambda: events.elements)
 
     remarks.note("QuakeML: the preferred origin and magnitude of each event.")
     if count := events.unpreferred["origin"]:

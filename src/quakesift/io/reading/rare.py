@@ -33,7 +33,9 @@ def read_rare(format: str, data: bytes, remarks: Remarks) -> Table:
             raise InputError(
                 f"is {title}, which needs ObsPy: pip install 'quakesift[obspy]'."
             ) from None
-    with tempfile.TemporaryDirectory() as folder, warnings.catch_warnings(record=True) as caught:
+    # Windows cannot delete a file that a failed reader has left open.
+    scratch = tempfile.TemporaryDirectory(ignore_cleanup_errors=True)
+    with scratch as folder, warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always", UserWarning)
         # Some of its readers take only a path.
         path = Path(folder) / "catalog"

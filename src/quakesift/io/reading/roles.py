@@ -7,7 +7,7 @@ from collections.abc import Mapping, Sequence
 from functools import lru_cache
 from pathlib import Path
 
-from quakesift.io.values.calendar import AMBIGUOUS_ZONES
+from quakesift.io.values.zones import AMBIGUOUS_ZONES
 
 HEADERS = tomllib.loads(Path(__file__).with_name("headers.toml").read_text(encoding="utf-8"))
 TIME_ROLES = ("time", "date", "year", "decimal_year")
@@ -25,9 +25,16 @@ _MAGNITUDE = r"(?:pref(?:erred)?|mag(?:nitud[eoa]?)?|magnitudes|buyukluk|震级|
 _SCALE = r"(mw[wcbrp]?|mj(?:ma)?|ml[vhr]?|ms|mb(?:lg)?|md)"
 _LENGTH_UNITS = {
     "km": r"kms?|kilomet(?:er|re)s?|千米|公里",
-    "m": r"m|met(?:er|re)s?|米",
+    "m": r"m|mts?|met(?:er|re)s?|米",
     "ft": r"ft|feet",
 }
+_GRID = "(?:local|grid|mine|rel|relative|offset|utm)"
+_AXIS = "(east(?:ing)?|north(?:ing)?|[xyz]|elev|elevation|depth)"
+_ON_GRID = re.compile(
+    rf"(?:{_GRID} ?{_AXIS}|{_AXIS} ?{_GRID})(?: (?:{'|'.join(_LENGTH_UNITS.values())}))?"
+)
+# mag_1 and mag_2 rank after every scale.
+_NUMBERED = 500
 # A name that is not known may hold one of these words. It counts if no other does,
 # though the first of several depths is better than none.
 _HINTS = {
@@ -40,6 +47,7 @@ _HINTS = {
 _NOT_THE_VALUE = (
     r"err\w*|unc\w*|sig\w*|std\w*|sd|d|delta|type|fix\w*|flag|code|source|src|auth\w*|sta|station"
     r"|n|nst|num|count|min|max|method|qual\w*|updat\w+|modif\w+|creat\w+|zone|travel|class|cat\w*"
+    r"|mc|complete\w*|diff\w*|resid\w*|corr|bin|threshold|weight|id|mainshock|parent"
 )
 # One letter means a field of the time only in its place among the others.
 _AFTER = {
@@ -79,6 +87,10 @@ def role_of(name: str) -> tuple[str, int] | None:
     """The role of a column so named, and its rank among others: the lowest is the best."""
     if axis := re.fullmatch(r"\s*([xyz])(?:[\W_]+m|[\W_]*(?:km|ft))\W*", _lower(name)):
         return axis[1], 0  # Before "x (m)" is taken for KOERI's magnitude xM.
+    if on_grid := _ON_GRID.fullmatch(" ".join(words_of(name))):
+        return _KNOWN[on_grid[1] or on_grid[2]][0], 100
+    if re.fullmatch(r"mag(?:nitude)?[1-9]", fold(name)):
+        return "scale", _NUMBERED + int(fold(name)[-1])
     spaced = _spaced(name)
     unbracketed = re.sub(r"[(\[{].*", "", spaced)
     unsided = re.sub(r"^((?:lat|latitude)(?=n$)|(?:lon|long|longitude)(?=[ew]$)).", r"\1", spaced)
@@ -107,6 +119,17 @@ def scale_in(name: str) -> str | None:
     return scales[0] if len(scales) == 1 and is_size and is_value else None
 
 
+def could_be_magnitude(name: str) -> bool:
+    """Whether a name such as Mw_proxy or "local magnitude" has a word for one."""
+    if found := role_of(name):
+        return found[0] in ("magnitude", "scale")
+    words = words_of(name)
+    is_size = any(re.fullmatch(_HINTS["magnitude"], word) for word in words)
+    # After another word, "ms" is more often a unit.
+    is_scale = any(re.fullmatch(_SCALE, w) and (w != "ms" or w == words[0]) for w in words)
+    return (is_size or is_scale) and not any(re.fullmatch(_NOT_THE_VALUE, w) for w in words)
+
+
 def scale_order(name: str) -> int:
     """The place of a column's scale in the list of scales."""
     scale = scale_in(name)
@@ -133,7 +156,8 @@ def length_unit(name: str) -> str | None:
 
 def find_roles(names: Sequence[str], given: Mapping[str, str]) -> Roles:
     """For each role, the columns that could have it, best first. `given` ones stand alone."""
-    chosen = {role: at for role, name in given.items() if (at := find(name, names)) is not None}
+    chosen = {role: named for role, name in given.items() if (named := find_all(role, name, names))}
+    taken = {at for places in chosen.values() for at in places}
     ranked, previous = [], ""
     for at, name in enumerate(names):
         found = role_of(name)
@@ -143,10 +167,10 @@ def find_roles(names: Sequence[str], given: Mapping[str, str]) -> Roles:
         elif fold(name) == "y" and [fold(other) for other in names[at + 1 : at + 3]] == ["m", "d"]:
             found = "year", 0
         previous = found[0] if found else ""
-        if found and found[0] not in chosen and at not in chosen.values():
+        if found and found[0] not in chosen and at not in taken:
             # Our own name wins over other spellings of it, so that what we write reads back.
             ranked.append((-1000 if name == found[0] else found[1], at, found[0]))
-    roles = {role: [at] for role, at in chosen.items()}
+    roles = dict(chosen)
     for _, at, role in sorted(ranked):
         roles.setdefault(role, []).append(at)
     return roles
@@ -168,6 +192,15 @@ def hinted_roles(names: Sequence[str], roles: Roles) -> dict[str, int]:
             hinted[role] = fitting[0]
             del words[fitting[0]]
     return hinted
+
+
+def find_all(role: str, name: str, names: Sequence[str]) -> list[int]:
+    """The column that --columns names, or for a magnitude those of Mw+ML. None if one is absent."""
+    if (at := find(name, names)) is not None:
+        return [at]
+    found = [find(part.strip(), names) for part in name.split("+")]
+    places = [at for at in found if at is not None]
+    return places if role == "magnitude" and len(places) == len(found) else []
 
 
 def find(name: str, names: Sequence[str]) -> int | None:

@@ -43,7 +43,10 @@ class Stream(io.RawIOBase):
     def __init__(self, file: IO[Any]) -> None:
         self._file, self.size, self.digest = file, 0, hashlib.sha256()
         self._head = self._take(BLOCK_BYTES)
-        self.is_gzip = self._head.startswith(b"\x1f\x8b")
+        self.is_gzip = self.begins(b"\x1f\x8b")
+
+    def begins(self, signature: bytes) -> bool:
+        return self._head.startswith(signature)
 
     def _take(self, size: int) -> bytes:
         block = self._file.read(size)
@@ -105,8 +108,8 @@ def transcode(blocks: Blocks, encoding: str) -> Blocks:
         raise InputError(f"begins as {encoding.upper()} but is damaged or cut short.") from None
 
 
-def read_lines(blocks: Blocks, remarks: Remarks) -> bytes:
-    """The whole text in UTF-8 with Unix line ends."""
+def read_lines(blocks: Blocks, remarks: Remarks, usual: str | None = None) -> bytes:
+    """The whole text in UTF-8 with Unix line ends. `usual` is the format's own code page."""
     data, open_line = io.BytesIO(), 0
     for block in blocks:
         first = re.search(rb"[\r\n]", block)
@@ -125,20 +128,23 @@ def read_lines(blocks: Blocks, remarks: Remarks) -> bytes:
         # Padding ends a field. Anywhere else, NULs stand where data was lost.
         text = re.sub(rb'(?<!\0)\0{1,255}(?=[,;|"\s]|\Z)', b"", text)
         require(b"\0" not in text, "holds binary data, so it is damaged or is not a catalog.")
-    text = as_utf8(text, remarks).replace(codecs.BOM_UTF8, b"").rstrip(b"\x1a")
+    text = as_utf8(text, remarks, usual).replace(codecs.BOM_UTF8, b"").rstrip(b"\x1a")
     # Aligned text that was copied from a web page has no-break spaces for all of its spaces.
     if _NO_BREAK_SPACE in text[:4096] and not re.search(rb"[ ,;|\t]", text[:4096]):
         text = text.replace(_NO_BREAK_SPACE, b" ")
     return text
 
 
-def as_utf8(data: bytes, remarks: Remarks) -> bytes:
+def as_utf8(data: bytes, remarks: Remarks, usual: str | None = None) -> bytes:
     try:
         pa.array([data], pa.large_binary()).cast(pa.large_string())
     except pa.ArrowInvalid:
         pass
     else:
         return data
+    if usual:
+        remarks.note(f"The text is not UTF-8, so it is in its format's code page, {usual}.")
+        return data.decode(usual, errors="replace").encode()
     for encoding, words in _CODE_PAGES.items():
         if any(word.encode(encoding) in data[:8192] for word in words):
             remarks.note(f"The text is not UTF-8; its header is in the code page {encoding}.")

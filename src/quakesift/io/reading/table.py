@@ -78,6 +78,11 @@ def numbered_lines(text: bytes) -> Iterator[tuple[int, str]]:
     return ((n, line.decode().removesuffix("\n")) for n, line in enumerate(io.BytesIO(text), 1))
 
 
+def are_too_many(bad_rows: int, rows: int) -> bool:
+    """More than a few are no slips, but a sign that the table was misunderstood."""
+    return bad_rows > max(3, 0.05 * rows)
+
+
 def expands_too_far(packed_bytes: int, unpacked_bytes: int) -> bool:
     return unpacked_bytes > min(max(FREE_EXPANSION_BYTES, MAX_EXPANSION * packed_bytes), MAX_BYTES)
 

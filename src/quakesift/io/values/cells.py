@@ -76,6 +76,12 @@ def without_blanks(cells: pa.Array) -> pa.Array:
     return pc.if_else(pc.is_in(pc.ascii_lower(cells), _BLANKS), NULL, cells)
 
 
+def labels_of(cells: pa.Array) -> pa.Array:
+    """As trimmed text, with null for an empty cell."""
+    text = pc.utf8_trim_whitespace(cells.cast(pa.string()))
+    return pc.if_else(pc.equal(text, ""), NULL, text)
+
+
 def sample_of(cells: pa.Array) -> pa.Array:
     """As text, up to 500 of the values that are not blank, from all along the column."""
     if pa.types.is_nested(cells.type) or pa.types.is_binary(cells.type):

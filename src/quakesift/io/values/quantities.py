@@ -8,7 +8,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from quakesift.io.values.cells import NULL, NUMBER, flags, is_text, matches, without_blanks
-from quakesift.io.values.remarks import Remarks, plural
+from quakesift.io.values.remarks import Habit, Remarks, plural
 from quakesift.numerics.arrays import Floats
 
 DEEPEST_KM = 800.0
@@ -56,7 +56,7 @@ def _respelled(cells: pa.Array, name: str, remarks: Remarks) -> pa.Array:
 def _respell(cell: str, name: str) -> str:
     text = re.sub("[−–]", "-", unicodedata.normalize("NFKC", cell[:100]))
     if name == "depth":
-        return re.sub(r"(?i)\s*(?:km|公里|千米)$", "", text)
+        return re.sub(r"(?i)\s*(?:kms?|公里|千米)\.?$", "", text)
     # Indonesia's south, north, east and west.
     text = re.sub("(?:LS|LU|BT|BB)$", lambda side: _INDONESIAN[side[0]], text)
     angle = _ANGLE.fullmatch(text) if name in _HEMISPHERES else None
@@ -119,6 +119,24 @@ def depths_in_km(values: Floats, unit: str | None, remarks: Remarks) -> Floats:
             "If depths are in metres, give --depth-unit m."
         )
     return _blank(values, missing, "depth", remarks)
+
+
+def without_minus_one(values: Floats, name: str, remarks: Remarks) -> Floats:
+    """Blank a depth or magnitude of -1 where the rest of the file shows that it means unknown."""
+    marked = values == -1
+    if not marked.any() or (values < 0).sum() > marked.sum():
+        return values
+    others = values[values > 0]
+    stands_apart = len(others) >= 10 and others.min() >= 1
+    if Habit.MINUS_ONE_IS_UNKNOWN in remarks.habits or (name == "magnitude" and stands_apart):
+        remarks.habits.add(Habit.MINUS_ONE_IS_UNKNOWN)
+        return _blank(values, marked, name, remarks)
+    if len(others) and marked.sum() >= max(5, 2 * ((values >= 0) & (values < 1)).sum()):
+        remarks.doubt(
+            f"The {name} is exactly -1 in {plural(int(marked.sum()), 'row')}, and was kept. "
+            "If -1 stands for unknown, leave those values blank."
+        )
+    return values
 
 
 def _blank(values: Floats, missing: np.ndarray, name: str, remarks: Remarks) -> Floats:

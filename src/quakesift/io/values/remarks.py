@@ -1,5 +1,6 @@
 """What a reader has to say about a table: how it was understood, and where it is at fault."""
 
+import enum
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import Any
@@ -16,12 +17,18 @@ class RowError(InputError):
     rows: Bools
 
 
+class Habit(enum.Enum):
+    MINUS_ONE_IS_UNKNOWN = enum.auto()
+    COUNTS_FROM_1904 = enum.auto()
+
+
 @dataclass
 class Remarks:
     """`locate` names the place of a row, such as "line 12".
 
     `notes` holds everything. Those that can change a result are also `caveats`, which every
-    command prints, or `doubts`, which are warnings. `used` names the options that were needed.
+    command prints, or `doubts`, which are warnings. `used` names the options that were needed,
+    and `habits` holds what the file has shown of how it writes values.
     """
 
     locate: Callable[[int], str] = lambda row: f"row {row + 1}"
@@ -29,6 +36,7 @@ class Remarks:
     caveats: list[str] = field(default_factory=list)
     doubts: list[str] = field(default_factory=list)
     used: set[str] = field(default_factory=set)
+    habits: set[Habit] = field(default_factory=set)
 
     def note(self, sentence: str) -> None:
         self.notes.append(sentence)
@@ -47,13 +55,14 @@ class Remarks:
 
     def draft(self) -> "Remarks":
         """Empty remarks on the same rows, for a reading that may be thrown away."""
-        return Remarks(self.locate)
+        return Remarks(self.locate, used=set(self.used), habits=set(self.habits))
 
     def adopt(self, other: "Remarks") -> None:
         self.notes += other.notes
         self.caveats += other.caveats
         self.doubts += other.doubts
         self.used |= other.used
+        self.habits |= other.habits
 
     def refuse(self, rows: Bools, name: str, values: Any, fault: str) -> None:
         if rows.any():
@@ -66,6 +75,11 @@ class Remarks:
         error = RowError(f"{self.locate(row)}: {name} {show(values[row])} {fault}{more}")
         error.rows = rows
         return error
+
+
+def is_large_share(count: int, total: int) -> bool:
+    """Whether so many rows are too many to leave out without a warning."""
+    return count > total / 2 or count >= max(total / 5, 5)
 
 
 def plural(count: int, noun: str) -> str:

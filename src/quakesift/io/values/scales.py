@@ -28,6 +28,10 @@ def scale_rank(label: str | None) -> int:
     return next(fitting, len(_FAMILIES))
 
 
+def is_moment(label: str | None) -> bool:
+    return scale_rank(label) < _FAMILIES.index(r"mj.*")
+
+
 def best_scale(labels: Sequence[str | None], favoured: Sequence[bool] = ()) -> int:
     """The position of the best scale. Among equals, a `favoured` one wins, and then the first."""
     return min(

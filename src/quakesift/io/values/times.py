@@ -10,11 +10,11 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from quakesift.errors import InputError
-from quakesift.io.values import calendar
+from quakesift.io.values import calendar, zones
 from quakesift.io.values.calendar import NO_TIME
 from quakesift.io.values.cells import NUMBER, all_match, flags, is_text, matches, without_blanks
 from quakesift.io.values.quantities import to_numbers
-from quakesift.io.values.remarks import Remarks, show
+from quakesift.io.values.remarks import Habit, Remarks, show
 from quakesift.numerics.arrays import Bools, Floats, Ints
 
 MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
@@ -59,7 +59,11 @@ _NAMED_MONTHS = [
 ]
 _MATLAB_1970 = 719_529
 _SPREADSHEET_1970 = 25_569
-UNIT_SECONDS = {"seconds": 1, "minutes": 60, "hours": 3600, "days": 86_400, "years": 31_557_600}
+_SPREADSHEET_1904 = 1462
+UNIT_SECONDS: dict[str, float] = {
+    **{"milliseconds": 1e-3, "seconds": 1, "minutes": 60, "hours": 3600},
+    **{"days": 86_400, "years": 31_557_600},
+}
 TIME_UNITS = (*UNIT_SECONDS, "spreadsheet")
 _EPOCH_UNITS = (
     (1e10, 1e6, "seconds"),
@@ -157,7 +161,7 @@ def _from_numbers(text: pa.Array, remarks: Remarks) -> Ints:
             return np.where(known, np.round(np.nan_to_num(values) * factor).astype(int), NO_TIME)
     fault = (
         "is no date, decimal year or time since 1970. If it counts days, seconds or a "
-        "spreadsheet's dates, give --time-unit days, seconds or spreadsheet."
+        "spreadsheet's dates, give --time-unit days, seconds, milliseconds or spreadsheet."
     )
     raise remarks.error(known, "time", text, fault)
 
@@ -166,6 +170,9 @@ def from_counts(values: Floats, unit: str, origin_us: int, remarks: Remarks) -> 
     """Instants from the time elapsed since an origin, or from a spreadsheet's date numbers."""
     step_us = 1
     if unit == "spreadsheet":
+        if Habit.COUNTS_FROM_1904 in remarks.habits:
+            remarks.caveat("Date numbers count from 1904, as the workbook says.")
+            values = values + _SPREADSHEET_1904
         # Spreadsheets count a 29 February 1900, and hold times to the millisecond.
         values = values + ((values >= 1) & (values < 60)) - _SPREADSHEET_1970
         unit, origin_us, step_us = "days", 0, 1000
@@ -211,32 +218,41 @@ def _from_text(
     fields = dict(zip(calendar.FIELDS, (year, month, day, hour, minute, second), strict=True))
     time_us = calendar.from_fields(fields, remarks, text)
 
-    usual_year = int(np.median(year[known])) if known.any() else 1970
-    offset = _offsets(part["zone"], text, zone, usual_year, remarks)
-    return time_us - np.nan_to_num(offset).astype(np.int64) * 60_000_000, known & np.isnan(offset)
+    return _by_stated_zones(time_us, known, year, part["zone"], text, zone, remarks)
 
 
-def _offsets(
-    stated: pa.Array, text: pa.Array, zone: datetime.tzinfo | None, year: int, remarks: Remarks
-) -> Floats:
-    """Minutes ahead of UTC, and NaN for rows that are in local time."""
+def _by_stated_zones(
+    time_us: Ints,
+    known: Bools,
+    year: Floats,
+    stated: pa.Array,
+    text: pa.Array,
+    zone: datetime.tzinfo | None,
+    remarks: Remarks,
+) -> tuple[Ints, Bools]:
+    """Move the rows that state a zone to UTC, and tell which are still in local time."""
     encoded = stated.fill_null("").dictionary_encode()
-    codes, minutes, unsettled = np.asarray(encoded.indices), [], []
+    codes, local, unsettled = np.asarray(encoded.indices), known.copy(), {}
     for code, word in enumerate(encoded.dictionary.to_pylist()):
-        offset = calendar.offset_minutes(word)
-        if word and offset is None:
-            if zone is None:
-                examples = calendar.AMBIGUOUS_ZONES.get(word, "Europe/Rome or +09:00")
-                fault = f"has an unknown zone, or an ambiguous one. Give --timezone, as {examples}."
-                raise remarks.error(codes == code, "time", text, fault)
+        rows = known & (codes == code)
+        if zones.offset_minutes(word) is not None:
+            time_us = zones.to_utc(time_us, rows, zones.as_zone(word), remarks)
+            local &= ~rows
+        elif word and zone is None:
+            examples = zones.AMBIGUOUS_ZONES.get(word, "Europe/Rome or +09:00")
+            fault = f"has an unknown zone, or an ambiguous one. Give --timezone, as {examples}."
+            raise remarks.error(rows, "time", text, fault)
+        elif word and zone is not None:
             remarks.used.add("timezone")
-            remarks.count(codes == code, f"{word.upper()} taken as the time of {zone}")
-            offset = calendar.minutes_in_zone(word, zone, year)
-            unsettled += [word.upper()] * (offset is None)
-        minutes.append(offset)
-    if len(unsettled) > 1:
-        remarks.doubt(f"{zone} does not tell {' from '.join(unsettled)}. Give the zone's name.")
-    return np.array(minutes, float)[codes]
+            remarks.count(rows, f"{word.upper()} taken as the time of {zone}")
+            years, which = np.unique(year[rows], return_inverse=True)
+            minutes = np.array([zones.minutes_in_zone(word, zone, int(y)) for y in years], float)
+            time_us[rows] -= np.nan_to_num(minutes).astype(np.int64)[which] * 60_000_000
+            local[rows] = np.isnan(minutes)[which]
+            unsettled[word.upper()] = np.isnan(minutes).all()
+    if len(alike := [word for word, is_open in unsettled.items() if is_open]) > 1:
+        remarks.doubt(f"{zone} does not tell {' from '.join(alike)}. Give the zone's name.")
+    return time_us, local
 
 
 def _is_day_first(

@@ -38,8 +38,35 @@ _EXTENSIONS = {
 def write_catalog(catalog: Any, path: str | os.PathLike[str], *, format: str | None = None) -> None:
     """Write a catalog or a declustering result, whole or not at all.
 
-    `format` is csv, parquet, geojson, zmap, hmtk, csep or quakeml; without it the extension
-    decides. A name that ends in .gz is gzipped.
+    Parameters
+    ----------
+    catalog : DataFrame, path, or ObsPy or SeismoStats catalog
+        The events. All formats but ZMAP and CSEP keep its other columns.
+    path : path
+        The file to write. A name that ends in .gz is gzipped.
+    format : {"csv", "parquet", "geojson", "zmap", "hmtk", "csep", "quakeml"}, optional
+        Without it, the extension decides.
+
+    Returns
+    -------
+    None
+        An existing file is replaced only once the new one is complete.
+
+    Raises
+    ------
+    InputError
+        If the format is not known, or the file cannot be written.
+
+    Examples
+    --------
+    >>> import tempfile
+    >>> from pathlib import Path
+    >>> import quakesift
+    >>> catalog = quakesift.read_catalog(quakesift.sample_path()).head(100)
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     quakesift.write_catalog(catalog, Path(folder) / "events.xml")
+    ...     len(quakesift.read_catalog(Path(folder) / "events.xml"))
+    100
     """
     path = Path(path).expanduser()
     write = WRITERS[output_format(path, format)]

@@ -107,25 +107,30 @@ def _standard_elements(block: pd.DataFrame, row: pa.Array) -> list[pa.Array]:
     def quantity(tag: str, text: pa.Array) -> pa.Array:
         return element(tag, join("<value>", text, "</value>"))
 
-    def preferred(tag: str, present: pd.Series, *content: pa.Array) -> pa.Array:
-        key = pc.if_else(present.to_numpy(), join(f"smi:local/{tag}/", row), NULL)
+    def preferred(tag: str, name: pa.Array, present: pd.Series, *content: pa.Array) -> pa.Array:
+        key = pc.if_else(present.to_numpy(), join(f"smi:local/{tag}/", name), NULL)
         pointer = element(f"preferred{tag.title()}ID", key)
         return join(pointer, f'<{tag} publicID="', key, '">', *content, f"</{tag}>")
 
     table = block.reindex(columns=[*REQUIRED, "depth", "magnitude_type", "event_type"])
     origin = preferred(
         "origin",
+        row,
         _has_origin(block),
         quantity("time", iso_times(table["time"], "us")),
         quantity("latitude", _xml(table["latitude"])),
         quantity("longitude", _xml(pd.Series(wrap_longitude(table["longitude"])))),
         quantity("depth", _xml((table["depth"] * 1000).round(9))),
     )
+    # SeismoStats needs a type. M is QuakeML's for an unspecified one.
+    scale = _xml(table["magnitude_type"])
+    untyped = ~matches(scale, r"(?s).*\S.*")
     magnitude = preferred(
         "magnitude",
+        pc.if_else(untyped, join(row, "/untyped"), row),
         table["magnitude"].notna(),
         quantity("mag", _xml(table["magnitude"])),
-        element("type", _xml(table["magnitude_type"])),
+        element("type", pc.if_else(untyped, "M", scale)),
     )
     kinds = table["event_type"].map({t: quakeml_type(t) for t in table["event_type"].unique()})
     return [element("type", _xml(kinds)), origin, magnitude]

@@ -1,6 +1,7 @@
 """The formats with one line an event: CSV, OpenQuake's HMTK CSV, CSEP CSV and ZMAP."""
 
 from typing import IO, Any
+from urllib.parse import quote
 
 import numpy as np
 import pandas as pd
@@ -12,7 +13,7 @@ from quakesift.catalog.event_types import is_earthquake
 from quakesift.catalog.geometry import wrap_longitude
 from quakesift.catalog.status import labels_where
 from quakesift.errors import warn
-from quakesift.io.values.cells import NUMBER, all_match, guard_formulas
+from quakesift.io.values.cells import NUMBER, all_match, guard_formulas, to_series
 from quakesift.io.writing.text import (
     as_text,
     blocks,
@@ -99,7 +100,7 @@ def write_csep(frame: pd.DataFrame, stream: IO[bytes]) -> None:
     if odd := int((~(frame["time"].dt.year >= 1)).sum()):
         warn(f"{odd:,} rows have no time, or one before year 1. pyCSEP will refuse the file.")
     stream.write(b"lon,lat,M,time_string,depth,catalog_id,event_id\n")
-    for block in blocks(frame.assign(id=_ids(frame))):
+    for block in blocks(frame.assign(id=_ascii_ids(_ids(frame)))):
         lon, lat, magnitude, depth = _numbers(block, "nan")
         time = iso_times(block["time"], "us", zone="")
         fields = (lon, lat, magnitude, time, depth, "-1", _field(block["id"]))
@@ -124,6 +125,17 @@ def _numbers(block: pd.DataFrame, missing: str) -> list[pa.Array]:
 
 def _ids(frame: pd.DataFrame) -> pd.Series:
     return frame["id"] if "id" in frame else pd.Series(np.arange(1, len(frame) + 1))
+
+
+def _ascii_ids(ids: pd.Series) -> pd.Series:
+    """pyCSEP takes no other. Spelled as in a web address, different ids stay different."""
+    text = as_text(ids)[0]
+    foreign = ~np.asarray(pc.string_is_ascii(text).fill_null(True))
+    if not foreign.any():
+        return ids
+    spelled = [quote(key, safe="") for key in text.filter(foreign).to_pylist()]
+    warn(f"pyCSEP takes only ASCII ids, so {len(spelled):,} are written in the form {spelled[0]}.")
+    return to_series(pc.replace_with_mask(text, pa.array(foreign), pa.array(spelled)))
 
 
 def _calendar(times: pd.Series) -> dict[str, pd.Series]:

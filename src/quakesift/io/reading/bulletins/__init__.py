@@ -5,6 +5,7 @@ from quakesift.io.reading.bulletins import (
     hypo71,
     hypodd_phase,
     hypoinverse,
+    hypoinverse_readable,
     isf,
     jma,
     nonlinloc,
@@ -18,6 +19,7 @@ BULLETINS = {
     "hypodd-phase": hypodd_phase,
     "jma": jma,
     "hypoinverse": hypoinverse,
+    "hypoinverse-readable": hypoinverse_readable,
     "hypo71": hypo71,
     "centennial": centennial,
 }

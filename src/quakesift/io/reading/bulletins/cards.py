@@ -37,9 +37,12 @@ class Cards:
             first = show(lines[int(other.argmax())])
             remarks.caveat(f"Passed over {plural(int(other.sum()), 'line')} of text: {first}.")
         require(is_event.any(), f"has no events in the {title} format.")
-        numbers = np.flatnonzero(is_event) + 1
-        remarks.locate = lambda row: f"line {numbers[row]}"
+        self.numbers = np.flatnonzero(is_event) + 1
+        remarks.locate = lambda row: f"line {self.numbers[row]}"
         self.lines, self.remarks = lines.filter(is_event).cast(pa.string()), remarks
+
+    def keep(self, rows: Bools) -> None:
+        self.lines, self.numbers = self.lines.filter(rows), self.numbers[rows]
 
     def raw(self, first: int, last: int) -> pa.Array:
         return pc.utf8_rpad(pc.utf8_slice_codeunits(self.lines, first - 1, last), last - first + 1)
@@ -89,6 +92,10 @@ class Cards:
             for cells in columns.values()
         ]
         return Table(list(columns), arrays, self.remarks, textual=True)
+
+
+def blasts(is_blast: Bools) -> pa.Array:
+    return pa.array(np.full(len(is_blast), "quarry blast"), mask=~is_blast)
 
 
 # Titles, comments and footers have no long run of figures.

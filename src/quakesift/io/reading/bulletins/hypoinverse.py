@@ -3,13 +3,15 @@
 import re
 
 import numpy as np
-import pyarrow as pa
+import pyarrow.compute as pc
 
-from quakesift.io.reading.bulletins.cards import PROSE, Cards
+from quakesift.io.reading.bulletins.cards import PROSE, Cards, blasts
 from quakesift.io.reading.table import Options, Table
 from quakesift.io.values.remarks import Remarks
 
 _SUMMARY = r"[12]\d{3}[ \d]{12}[ \d]{2}[ SN][ \d]{4}[ \d]{3}[ EW][ \d]{4}[ \d-]{5}[ \d-]{3}[ \d]{6}"
+# A station's code may be all digits. Its year stands in columns 18 to 21.
+_PHASE = r".{7} .{9}[12]\d{3}[ \d]{8}.*"
 
 
 def recognise(head: bytes) -> bool:
@@ -18,13 +20,18 @@ def recognise(head: bytes) -> bool:
 
 def read(text: bytes, options: Options, remarks: Remarks) -> Table:
     # An archive has phases, shadow lines and a terminator after each summary.
-    cards = Cards(text, _SUMMARY, rf"\D.*|\d{{0,3}}[A-Z].*|{PROSE}", "Hypoinverse", remarks)
-    magnitude = cards.number(148, 150, 2)
-    for first in (71, 37):
+    cards = Cards(
+        text, _SUMMARY, rf"\D.*|\d{{0,3}}[A-Z].*|{_PHASE}|{PROSE}", "Hypoinverse", remarks
+    )
+    # Where there is no magnitude, the program writes 0 without a label.
+    magnitude, label = cards.number(148, 150, 2), cards.text(147, 147)
+    magnitude[(magnitude == 0) & cards.has(147, " ")] = np.nan
+    for first, labelled in ((71, 118), (37, 122), (124, 123)):
         other = cards.number(first, first + 2, 2)
-        magnitude = np.where(np.isnan(magnitude) & (other != 0), other, magnitude)
-    is_blast = cards.has(81, "QB") | cards.has(82, "QB")
-    remarks.note("Hypoinverse: the preferred magnitude, or else that of duration or amplitude.")
+        fills = np.isnan(magnitude) & (np.nan_to_num(other) != 0)
+        magnitude[fills] = other[fills]
+        label = pc.if_else(fills, cards.text(labelled, labelled), label)
+    remarks.note("Hypoinverse: the preferred magnitude, or else the first other one.")
     return cards.table(
         {
             **cards.date(1),
@@ -33,8 +40,8 @@ def read(text: bytes, options: Options, remarks: Remarks) -> Table:
             "longitude": cards.degrees((24, 26), (28, 31), ~cards.has(27, "E")),
             "depth": cards.number(32, 36, 2),
             "magnitude": magnitude,
-            "magnitude_type": cards.text(147, 147),
-            "event_type": pa.array(np.full(len(is_blast), "quarry blast"), mask=~is_blast),
+            "magnitude_type": label,
+            "event_type": blasts(cards.has(81, "QB") | cards.has(82, "QB")),
             "id": cards.text(137, 146),
         }
     )

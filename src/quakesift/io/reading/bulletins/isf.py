@@ -4,6 +4,7 @@ import re
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 
+from quakesift.catalog.event_types import ISF_WORDS
 from quakesift.errors import InputError
 from quakesift.io.reading.table import Options, Table, numbered_lines, table_of_rows
 from quakesift.io.values.remarks import Remarks, plural, show
@@ -46,7 +47,8 @@ def read(text: bytes, options: Options, remarks: Remarks) -> Table:
             scale, value, _ = event.magnitudes[best_scale(scales, [k == key for k in keys])]
             ranked += len(scales) > 1
         place = (origin[:22], origin[36:44], origin[45:54], origin[71:76])
-        labels = (origin[115:117], event.id or key, origin[118:127], event.place)
+        kind = ISF_WORDS.get(origin[115:117], origin[115:117])
+        labels = (kind, event.id or key, origin[118:127], event.place)
         rows.append((*place, value, scale, *labels))
         lines.append(event.line)
     remarks.note("An ISF bulletin: the prime origin of each event.")

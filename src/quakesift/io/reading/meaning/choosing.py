@@ -8,7 +8,7 @@ from quakesift.errors import InputError
 from quakesift.io.reading.meaning.clocks import DATE_NUMBER, kind_of
 from quakesift.io.reading.roles import (
     Roles,
-    find,
+    find_all,
     find_roles,
     fold,
     hinted_roles,
@@ -22,7 +22,7 @@ from quakesift.io.reading.table import Options, Table
 from quakesift.io.values.cells import NUMBER, matches, sample_of, without_blanks
 from quakesift.io.values.remarks import show
 
-_SCALE = r"(?i)m(?:[wlsbdjcehn]\S{0,6})?"
+SCALE = r"(?i)m(?:[wlsbdjcehn]\S{0,6})?"
 _NUMBER = rf"{NUMBER}|-?\d+,\d+"
 _NO_DEPTH = ("clusterid", "parent", "cluster", "gap", "nst", "nph", "year", "mccurrent")
 
@@ -30,8 +30,8 @@ _NO_DEPTH = ("clusterid", "parent", "cluster", "gap", "nst", "nph", "year", "mcc
 def choose_roles(table: Table, options: Options) -> Roles:
     names = table.names
     listed = ", ".join(map(show, names[:40])) + (", ..." if len(names) > 40 else "")
-    for name in options.roles.values():
-        if find(name, names) is None:
+    for role, name in options.roles.items():
+        if not find_all(role, name, names):
             raise InputError(f"has no column {show(name)}. Its columns are {listed}.")
     roles = find_roles(names, options.roles)
     if "x" in options.roles and "y" in options.roles:
@@ -54,6 +54,11 @@ def choose_roles(table: Table, options: Options) -> Roles:
     _rank_scales(table, roles, options)
     if "depfix" not in map(fold, names):  # The ISC's magnitudes repeat by design.
         _choose_among_namesakes(table, roles, options)
+    is_depth = "z" in roles and not roles.keys() & {"depth", "x", "y"}
+    if is_depth and mostly(table.columns[roles["z"][0]], _NUMBER):
+        roles["depth"] = roles.pop("z")
+        name = show(names[roles["depth"][0]])
+        table.remarks.doubt(f"{name} was taken for the depth. --columns depth=NAME settles it.")
     if "depth" not in roles and not (is_planar(roles) and roles.keys() & {"z", "elevation"}):
         _remark_on_no_depth(table, roles)
     return roles
@@ -67,7 +72,7 @@ def mostly(cells: pa.Array, pattern: str) -> bool:
 def _move_vague_names(table: Table, roles: Roles, options: Options) -> None:
     # "Type" is the event's at the USGS and the magnitude's at AFAD; "M" is either at the SCEDC.
     for role, vague, pattern in (
-        ("event_type", ("type", "tip", "typ", "tipo"), _SCALE),
+        ("event_type", ("type", "tip", "typ", "tipo"), SCALE),
         ("magnitude", ("m", "mx"), r"[A-Za-z?]{1,3}"),
     ):
         for at in [at for at in roles.get(role, []) if role not in options.roles]:
@@ -121,7 +126,7 @@ def _choose_among_namesakes(table: Table, roles: Roles, options: Options) -> Non
     """Of columns with one name, the fullest goes first."""
     source = "magnitude" if "magnitude" in roles else "scale"
     for role in ("time", "date", "latitude", "longitude", "depth", source):
-        if role not in roles:
+        if role not in roles or (role in options.roles and len(roles[role]) > 1):
             continue
         name = table.names[roles[role][0]]
         same = namesakes(name, table.names)

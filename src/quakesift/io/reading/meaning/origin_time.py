@@ -1,6 +1,7 @@
 """Which columns give the origin time of a table's rows, and in which zone."""
 
 import datetime
+import time
 from dataclasses import replace
 
 import numpy as np
@@ -19,16 +20,19 @@ from quakesift.io.reading.meaning.time_parts import (
     times_from_count,
     times_from_date,
     times_from_fields,
+    unit_in,
 )
 from quakesift.io.reading.roles import HEADERS, Roles, fold, qualifiers, words_of
 from quakesift.io.reading.table import Options, Table
-from quakesift.io.values import calendar
+from quakesift.io.values import calendar, zones
 from quakesift.io.values.calendar import FIELDS, NO_TIME
 from quakesift.io.values.cells import NUMBER, matches, sample_of
 from quakesift.io.values.quantities import to_numbers
 from quakesift.io.values.remarks import plural, show
 from quakesift.io.values.times import parse_times
 from quakesift.numerics.arrays import Ints
+
+_ELAPSED = r"\d{1,10}(?:[.,]\d*)?"
 
 
 def origin_times(table: Table, roles: Roles, options: Options) -> tuple[Ints, list[int]]:
@@ -41,7 +45,7 @@ def origin_times(table: Table, roles: Roles, options: Options) -> tuple[Ints, li
             remarks.doubt("--timezone was not used: these times state their own zone.")
     elif zone is not None:
         remarks.count(local, f"Times moved from {zone} to UTC")
-        time_us = calendar.to_utc(time_us, local, zone, remarks)
+        time_us = zones.to_utc(time_us, local, zone, remarks)
     elif (example := _likely_zone(table, used)) is not None:
         remarks.doubt(f"The times seem local, but were taken as UTC. Give --timezone{example}.")
     else:
@@ -55,15 +59,34 @@ def origin_times(table: Table, roles: Roles, options: Options) -> tuple[Ints, li
             )
     if (options.time_unit or options.time_origin_us is not None) and "time" not in remarks.used:
         remarks.doubt("--time-unit and --time-origin were not used: these times are dates.")
+    _doubt_the_future(table, time_us, used)
     return time_us, used
+
+
+def _doubt_the_future(table: Table, time_us: Ints, used: list[int]) -> None:
+    # A day allows for clocks in any zone.
+    late = time_us > time.time_ns() // 1000 + DAY_US
+    if not late.any():
+        return
+    is_count = not used or (len(used) == 1 and mostly(table.columns[used[0]], NUMBER))
+    cause = (
+        "the times count something else: give --time-unit, such as milliseconds, and --time-origin"
+        if is_count
+        else "a year is wrong or in another calendar, or day and month are swapped"
+    )
+    table.remarks.doubt(
+        f"Dated in the future, up to {np.datetime64(int(time_us.max()) // DAY_US, 'D')}: "
+        f"{plural(int(late.sum()), 'row')}, first on {table.remarks.locate(int(late.argmax()))}. "
+        f"Unless the catalog is simulated, {cause}."
+    )
 
 
 def _stated_zone(table: Table, used: list[int]) -> datetime.tzinfo | None:
     for word in (word for at in used for word in qualifiers(table.names[at])):
-        if calendar.offset_minutes(word) is not None:
-            return calendar.as_zone(word)
+        if zones.offset_minutes(word) is not None:
+            return zones.as_zone(word)
     zone = table.zone or _known_header(table).get("zone")
-    return None if zone is None else calendar.as_zone(zone)
+    return None if zone is None else zones.as_zone(zone)
 
 
 def _known_header(table: Table) -> dict[str, str]:
@@ -75,7 +98,7 @@ def _known_header(table: Table) -> dict[str, str]:
 def _likely_zone(table: Table, used: list[int]) -> str | None:
     """The end of a sentence with an example, if the header suggests local time."""
     words = [word for at in used for word in words_of(table.names[at])]
-    examples = [*map(calendar.AMBIGUOUS_ZONES.get, words), _known_header(table).get("likely")]
+    examples = [*map(zones.AMBIGUOUS_ZONES.get, words), _known_header(table).get("likely")]
     if example := next(filter(None, examples), None):
         return f", as {example}"
     return "" if "local" in words else None
@@ -118,6 +141,9 @@ def _candidates(table: Table, roles: Roles, options: Options) -> dict[str, int]:
         for at in roles.get(role, []):
             kind = kind_of(table.columns[at], table.names[at])
             if options.time_unit and role != "hour" and mostly(table.columns[at], NUMBER):
+                kind = "number"
+            # By their size alone, these would pass for seconds since 1970.
+            if unit_in(table.names[at]) == "milliseconds" and mostly(table.columns[at], _ELAPSED):
                 kind = "number"
             if role == "hour" and "minute" not in roles and _is_packed(table.columns[at]):
                 kind = "clock"

@@ -7,14 +7,15 @@ import numpy as np
 import pyarrow.compute as pc
 
 from quakesift.catalog.geometry import KM_PER_DEGREE, displace, to_latlon, to_xyz
-from quakesift.errors import InputError, require
+from quakesift.errors import InputError
 from quakesift.io.reading.meaning.choosing import mostly
+from quakesift.io.reading.meaning.projections import unproject
 from quakesift.io.reading.roles import Roles, fold, is_planar, length_unit, qualifiers
 from quakesift.io.reading.table import Options, Table
 from quakesift.io.values import quantities
 from quakesift.io.values.cells import NULL, all_match, is_text, matches
 from quakesift.io.values.quantities import METRES
-from quakesift.io.values.remarks import Remarks, RowError, plural, show
+from quakesift.io.values.remarks import Habit, RowError, plural, show
 from quakesift.numerics.arrays import Floats
 
 _WIDEST_PLANE_KM = 45 * KM_PER_DEGREE
@@ -30,12 +31,17 @@ class Placed(NamedTuple):
 
 
 def from_degrees(table: Table, roles: Roles, options: Options) -> Placed:
-    if options.crs or options.xy_unit:
+    if (options.crs or options.xy_unit) and "crs" not in table.remarks.used:
         table.remarks.doubt(
             "--crs and --xy-unit were not used: there is a latitude and a longitude. "
             "For other columns, give --columns x=NAME,y=NAME."
         )
-    return Placed(_angles(table, roles, "latitude"), _angles(table, roles, "longitude"))
+    latitude, longitude = (_angles(table, roles, name) for name in ("latitude", "longitude"))
+    if Habit.MINUS_ONE_IS_UNKNOWN in table.remarks.habits:
+        unknown = (latitude == -1) & (longitude == -1)
+        table.remarks.count(unknown, "Latitude and longitude of -1 taken as unknown")
+        latitude[unknown] = longitude[unknown] = np.nan
+    return Placed(latitude, longitude)
 
 
 def _angles(table: Table, roles: Roles, name: str) -> Floats:
@@ -94,16 +100,23 @@ def from_plane(table: Table, roles: Roles, options: Options) -> Placed:
         _refuse_grouping(table, roles, at, table.names[at])
     x, y = (quantities.to_numbers(table.columns[at], table.names[at], remarks) for at in places)
     names = [table.names[at] for at in places]
+    for name, values in zip(names, (x, y), strict=True):
+        remarks.refuse(np.abs(values) > 1e10, name, values, "is not possible in any unit.")
     unit = options.xy_unit or length_unit(names[0]) or length_unit(names[1])
     if options.crs:
-        return _unproject(x, y, unit, options.crs, remarks)
+        # Easting and Northing say which way they run, and so does --columns x=NAME,y=NAME.
+        is_bare = not options.roles.keys() & {"x", "y"} and not re.search(
+            "east|north", fold("".join(names))
+        )
+        is_bare = is_bare and "x" in fold(names[0])
+        return Placed(*unproject(x, y, unit, options.crs, remarks, names if is_bare else None))
     if unit is None:
         reach = np.nanmax(np.abs([x, y]), initial=0)
         if reach < 20_000:
             degrees = (
                 f"If they are degrees, give --columns longitude={names[0]},latitude={names[1]}. "
             )
-            could_be_degrees = reach <= 360 and not (np.abs(y) > 90).any()
+            could_be_degrees = bool(reach <= 360 and not (np.abs(y) > 90).any())
             raise InputError(
                 f"has {show(names[0])} and {show(names[1])} without a unit. "
                 f"{degrees * could_be_degrees}For lengths, give --xy-unit m, km or ft."
@@ -128,38 +141,6 @@ def _round_centre(km: Floats) -> float:
     known = km[~np.isnan(km)]
     middle = float(np.median(known)) if len(known) else 0.0
     return 0.0 if abs(middle) < 250 else round(middle, -2)
-
-
-def _unproject(x: Floats, y: Floats, unit: str | None, name: str, remarks: Remarks) -> Placed:
-    import pyproj
-
-    try:
-        crs = pyproj.CRS.from_user_input(name)
-        require(crs.is_projected or crs.is_geographic, f"is not placed by --crs {show(name)}.")
-        # PROJ fetches no grids unless the user's own settings ask for it.
-        transformer = pyproj.Transformer.from_crs(crs, "EPSG:4326", always_xy=True)
-    except pyproj.exceptions.ProjError:
-        raise InputError(
-            f"cannot be placed: --crs {show(name)} is not known. Give a code such as EPSG:32611."
-        ) from None
-    own_metres = crs.axis_info[0].unit_conversion_factor
-    own = next((u for u, metres in METRES.items() if abs(metres / own_metres - 1) < 1e-3), None)
-    factor = METRES[unit] / own_metres if crs.is_projected and unit not in (None, own) else 1.0
-    longitude, latitude = map(np.asarray, transformer.transform(x * factor, y * factor))
-    known = ~np.isnan(x + y)
-    lost = known & ~((np.abs(latitude) <= 90) & (np.abs(longitude) <= 360))
-    remarks.refuse(lost, "x", x, f"is outside {crs.name}. Check --crs and --xy-unit.")
-    latitude, longitude = np.where(known, latitude, np.nan), np.where(known, longitude, np.nan)
-    remarks.caveat(f"Latitude and longitude were worked out from x and y in {crs.name}.")
-    if (area := crs.area_of_use) is not None and known.any():
-        along = (longitude[known] - area.west + 3) % 360
-        inside = along <= ((area.east - area.west) % 360 or 360) + 6
-        inside &= (latitude[known] >= area.south - 3) & (latitude[known] <= area.north + 3)
-        if inside.mean() < 0.5:
-            remarks.doubt(
-                f"Most events lie where {crs.name} is not used. Check --crs and the unit."
-            )
-    return Placed(latitude, longitude, unit or own)
 
 
 def depths(
@@ -187,6 +168,8 @@ def depths(
             f"Depths such as {example} were left blank: {plural(int(error.rows.sum()), 'row')}."
         )
         values = quantities.to_numbers(pc.if_else(error.rows, NULL, cells), "depth", remarks)
+    if role == "depth":
+        values = quantities.without_minus_one(values, "depth", remarks)
     in_header = length_unit(table.names[at])
     # A header's km is not trusted: agencies put metres under it.
     unit = options.depth_unit or table.depth_unit or (None if in_header == "km" else in_header)

@@ -4,21 +4,19 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-import pyarrow as pa
 import pyarrow.compute as pc
 
 from quakesift.catalog.columns import STANDARD, utc_times
-from quakesift.catalog.event_types import plain_words, quakeml_type
+from quakesift.catalog.event_types import plain_words, quakeml_type, spell_out_isf
 from quakesift.io.reading.meaning import positions
 from quakesift.io.reading.meaning.choosing import choose_roles
+from quakesift.io.reading.meaning.magnitudes import magnitudes
 from quakesift.io.reading.meaning.origin_time import origin_times
 from quakesift.io.reading.roles import Roles, is_planar
 from quakesift.io.reading.table import Options, Table
-from quakesift.io.values import quantities
 from quakesift.io.values.calendar import NO_TIME
-from quakesift.io.values.cells import NULL, all_match, is_text, matches, sample_of, to_series
+from quakesift.io.values.cells import all_match, is_text, labels_of, to_series
 from quakesift.io.values.remarks import show
-from quakesift.numerics.arrays import Floats
 
 
 def standardize(table: Table, options: Options) -> pd.DataFrame:
@@ -36,24 +34,23 @@ def standardize(table: Table, options: Options) -> pd.DataFrame:
     values["latitude"], values["longitude"] = placed[:2]
     if not planar:
         sources |= {name: roles[name][:1] for name in ("latitude", "longitude")}
-    if "magnitude" in roles:
-        sources["magnitude"] = roles["magnitude"][:1]
+    sizes = magnitudes(table, roles, options)
+    if sizes.column is not None:
+        sources["magnitude"] = [sizes.column]
     if found := positions.depths(table, roles, options, placed):
         # On a grid, the user's own three coordinates all stay.
         values["depth"], sources["depth"] = found[0], [] if planar else [found[1]]
     for name in ("id", "event_type", "magnitude_type"):
         if name in roles:
             sources[name] = roles[name][:1]
-            values[name] = to_series(_labels(table.columns[roles[name][0]]))
-    if "magnitude" in roles:
-        cells, scales = _split_scales(table.columns[roles["magnitude"][0]])
-        if scales is not None and "magnitude_type" not in values:
-            values["magnitude_type"] = to_series(scales)
-        numbers = quantities.to_numbers(cells, "magnitude", table.remarks)
-        values["magnitude"] = quantities.check_magnitudes(numbers, table.remarks)
-    else:
-        values["magnitude"], values["magnitude_type"] = _from_scales(table, roles["scale"])
+            values[name] = to_series(labels_of(table.columns[roles[name][0]]))
+    values["magnitude"] = sizes.values
+    if sizes.column is None:
         sources.pop("magnitude_type", None)
+    if sizes.scales is not None and "magnitude_type" not in sources:
+        values["magnitude_type"] = sizes.scales
+    if "event_type" in values:
+        values["event_type"] = spell_out_isf(values["event_type"])
     sources = {name: places for name, places in sources.items() if places}
     _describe(table, sources, values, time_us)
 
@@ -79,53 +76,6 @@ def standardize(table: Table, options: Options) -> pd.DataFrame:
     return frame
 
 
-def _labels(cells: pa.Array) -> pa.Array:
-    text = pc.utf8_trim_whitespace(cells.cast(pa.string()))
-    return pc.if_else(pc.equal(text, ""), NULL, text)
-
-
-def _split_scales(cells: pa.Array) -> tuple[pa.Array, pa.Array | None]:
-    """The numbers and the scales of magnitudes that are written as 4.2 ML or Ms4.2."""
-    scale = r"[Mm][A-Za-z_]{0,5}"
-    pattern = rf"\s*(?:{scale} ?=? ?-?\d[\d.,]*|-?\d[\d.,]* ?\(?{scale}\)?)\s*"
-    if not is_text(cells) or not matches(sample_of(cells), pattern).any():
-        return cells, None
-    fits = matches(cells, pattern)
-    numbers = pc.replace_substring_regex(cells, r"[^-\d.,]", "")
-    words = pc.replace_substring_regex(cells, r"[^A-Za-z_]", "")
-    return pc.if_else(fits, numbers, cells), pc.if_else(fits, words, NULL)
-
-
-def _from_scales(table: Table, places: list[int]) -> tuple[Floats, pd.Series]:
-    """Each row's first magnitude in the order of `places`."""
-    magnitude = np.full(len(table.columns[0]), np.nan)
-    source = np.full(len(magnitude), None, dtype=object)
-    offered = []
-    for at in places:
-        name = table.names[at]
-        values = quantities.to_numbers(table.columns[at], name, table.remarks)
-        values = quantities.check_magnitudes(values, table.remarks)
-        # Side by side, agencies write 0 for a scale that was not measured. Among events that
-        # small, it is a value like any other.
-        is_zero_true = len(places) == 1 or ((values < 0) & (values > -0.9)).any()
-        measured = ~np.isnan(values) & ((values != 0) | is_zero_true)
-        fills = np.isnan(magnitude) & measured
-        magnitude[fills], source[fills] = values[fills], name
-        offered += [name] * bool(measured.any())
-        table.remarks.count(fills, f"Magnitude taken from {show(name)}")
-    if len(taken := set(source) - {None}) > 1:
-        table.remarks.doubt(
-            "Magnitudes of several scales were mixed without conversion. "
-            "To use one, give --columns magnitude=NAME."
-        )
-    elif others := [show(name) for name in dict.fromkeys(offered) if name not in taken]:
-        table.remarks.doubt(
-            f"Of several scales, {show(offered[0])} was used and not {' or '.join(others)}. "
-            "For another, give --columns magnitude=NAME."
-        )
-    return magnitude, pd.Series(source, dtype="str")
-
-
 def _describe(table: Table, sources: Roles, values: dict[str, Any], time_us: np.ndarray) -> None:
     renamed = [
         f"{name} from {' + '.join(show(table.names[at]) for at in places)}"
@@ -140,9 +90,6 @@ def _describe(table: Table, sources: Roles, values: dict[str, Any], time_us: np.
     remarks.count(np.isnan(values["magnitude"]), "No magnitude")
     if "depth" in values:
         remarks.count(np.isnan(values["depth"]), "No depth")
-    zero = values["magnitude"] == 0
-    # Agencies write 0 for no magnitude, but small events truly have it too.
-    remarks.count(zero, "Magnitude exactly 0, kept although it may stand for none")
     if "event_type" in values:
         labels = values["event_type"].dropna().unique()
         odd = [x for x in labels[:1000] if not quakeml_type(x) and plain_words(x) != "duplicate"]

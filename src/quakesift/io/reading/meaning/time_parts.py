@@ -18,11 +18,13 @@ from quakesift.io.values import calendar
 from quakesift.io.values.calendar import FIELDS, NO_TIME
 from quakesift.io.values.cells import is_text, matches
 from quakesift.io.values.quantities import to_numbers
+from quakesift.io.values.remarks import Habit, Remarks
 from quakesift.io.values.times import MONTHS, from_counts, full_year, parse_times
 from quakesift.numerics.arrays import Bools, Floats, Ints
 
 DAY_US = 86_400_000_000
 _UNIT_WORDS = {
+    "milliseconds": r"ms|msecs?|millis|milliseconds?",
     "seconds": r"s|secs?|seconds?",
     "minutes": r"min|minutes",
     "hours": r"h|hours",
@@ -93,14 +95,18 @@ def _with_seconds(times: Times, table: Table, roles: Roles) -> Times:
     return Times(time_us, times.local, [*times.used, *used])
 
 
+def unit_in(name: str) -> str | None:
+    words = words_of(name)
+    units = (u for u, word in _UNIT_WORDS.items() if any(re.fullmatch(word, w) for w in words))
+    return next(units, None)
+
+
 def times_from_count(table: Table, roles: Roles, options: Options, first: dict[str, int]) -> Times:
     """One number a row: elapsed time if its unit is known, and else what its size suggests."""
     at, remarks = first["number"], table.remarks
     values = to_numbers(table.columns[at], "time", remarks)
     known = ~np.isnan(values)
-    words = words_of(table.names[at])
-    units = (u for u, word in _UNIT_WORDS.items() if any(re.fullmatch(word, w) for w in words))
-    unit = options.time_unit or next(units, None)
+    unit = options.time_unit or unit_in(table.names[at])
     least, most = values[known].min(), values[known].max()
     if options.time_unit is None and options.time_origin_us is None:
         is_year = unit == "years" and least >= 1000 and most <= 2200
@@ -152,14 +158,28 @@ def field_numbers(
                 number = pc.add(pc.index_in(short, pa.array(MONTHS)), 1).cast(pa.string())
                 cells = pc.coalesce(number, cells)
             fields[name] = to_numbers(cells, name, table.remarks)
-    if "hour" in fields:
-        unknown = np.isin(fields["hour"], (-1, 99))
-        for name in fields.keys() & FIELDS[3:]:
-            fields[name][unknown] = np.nan
+    _blank_unknown(fields, table.remarks)
     for name, seconds in (("millisecond", 1e-3), ("microsecond", 1e-6)):
         if name in fields:
             fields["second"] = fields.get("second", 0) + np.nan_to_num(fields[name]) * seconds
     return fields, used
+
+
+def _blank_unknown(fields: dict[str, Floats], remarks: Remarks) -> None:
+    """Catalogs of historical events write -1 or 99 for a part of the time that is not known."""
+    for name in (name for name in FIELDS[1:] if name in fields):
+        values = fields[name]
+        minus_one = values == -1
+        # Location programs do let a second fall below zero, but hardly ever to -1 and only there.
+        is_habit = name != "second" or Habit.MINUS_ONE_IS_UNKNOWN in remarks.habits
+        if minus_one.any() and (is_habit or (values < 0).sum() == minus_one.sum()):
+            remarks.habits.add(Habit.MINUS_ONE_IS_UNKNOWN)
+            remarks.count(minus_one, f"{name.title()} of -1 taken as unknown")
+        else:
+            minus_one[:] = False
+        unknown = minus_one | ((values == 99) & (name == "hour"))
+        for lesser in fields.keys() & (FIELDS[3:] if name == "hour" else (name,)):
+            fields[lesser][unknown] = np.nan
 
 
 def times_from_fields(table: Table, roles: Roles, options: Options, clock: int | None) -> Times:
