@@ -42,6 +42,13 @@ def test_minus_one_stays_where_it_can_be_true(read):
         assert read(PARTS + "".join(rows))["depth"][0] == -1
 
 
+def test_minutes_are_never_lost_in_silence(read):
+    text = "{},SS,HH,DAY,MONTH,YEAR,lat,lon,mag\n40,7,6,20,5,1993,1,2,3"
+    assert times(read(text.format("MM"))) == ["1993-05-20 06:40:07"]
+    with pytest.warns(QuakesiftWarning, match="--columns minute=NAME"):
+        read(text.format("Perc"))
+
+
 def test_milliseconds_are_taken_from_the_option_or_the_header(read):
     text = "{},lat,lon,mag\n1200000,1,2,3\n1700000000,1,2,3\n9100000000,1,2,3\n"
     with pytest.warns(QuakesiftWarning, match="future.*--time-unit, such as milliseconds"):

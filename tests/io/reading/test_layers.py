@@ -44,6 +44,12 @@ def test_a_shapefile_without_its_projection_takes_one_from_the_user(read):
         read(data)
 
 
+def test_a_shapefiles_shortened_name_still_gives_the_scale(read):
+    fields = [*DBASE_FIELDS, ("magnitude_", "C", 3)]
+    catalog = read(zipped(**shapefile_parts(fields, [[*ATTRIBUTES, "mb"]], [(1, 2)])))
+    assert catalog[["magnitude", "magnitude_type"]].iloc[0].tolist() == [4.2, "mb"]
+
+
 def test_a_geopackage_gives_its_first_catalog_and_names_what_it_leaves(read):
     point = (*ATTRIBUTES, "MULTIPOINT ({} {})".format(*UTM))
     line = (*ATTRIBUTES, "LINESTRING (0 0, 1 1)")

@@ -173,6 +173,11 @@ def find_roles(names: Sequence[str], given: Mapping[str, str]) -> Roles:
     roles = dict(chosen)
     for _, at, role in sorted(ranked):
         roles.setdefault(role, []).append(at)
+    # Beside another column for the month, MM is the minute wherever it stands.
+    spare = [at for at in roles.get("month", [])[1:] if fold(names[at]) == "mm"]
+    if spare and "hour" in roles and "minute" not in roles:
+        roles["month"].remove(spare[-1])
+        roles["minute"] = spare[-1:]
     return roles
 
 

@@ -71,12 +71,14 @@ def mostly(cells: pa.Array, pattern: str) -> bool:
 
 def _move_vague_names(table: Table, roles: Roles, options: Options) -> None:
     # "Type" is the event's at the USGS and the magnitude's at AFAD; "M" is either at the SCEDC.
+    # A shapefile cuts magnitude_type down to magnitude_.
     for role, vague, pattern in (
         ("event_type", ("type", "tip", "typ", "tipo"), SCALE),
         ("magnitude", ("m", "mx"), r"[A-Za-z?]{1,3}"),
     ):
         for at in [at for at in roles.get(role, []) if role not in options.roles]:
-            if fold(table.names[at]) in vague and mostly(table.columns[at], pattern):
+            name = table.names[at]
+            if (fold(name) in vague or name == "magnitude_") and mostly(table.columns[at], pattern):
                 roles[role].remove(at)
                 roles.setdefault("magnitude_type", []).append(at)
         if not roles.get(role, True):

@@ -144,7 +144,8 @@ def _stated_scales(table: Table, found: Magnitudes) -> list[str]:
     if found.scales is not None:
         return found.scales.dropna().unique().tolist()
     for name, cells in zip(table.names, table.columns, strict=True):
-        if re.search("typ|scale|^tip", fold(name)) and mostly(cells, f"{SCALE}|[wlsbd]"):
+        is_type = re.search("typ|scale|^tip", fold(name))
+        if is_type and mostly(cells, r"\D.*" if "mag" in fold(name) else f"{SCALE}|[wlsbd]"):
             return labels_of(cells).drop_null().unique().to_pylist()
     return []
 

@@ -159,6 +159,10 @@ def field_numbers(
                 cells = pc.coalesce(number, cells)
             fields[name] = to_numbers(cells, name, table.remarks)
     _blank_unknown(fields, table.remarks)
+    if "hour" in fields and "second" in fields and "minute" not in fields:
+        table.remarks.doubt(
+            "There are hours and seconds but no minutes. Give --columns minute=NAME."
+        )
     for name, seconds in (("millisecond", 1e-3), ("microsecond", 1e-6)):
         if name in fields:
             fields["second"] = fields.get("second", 0) + np.nan_to_num(fields[name]) * seconds
