@@ -110,20 +110,20 @@ def _read_archive(data: bytes, options: Options, remarks: Remarks) -> Iterator[t
 
 def _in_archive(data: bytes, options: Options) -> Iterator[tuple[str, Callable[[], Table]]]:
     """Each file's name and reader, with maps last. The parts of a shapefile count as one file."""
-    members = dict(archive.members(data))
-    lower = {name.lower(): name for name in members}
+    members = sorted(archive.members(data), key=lambda member: bool(_MAP.search(member[0])))
+    by_name = {name.lower(): blocks for name, blocks in members}
 
     def shapefile(stem: str) -> Table:
-        names = {kind: lower.get(f"{stem}.{kind}") for kind in layers.SHAPEFILE_PARTS}
-        parts = {kind: b"".join(members[name]) for kind, name in names.items() if name}
+        found = {kind: by_name.get(f"{stem}.{kind}") for kind in layers.SHAPEFILE_PARTS}
+        parts = {kind: b"".join(blocks) for kind, blocks in found.items() if blocks}
         return layers.read_shapefile(parts, options, Remarks())
 
-    for name in sorted(members, key=lambda name: bool(_MAP.search(name))):
+    for name, blocks in members:
         stem, _, kind = name.lower().rpartition(".")
         if kind == "shp":
             yield name, partial(shapefile, stem)
-        elif kind not in ("prj", "cpg") and not (kind == "dbf" and f"{stem}.shp" in lower):
-            yield name, partial(_read_table, members[name], options, Remarks())
+        elif kind not in ("prj", "cpg") and not (kind == "dbf" and f"{stem}.shp" in by_name):
+            yield name, partial(_read_table, blocks, options, Remarks())
 
 
 def _read_table(blocks: source.Blocks, options: Options, remarks: Remarks) -> Table:

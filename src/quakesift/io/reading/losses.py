@@ -70,9 +70,10 @@ def stacked_catalogs(catalog: pd.DataFrame) -> Iterator[str]:
         if fold(str(name)) not in _CATALOG_NUMBERS:
             continue
         labels = catalog[name]
-        # Under this name, words are agencies.
-        if fold(str(name)) in ("catalog", "catalogue"):
-            labels = pd.to_numeric(labels.astype("str"), errors="coerce")
+        is_vague = fold(str(name)) in ("catalog", "catalogue")
+        # Under such a name, words are agencies.
+        if is_vague and not all(str(label).strip().isdigit() for label in labels.dropna().head(50)):
+            continue
         spans = catalog["time"].groupby(labels, sort=False).agg(["min", "max"]).dropna()
         overlaps = (spans["min"] < spans["max"].shift()) & (spans["max"] > spans["min"].shift())
         # Catalogs of an event or two overlap little, but they do come in no order of time.
