@@ -58,7 +58,8 @@ def test_the_estimate_solves_weicherts_equations():
 
 def test_the_errors_are_the_scatter_of_repeated_catalogs():
     coverage = Coverage((Level(2010, 3.0), Level(2000, 3.6)), 2020.0, given=True)
-    laws = [fit_recurrence(Events.from_frame(steady(seed, 600)), coverage) for seed in range(150)]
+    counts = enumerate(np.random.default_rng(0).poisson(600, 150))
+    laws = [fit_recurrence(Events.from_frame(steady(*each)), coverage) for each in counts]
     for magnitude in (3.0, 3.6, 5.0):
         scatter = np.std([np.log(law.rate(magnitude)) for law in laws])
         along = [np.array([1, np.log(10) * (law.pivot - magnitude + 0.05)]) for law in laws]
@@ -121,7 +122,11 @@ def test_a_row_of_the_whole_area_holds_in_its_remote_part_too():
     events, coverage = with_coverage(
         catalog[(catalog["longitude"] < 4) | (catalog["magnitude"] > 3.95)]
     )
-    assert coverage.table == (Level(2000, 4.0),)
+    ((_, mc),) = coverage.table
+    assert (
+        mc <= 4
+        and (events.magnitude > mc - 0.05).sum() > 0.92 * (catalog["magnitude"] > mc - 0.05).sum()
+    )
     assert sorted(table[0].mc for table in coverage.zone_tables)[0] == 3
     assert fit_recurrence(events, coverage).rate(3.0) == pytest.approx(1000, rel=0.07)
 

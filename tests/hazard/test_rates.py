@@ -157,7 +157,7 @@ def test_pycsep_loads_the_forecast(tmp_path):
 
 
 def test_the_source_model_holds_our_rate_and_states_its_assumptions(with_slab, tmp_path):
-    found, region = rates(with_slab[1], cell_size=0.5), 'Ours & <"theirs"> -->'
+    found, region = rates(with_slab[1], count="all", cell_size=0.5), 'Ours & <"theirs"> -->'
     notes = found.write(tmp_path / "a.xml", max_magnitude=8, tectonic_region=region)
     root = ET.parse(tmp_path / "a.xml").getroot()
     groups = root.findall(".//n:sourceGroup", NRML)

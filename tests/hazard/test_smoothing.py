@@ -57,13 +57,20 @@ def test_the_gradient_of_the_gain_is_its_slope(taught, seed):
     assert mean_gain(vector, taught[2], "all")[1] @ step == pytest.approx(rise / 2, rel=1e-3)
 
 
+def gain_of_users_map(taught, vector, path):
+    trial, result, _ = taught
+    save_rules({"all": KernelRule.from_vector(vector)}, {}, path)
+    return trial.gains(shallow_shares(result, trial.grid, Smoothing(map_rules=str(path)))).mean()
+
+
+@pytest.mark.parametrize("seed", range(2))
+def test_the_sampled_gain_is_that_of_the_map_that_users_get(taught, tmp_path, seed):
+    vector = starting_vector() + np.random.default_rng(seed).normal(0, 0.05, len(starting_vector()))
+    exact = gain_of_users_map(taught, vector, tmp_path / "map.json")
+    assert mean_gain(vector, taught[2], "all")[0] == pytest.approx(exact, abs=0.04)
+
+
 def test_the_fit_raises_the_gain_of_the_map_that_users_get(taught, tmp_path):
-    trial, result, lesson = taught
-    gains = []
-    for vector in (starting_vector(), fit_rule([lesson], "all", 0.2, 15)):
-        save_rules({"all": KernelRule.from_vector(vector)}, {}, path := tmp_path / "map.json")
-        gains.append(
-            trial.gains(shallow_shares(result, trial.grid, Smoothing(map_rules=str(path)))).mean()
-        )
-        assert gains[-1] == pytest.approx(mean_gain(vector, lesson, "all")[0], abs=0.04)
-    assert gains[1] > gains[0] + 0.02
+    vectors = starting_vector(), fit_rule([taught[2]], "all", 0.01, 15)
+    before, after = (gain_of_users_map(taught, each, tmp_path / "map.json") for each in vectors)
+    assert after > before + 0.1
