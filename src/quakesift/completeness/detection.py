@@ -24,10 +24,10 @@ _RATE_SCATTER, _CHANGE_CHANCE = 0.15, 0.03
 
 
 class Expectation(NamedTuple):
-    """What later years promise: `count` events from bin `lowest` up, judged from `events`."""
+    """What later years promise: `expected` events from bin `lowest` up, judged from `events`."""
 
     lowest: int
-    count: float
+    expected: float
     events: int
 
 
@@ -68,7 +68,7 @@ class Detection:
         score *= min(1, _MOST_EVENTS / max(total, 1))
         score -= ((_B_VALUES - b) / b_error) ** 2 / 2
         if later is not None:
-            expected = later.count * mass / self.law[:, later.lowest :].sum(axis=1)
+            expected = later.expected * mass / self.law[:, later.lowest :].sum(axis=1)
             shape = 1 / (_RATE_SCATTER**2 + 1 / max(later.events, 1))
             score += np.logaddexp(
                 np.log1p(-_CHANGE_CHANCE) + _count_score(total, expected, shape),

@@ -37,11 +37,11 @@ class Record(NamedTuple):
     mainshock: Bools
 
     def take(self, which: Bools) -> "Record":
-        return Record(*(each[which] for each in self))
+        return Record._make(each[which] for each in self)
 
     def counts(self, kind: Bools, start: float, end: float, bins: int) -> Floats:
         rows = slice(*np.searchsorted(self.years, [start, end]))
-        return np.bincount(self.bin[rows], kind[rows], bins)
+        return np.bincount(self.bin[rows], kind[rows], bins).astype(float)
 
 
 class Step(NamedTuple):
@@ -173,7 +173,7 @@ def _detect(
 class _Comparison(NamedTuple):
     """For each bin, the mainshocks from there up in some years, against those of later years."""
 
-    count: Floats
+    events: Ints
     ratio: Floats
     z: Floats
     is_fair: Bools
@@ -206,10 +206,10 @@ def _supported(
         if part.z[lowest] > -_SHORTFALL and row.is_fair[lowest]:
             return lowest
         lowest += 1
-    elif own.is_fair[lowest] and own.count[lowest] >= _FEWEST_IN_ROW:
+    elif own.is_fair[lowest] and own.events[lowest] >= _FEWEST_IN_ROW:
         return lowest
     # A test that only loses its power is no support, so from here the rate itself must recover.
-    recovered = (own.ratio >= _FAIR_RATE) & (own.count >= 2 * _FEWEST_IN_ROW)
+    recovered = (own.ratio >= _FAIR_RATE) & (own.events >= 2 * _FEWEST_IN_ROW)
     recovered[:lowest] = False
     return int(recovered.argmax()) if recovered.any() else None
 
@@ -222,12 +222,12 @@ def _really_changed(
     if (
         own.is_fair[lowest]
         or lowest > best + _SAME_NETWORK
-        or own.count[lowest] < _FEWEST_FOR_CHANGE
+        or own.events[lowest] < _FEWEST_FOR_CHANGE
     ):
         return False
-    larger = int(np.argmax(own.count <= own.count[lowest] / 5))
+    larger = int(np.argmax(own.events <= own.events[lowest] / 5))
     lead = math.log(max(own.ratio[larger], 1e-9) / own.ratio[lowest])
-    return lead < 0.05 + 1.5 / math.sqrt(max(own.count[larger], 1))
+    return lead < 0.05 + 1.5 / math.sqrt(max(own.events[larger], 1))
 
 
 def _began_later(
@@ -237,4 +237,4 @@ def _began_later(
     if lowest is None:
         return bool(np.diff(np.searchsorted(record.years, [start, middle]))[0] >= _FEWEST_IN_ROW)
     first = _compare(record, start, middle, end, bins)
-    return first.z[lowest] < -_SHORTFALL and first.count[lowest] < _FEWEST_FOR_CHANGE
+    return first.z[lowest] < -_SHORTFALL and first.events[lowest] < _FEWEST_FOR_CHANGE

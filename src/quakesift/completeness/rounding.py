@@ -68,7 +68,7 @@ def _period(magnitude: Floats) -> float | None:
     strength = np.abs(np.fft.rfft(np.bincount(places), _LENGTH)) / len(magnitude)
     frequency = np.fft.rfftfreq(_LENGTH, _RESOLUTION)
     # A narrow range of magnitudes is strong at every long period, so only peaks count.
-    longest = min(_COARSEST, 1.01 * np.ptp(magnitude))
+    longest = min(_COARSEST, 1.01 * float(np.ptp(magnitude)))
     is_peak = (strength >= np.roll(strength, 1)) & (strength > np.roll(strength, -1))
     strength[~is_peak | (frequency < 1 / longest) | (frequency > 1 / _FINEST)] = 0
     least = max(0.9 * strength.max(), _LEAST_SHARE, np.sqrt(_EVIDENCE / len(magnitude)))

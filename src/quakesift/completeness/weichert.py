@@ -16,7 +16,7 @@ from quakesift.completeness.rounding import Rounding, find_rounding
 from quakesift.numerics.arrays import Floats, Ints
 
 LN10 = math.log(10)
-_B_LIMITS = 0.05, 6.0
+_BETA_LIMITS = 0.05 * LN10, 6 * LN10
 _BLOCKS = 16
 
 
@@ -36,15 +36,16 @@ class Strata(NamedTuple):
 def stratify(complete: Events, coverage: Coverage) -> Strata:
     years, zone = decimal_years(complete.time_us), coverage.zones.of(complete)
     smallest = complete.magnitude.min()  # The catalog may have been cut above its table.
-    stratum, rows, roundings = np.zeros(len(complete), np.int64), [], []
+    stratum, roundings = np.zeros(len(complete), np.int64), []
+    rows: list[tuple[int, float, float, float]] = []
     for number, table in enumerate(coverage.tables):
         for level, later in zip(
             table, [coverage.end, *(each.year for each in table)], strict=False
         ):
-            stop = min(later, coverage.end)
+            until = min(later, coverage.end)
             during = slice(*np.searchsorted(years, [level.year, later]))
             stratum[during][zone[during] == number] = len(rows)
-            rows.append((number, min(level.year, stop), stop, max(level.mc, smallest)))
+            rows.append((number, min(level.year, until), until, max(level.mc, smallest)))
             sizes = complete.magnitude[during]
             roundings.append(find_rounding(sizes if len(sizes) >= 50 else complete.magnitude))
     numbers, start, stop, mc = np.array(rows).T
@@ -75,7 +76,7 @@ class Weichert:
             slope = self.counts @ self.mean + self.beta * blur
             self.information = max(float(self.counts @ spread - blur), 1e-9)
             step = float(np.clip(slope / self.information, -0.5, 0.5))
-            self.beta = float(np.clip(self.beta + step, *(LN10 * b for b in _B_LIMITS)))
+            self.beta = float(np.clip(self.beta + step, *_BETA_LIMITS))
             if abs(step) < 1e-7:
                 break
         self.excess = strata.magnitude[kept] - self.pivot - self.beta * variance
@@ -93,7 +94,9 @@ class Weichert:
     def _moments(self) -> tuple[Floats, Floats, Floats]:
         """For each zone: its exposure, and the mean and variance of its complete magnitudes."""
         weighted = self._integrals() * (self.strata.stop - self.strata.start)
-        exposure, first, second = (np.bincount(self.strata.zone, each) for each in weighted)
+        exposure, first, second = (
+            np.bincount(self.strata.zone, each).astype(float) for each in weighted
+        )
         exposure = np.maximum(exposure, 1e-300)
         return exposure, first / exposure, second / exposure - (first / exposure) ** 2
 

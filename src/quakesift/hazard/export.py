@@ -135,23 +135,26 @@ def _openquake(rates: Rates, path: Path, assumed: Assumptions) -> list[str]:
     shares = 10 ** (-rates.b * BIN_WIDTH * np.arange(bins))
     strikes = (0.0, 90.0) if assumed.strike is None else (assumed.strike,)
     deep_region = _SLAB if rates.deep_share >= _SLAB_SHARE else assumed.tectonic_region
+    kinds = {
+        "shallow": (assumed.tectonic_region, assumed.scaling),
+        "deep": (assumed.deep_tectonic_region or deep_region, assumed.deep_scaling),
+    }
     groups = [
         PointSources(
             layer.name,
-            *(
-                (assumed.deep_tectonic_region or deep_region, assumed.deep_scaling)
-                if layer.name == "deep"
-                else (assumed.tectonic_region, assumed.scaling)
-            ),
+            *kinds[layer.name],
             rates.cells.longitude,
             rates.cells.latitude,
             layer.rates,
             lowest,
             shares / shares.sum(),
-            *_depths(layer),
+            top_km,
+            bottom_km,
+            depths_km,
             [(strike, assumed.dip, assumed.rake) for strike in strikes],
         )
         for layer in rates.layers
+        for top_km, bottom_km, depths_km in [_depths(layer)]
     ]
     notes = [
         f"The largest magnitude is {largest:g}{why} (max_magnitude).",

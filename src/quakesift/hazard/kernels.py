@@ -7,6 +7,7 @@ the sum of the events and the cells rather than their product, and no tail is cu
 """
 
 import math
+from typing import TypeAlias
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -16,6 +17,8 @@ from quakesift.errors import require
 from quakesift.hazard.grid import Grid
 from quakesift.numerics.arrays import Floats, Ints
 from quakesift.numerics.jit import inline, kernel
+
+Points: TypeAlias = tuple[Floats, Floats, Floats, Floats]
 
 _SMOOTH_FROM = 4.5  # Mesh spacings from its peak, beyond which a kernel can be interpolated.
 _MARGIN = 3  # Nodes around a mesh, which cubic interpolation needs.
@@ -70,7 +73,7 @@ def power_law_in_cells(
     require(exponent > 1, f"The kernel's exponent must be above 1, not {exponent:g}.")
     require((width > 0).all(), "The kernel's width must be above 0 km.")
     height = weights * (exponent - 1) / math.pi * width ** (2 * exponent - 2)
-    points: tuple[Floats, ...] = np.radians(lat), np.radians(lon), height, width**2
+    points: Points = np.radians(lat), np.radians(lon), height, width**2
     steps = np.array([grid.height_degrees, grid.width_degrees])
     first = np.array([grid.south, grid.west]) + steps / 2
     shapes = [np.array(grid.shape)]
@@ -85,11 +88,12 @@ def power_law_in_cells(
             rows, columns = shapes[level] + 2 * _MARGIN
             density = np.ascontiguousarray(_refine(_refine(density, rows).T, columns).T)
         smooth2 = (_SMOOTH_FROM * KM_PER_DEGREE * spacing.max()) ** 2
+        thinned = _thinned(points, np.radians(spacing.min()) / 2, smooth2) if level else points
         _add_level(
             density,
             np.radians(first - _MARGIN * spacing),
             np.radians(spacing),
-            *(_thinned(points, np.radians(spacing.min()) / 2, smooth2) if level else points),
+            *thinned,
             float(exponent),
             smooth2 if level else 0.0,
             np.inf if is_top else 4 * smooth2,
@@ -99,7 +103,7 @@ def power_law_in_cells(
 
 def merge_kernels(
     grid: Grid, latitude: Floats, longitude: Floats, weight: Floats, width_km: Floats
-) -> tuple[Floats, Floats, Floats, Floats]:
+) -> Points:
     """Join kernels of about one width that lie too close together for the cells to tell apart."""
     cell_km = KM_PER_DEGREE * grid.height_degrees
     size = np.round(2 * np.log2(width_km / cell_km))
@@ -161,7 +165,7 @@ def _groups(*keys: Floats) -> Ints:
     return np.unique(code, return_inverse=True)[1]
 
 
-def _thinned(points: tuple[Floats, ...], spacing: float, smooth2: float) -> tuple[Floats, ...]:
+def _thinned(points: Points, spacing: float, smooth2: float) -> Points:
     """On a coarse mesh, points within a fraction of its spacing act as one."""
     lat, lon, height, d2 = points
     if len(lat) < _FEWEST_THINNED or height.min() < 0:

@@ -105,8 +105,8 @@ def smooth(past: Declustered, grid: Grid, smoothing: Smoothing, count: str) -> t
         events, traits = describe_events(past)
         weights, widths = rule.kernels(traits)
         weights *= zone_balance(past, events, weights.sum(axis=0))
-        places = (np.tile(each, len(weights)) for each in (events.latitude, events.longitude))
-        merged = merge_kernels(grid, *places, weights.ravel(), widths.ravel())
+        lat, lon = (np.tile(each, len(weights)) for each in (events.latitude, events.longitude))
+        merged = merge_kernels(grid, lat, lon, weights.ravel(), widths.ravel())
         rates, weight = power_law_in_cells(grid, *merged, rule.exponent), weights.sum(axis=0)
         floor = rule.floor if smoothing.floor is None else floor
     else:
