@@ -193,6 +193,7 @@ def test_info_and_decluster_print_the_same_right_b(reference_data, invoke, name,
     assert diagnose(decluster(path, "reasenberg")).b["all"].b == pytest.approx(facts["b"])
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("name", "reaches"),
     [
