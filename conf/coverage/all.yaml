@@ -21,8 +21,10 @@ defaults:
   - /etas@worlds.rising: rising
   - /etas@worlds.swarms: swarms
   - /etas@worlds.slab: slab
+  - /etas@worlds.centuries: centuries
+  - /etas@worlds.chronicle: chronicle
   - _self_
 worlds:
   table1: {max_events: 200000}
 # Their catalogs are large, so fewer of them train.
-training: {costly: [table1, large]}
+training: {train: 30, validation: 12, costly: [table1, large]}

@@ -11,4 +11,4 @@ search:
   learning_rate: {low: 0.02, high: 0.15, log: true}
   min_child_weight: {low: 5.0, high: 300.0, log: true}
   colsample_bynode: {low: 0.2, high: 0.8}
-tuning: {trials: 10, folds: 3, metric: brier, max_events: 150000}
+tuning: {trials: 6, folds: 3, metric: brier, max_events: 150000}

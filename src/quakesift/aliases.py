@@ -38,7 +38,6 @@ ALIASES = {
     "etas.boundary": "etas.model.boundary",
     "etas.branching": "etas.simulation.branching",
     "etas.fit.alternation": "etas.fit.em",
-    "etas.fit.halo": "declustering.default.halo",
     "etas.fit.multiscale": "etas.fit.background_map",
     "etas.fit.quick": "etas.fit.map_em",
     "etas.fit.shaped_pairs": "etas.fit.anisotropic_pairs",

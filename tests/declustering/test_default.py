@@ -1,7 +1,8 @@
 """The default method's answers, and its settings.
 
 tests/stored/full_v1 holds the model of commit 468e4be, a catalog simulated with a growing network
-and a slab, and what that commit gave for it and for the sample.
+and a slab, and what that commit gave for it and for the sample. Today's answers are pinned beside
+this file. After a change that is meant to move them, run this file with Python to pin them again.
 """
 
 from dataclasses import fields, replace
@@ -15,10 +16,12 @@ from builders import simulated
 from quakesift import InputError, decluster, fit_etas, read_catalog, sample_path
 from quakesift.declustering.default.settings import DefaultSettings
 from quakesift.declustering.methods.learned import PACKAGED_MODEL
+from quakesift.declustering.summary import summary_lines
 from quakesift.learn.features import FeatureSet
 from quakesift.learn.model import Model
 
 STORED = Path(__file__).parents[1] / "stored" / "full_v1"
+PINNED = Path(__file__).parent / "pinned"
 CATALOGS = {"sample": sample_path(), "growing": STORED / "growing.csv.gz"}
 pytestmark = pytest.mark.filterwarnings("ignore::quakesift.QuakesiftWarning")
 
@@ -50,12 +53,20 @@ SETTINGS = {
     "large_share": (0.02, 0.5),
     "longest_link_km": (600.0, 100.0),
     "trees": (True, False),
-    "halo": (True, False),
+    "leak_share": (0.03, 0.0),
+    "cap_c": (True, False),
+    "burst_filter": (True, False),
+    "generic_aftershocks": (True, False),
 }
 
 
 @cache
 def catalog(name):
+    if name == "quiet":
+        return simulated(0, events=600, branching_ratio=0)
+    if name == "great sequence":
+        world = {"alpha": 2.2, "branching_ratio": 0.9, "mc": 2.5, "p": 1.05, "D": 1.5}
+        return simulated(34, events=1200, elongation=3, blind_time_days=1e-6, **world)
     return catalog("sample").head(400) if name == "early" else read_catalog(CATALOGS[name])
 
 
@@ -72,7 +83,7 @@ def differs(result, other):
 
 @pytest.mark.parametrize("name", CATALOGS)
 def test_the_default_gives_the_pinned_answers(name):
-    assert not differs(default(name), pd.read_csv(STORED / f"{name}_result.csv.gz"))
+    assert not differs(default(name), pd.read_csv(PINNED / f"{name}.csv.gz"))
 
 
 @pytest.mark.parametrize("name", CATALOGS)
@@ -94,7 +105,7 @@ def test_the_result_records_the_documented_settings_and_the_parts_taken_up():
 @pytest.mark.parametrize("setting", SETTINGS)
 def test_every_setting_changes_the_answer(setting):
     chosen = {setting: SETTINGS[setting][1]}
-    names = "early", "growing", "sample"
+    names = "early", "quiet", "great sequence", "growing", "sample"
     assert any(differs(decluster(catalog(name), **chosen), default(name)) for name in names)
 
 
@@ -129,3 +140,35 @@ def test_a_bad_setting_is_named(settings, cause):
 def test_a_full_fit_records_the_rounds_that_it_ran(asked, run):
     fit = fit_etas(catalog("sample").head(300), form="full", **asked)
     assert fit.settings["max_rounds"] == fit.settings["rounds"] == run
+
+
+def test_the_range_over_tapers_is_close_to_fitting_again_and_is_shown():
+    result = default("sample")
+    count, ends = result["p_background"].sum(), result.attrs["declustering"]["details"]
+    for end in ends["background_by_taper"]:
+        again = decluster(catalog("sample"), omori_taper_years=end["years"])["p_background"].sum()
+        assert 0.7 < (end["background"] - count) / (again - count) < 1.2
+        assert f"{end['background']:,.0f}" in "\n".join(summary_lines(result))
+
+
+def test_ending_a_sequence_leaves_the_probabilities_alone():
+    short = decluster(catalog("sample"), sequence_years=0.05)
+    assert short["p_background"].equals(default("sample")["p_background"])
+    assert short["is_mainshock"].sum() > default("sample")["is_mainshock"].sum()
+
+
+def test_the_checks_are_the_window_methods_and_all_are_shown():
+    result = default("sample")
+    shown = "\n".join(summary_lines(result))
+    checks = {each["method"]: each["background"] for each in result.attrs["declustering"]["checks"]}
+    assert list(checks) == ["gardner-knopoff", "reasenberg"]
+    for method, count in checks.items():
+        assert decluster(catalog("sample"), method)["is_background"].sum() == count
+        assert f"{count:,}" in shown
+
+
+if __name__ == "__main__":
+    for name in CATALOGS:
+        pinned = default(name)[["p_background", "is_mainshock"]].astype({"is_mainshock": "Int64"})
+        gzip = {"method": "gzip", "mtime": 0}
+        pinned.round(4).to_csv(PINNED / f"{name}.csv.gz", index=False, compression=gzip)

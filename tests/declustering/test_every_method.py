@@ -65,7 +65,9 @@ def test_each_cluster_has_one_background_event_first_and_one_largest_mainshock(m
     result = result_of(method)
     used = result[result["status"] == "used"]
     assert used["p_background"].between(0, 1).all()
-    assert (used["is_background"] == (used["p_background"] >= 0.5)).all()
+    # Only where a sequence is ended by convention does a less likely event open a cluster.
+    likely = used["p_background"] >= 0.5
+    assert used["is_background"][likely].all() and used["is_background"][~likely].mean() < 0.01
     clusters = used.groupby("cluster_id")
     for flag, column, extreme in [
         ("is_background", "time", "min"),

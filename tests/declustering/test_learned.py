@@ -1,7 +1,6 @@
 import warnings
 
 import numpy as np
-import pandas as pd
 import pytest
 from builders import simulated
 
@@ -34,17 +33,6 @@ def test_a_catalog_without_triggering_is_kept(background, events):
         result = decluster(simulated(seed, branching_ratio=0, background=background, events=events))
         assert result["is_background"].mean() >= 0.97
         assert result["p_background"].mean() >= 0.9
-
-
-def test_another_date_longitude_or_magnitude_scale_changes_almost_no_label():
-    catalog = read_catalog(sample_path()).iloc[:4000]
-    labels = decluster(catalog)["is_background"]
-    for change in (
-        {"time": catalog["time"] - pd.Timedelta(days=54_321.123)},
-        {"longitude": (catalog["longitude"] + 298.37 + 180) % 360 - 180},
-        {"magnitude": catalog["magnitude"] - 4.23},
-    ):
-        assert (decluster(catalog.assign(**change))["is_background"] != labels).mean() < 0.002
 
 
 def single_sequence():

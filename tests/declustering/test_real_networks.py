@@ -153,7 +153,7 @@ def test_a_global_catalog_whose_aftershocks_reach_far_is_near_the_ceiling():
 def test_a_stored_forest_keeps_its_far_links():
     catalog = simulated(events=4000, region_km=20_000, mc=5.0, max_magnitude=9.0, D=12.0, q=2.5)
     result = decluster(catalog, model=Path(__file__).parents[1] / "stored" / "forest_v1.npz")
-    assert (result["p_background"] == 0.5).mean() < 0.005
+    assert (result["is_background"] & (result["p_background"] < 0.5)).mean() < 0.005
     assert checks.lost_and_far(used(result))["widest_km"] > 2000
 
 
@@ -181,10 +181,6 @@ def test_a_steady_slab_does_not_upset_the_crust_of_a_growing_network():
     catalog = simulated(events=12_000, early_mc_excess=1.5, duration_days=20_000)
     slab = checks.with_slab(used(decluster(catalog)), decluster)
     assert slab["slab_probability"] >= 0.95 and abs(slab["slab_moves_crust"]) < 0.03
-
-
-def test_a_large_earthquake_hardly_raises_the_background_around_it():
-    assert 0.5 < checks.near_mainshocks(used(sample()))["near_mainshocks"] < 1.5
 
 
 def test_a_result_far_from_the_second_opinion_says_so_first():

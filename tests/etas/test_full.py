@@ -16,6 +16,7 @@ from quakesift import (
     score,
     simulate,
 )
+from quakesift.catalog.draws import EventDraws
 from quakesift.catalog.events import Events
 from quakesift.completeness.estimate import Completeness
 from quakesift.etas.fit.anisotropic_pairs import AnisotropicPairs
@@ -91,7 +92,9 @@ def test_shaped_pairs_equal_the_formula_without_each_targets_own_part():
     events, rng = simulated_events().take(np.arange(60)), np.random.default_rng(0)
     count, q = len(events), MODEL.q
     kind, layer = rng.integers(KINDS, size=count), rng.integers(2, size=count)
-    pairs = AnisotropicPairs(events, np.arange(count), MODEL, count, 0, layer, kind)
+    pairs = AnisotropicPairs(
+        events, np.arange(count), MODEL, count, 0, layer, kind, EventDraws(events, 0)
+    )
     delay = events.days[:, None] - events.days
     offset = (events.xyz[:, None] - events.xyz)[:, :, 1:]  # East and north, near 0°N 0°E.
     sigma, squared = MODEL.sigma_km2(events.magnitude), (offset**2).sum(axis=2)

@@ -4,6 +4,7 @@ from functools import cached_property
 
 import numpy as np
 
+from quakesift.catalog.draws import EventDraws
 from quakesift.catalog.epicentres import resolution_km
 from quakesift.catalog.events import Events
 from quakesift.completeness.isolation import Isolation, Nearest, find_isolation, find_nearest
@@ -22,7 +23,10 @@ class Completeness:
     Arrays follow the events. `given_mc`, the user's own Mc at each event, replaces the estimate.
     """
 
-    def __init__(self, events: Events, given_mc: Floats | None = None) -> None:
+    def __init__(
+        self, events: Events, given_mc: Floats | None = None, burst_filter: bool = True
+    ) -> None:
+        self._burst_filter = burst_filter
         self.events, self.given_mc = events, given_mc
 
     @cached_property
@@ -31,7 +35,7 @@ class Completeness:
 
     @cached_property
     def isolation(self) -> Isolation:
-        return find_isolation(self.events, self.nearest.log_eta)
+        return find_isolation(self.events, self.nearest.log_eta, self._burst_filter)
 
     @cached_property
     def isolated(self) -> Bools:
@@ -42,6 +46,11 @@ class Completeness:
         """Where a fit starts from."""
         odds = 10 ** np.clip(1.5 * self.isolation.margin, -3, 1.3)
         return odds / (1 + odds)
+
+    @cached_property
+    def step_draw(self) -> Floats:
+        """The random number by which each event may become the start of a period."""
+        return EventDraws(self.events, 0).uniform("steps")
 
     @cached_property
     def zones(self) -> Zones:
@@ -91,7 +100,9 @@ class Completeness:
     def _periods(self, rows: Ints) -> Periods:
         events = self.events
         days = events.days[rows]
-        found = find_periods(days, events.magnitude[rows], self.isolated[rows], events.days[-1])
+        found = find_periods(
+            days, events.magnitude[rows], self.isolated[rows], self.step_draw[rows], events.days[-1]
+        )
         if self.given_mc is None:
             return found
         given = self.given_mc[rows]

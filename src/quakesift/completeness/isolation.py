@@ -44,7 +44,7 @@ def find_nearest(events: Events, floor_km: float) -> Nearest:
     return Nearest(index, log_eta)
 
 
-def find_isolation(events: Events, log_eta: Floats) -> Isolation:
+def find_isolation(events: Events, log_eta: Floats, burst_filter: bool = True) -> Isolation:
     margin, two_modes = np.full(len(events), np.inf), False
     for rows in _groups(events):
         own = log_eta[rows]
@@ -54,7 +54,9 @@ def find_isolation(events: Events, log_eta: Floats) -> Isolation:
         # Lone historical events must not become a mode of their own.
         highest = float(np.quantile(linked, 0.97))
         mixture = fit_mixture(np.minimum(linked, highest))
-        threshold = _without_bursts(events.take(rows), own, mixture.threshold)
+        threshold = mixture.threshold
+        if burst_filter:
+            threshold = _without_bursts(events.take(rows), own, threshold)
         margin[rows], two_modes = own - min(threshold, highest), mixture.has_two_modes
     return Isolation(margin, two_modes)
 

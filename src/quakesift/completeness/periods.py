@@ -35,15 +35,17 @@ class Periods(NamedTuple):
         return np.searchsorted(self.edges[1:-1], days, "right")
 
 
-def find_periods(days: Floats, magnitude: Floats, isolated: Bools, end_days: float) -> Periods:
+def find_periods(
+    days: Floats, magnitude: Floats, isolated: Bools, draw: Floats, end_days: float
+) -> Periods:
     """Only `isolated` events are judged, since sequences hide their own small events."""
     own_days, sizes = days[isolated], magnitude[isolated]
     ends = np.array([0.0, end_days])
     if len(sizes) < MIN_EVENTS or end_days <= 0:
         return Periods(ends, np.array([magnitude.min()]), np.zeros(1, bool))
-    rate_edges = rate_steps(own_days, np.ones(len(sizes)), ends, end_days * 1e-5)
+    rate_edges = rate_steps(own_days, np.ones(len(sizes)), ends, end_days * 1e-5, draw[isolated])
     silences = _silences(days, own_days, rate_edges)
-    changes = magnitude_steps(own_days, sizes)
+    changes = magnitude_steps(own_days, sizes, draw[isolated])
     outside = np.searchsorted(silences, changes, "right") % 2 == 0
     edges = np.unique(np.clip(np.r_[ends, silences, changes[outside]], 0, end_days))
     rough = _judge(own_days, sizes, edges, silences, float(magnitude.min()))

@@ -5,7 +5,9 @@ import numpy as np
 from quakesift.numerics.arrays import Bools, Floats, Ints
 from quakesift.numerics.jit import kernel
 
-_CANDIDATES = 120
+_CANDIDATES = 200
+# Further candidates among the first events, each time that their number grows e-fold.
+_EARLY_CANDIDATES, _EARLY_SHARE = 6, 0.05
 _WIDEST_GAPS = 12
 # Evidence is in nats. A step must beat chance, and in a large catalog also be of some size.
 _RATE_EVIDENCE, _RATE_EVIDENCE_PER_EVENT = 9.0, 5e-4
@@ -19,11 +21,12 @@ def magnitude_classes(magnitude: Floats, quantiles: tuple[float, ...] = _QUANTIL
     return np.searchsorted(edges + 1e-6, magnitude)
 
 
-def magnitude_steps(days: Floats, magnitude: Floats) -> Floats:
+def magnitude_steps(days: Floats, magnitude: Floats, draw: Floats) -> Floats:
     """The times at which the distribution of magnitudes changes. Rates play no part."""
     if len(days) < 10:
         return np.empty(0)
-    kind, places = magnitude_classes(magnitude), _places(len(days))
+    kind = magnitude_classes(magnitude)
+    places = np.union1d([0, len(days)], _candidates(np.ones(len(days)), draw))
     counts = np.zeros((len(places), kind.max() + 1))
     np.add.at(counts, (np.searchsorted(places, np.arange(len(days)), "right"), kind), 1)
     penalty = _SIZE_EVIDENCE + _SIZE_EVIDENCE_PER_EVENT * len(days)
@@ -42,15 +45,20 @@ def magnitude_steps(days: Floats, magnitude: Floats) -> Floats:
     return np.where(spacing[1:] < spacing[:-1], days[inner], days[inner - 1] + _JUST_AFTER_DAYS)
 
 
-def rate_steps(days: Floats, weight: Floats, known: Floats, shortest_days: float) -> Floats:
-    """`known` edges, from the start of the period to its end, with those where the rate changes."""
+def rate_steps(
+    days: Floats, weight: Floats, known: Floats, shortest_days: float, draw: Floats | None = None
+) -> Floats:
+    """`known` edges, from the start of the period to its end, with those where the rate changes.
+
+    `draw` is a random number for each event. Without it they are dealt out in time order.
+    """
+    draw = np.random.default_rng(0).random(len(days)) if draw is None else draw
     if len(days) < 4:
         return known
     total = np.r_[0, np.cumsum(weight)]
-    counted = np.searchsorted(total[1:], _places(max(int(total[-1]), 2))[1:-1])
     widest = np.argsort(np.diff(days), kind="stable")[-_WIDEST_GAPS:]
     times = np.r_[
-        days[np.minimum(counted, len(days) - 1)],
+        days[_candidates(weight, draw)],
         days[[0, *(widest + 1)]],
         days[[*widest, -1]] + _JUST_AFTER_DAYS,
     ]
@@ -60,10 +68,14 @@ def rate_steps(days: Floats, weight: Floats, known: Floats, shortest_days: float
     return edges[_partition(counts, edges, np.isin(edges, known), penalty, shortest_days)]
 
 
-def _places(count: int) -> Ints:
-    """Evenly spaced ranks, and closer ones at the start, where historical events are few."""
-    even = np.linspace(0, count, _CANDIDATES + 1)
-    return np.unique(np.r_[even, np.geomspace(1, max(count / 20, 1), 25)].astype(np.int64))
+def _candidates(weight: Floats, draw: Floats) -> Ints:
+    """The events at which a step may begin: more at the start, where historical events are few.
+
+    Each event's own `draw` decides. Evenly spaced ones would all move when an event is removed.
+    """
+    so_far = np.cumsum(weight) + 1e-12
+    early = _EARLY_CANDIDATES / so_far * (so_far < _EARLY_SHARE * so_far[-1])
+    return np.flatnonzero(draw < weight * (_CANDIDATES / so_far[-1] + early))
 
 
 @kernel()

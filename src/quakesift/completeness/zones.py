@@ -31,11 +31,27 @@ class Zones(NamedTuple):
     def number(self) -> int:
         return len(self.splits) + 1
 
-    def of(self, events: Events) -> Ints:
-        places, zone = _places(events, self.meridian), np.zeros(len(events), np.int64)
+    def places(self, events: Events) -> Floats:
+        """The events' coordinates, with a row for each axis."""
+        longitude = wrap_longitude(events.longitude, self.meridian)
+        return np.array([events.latitude, longitude, np.nan_to_num(events.depth)])
+
+    def at(self, places: Floats) -> Ints:
+        zone = np.zeros(places.shape[1:], np.int64)
         for new, (old, axis, value) in enumerate(self.splits, 1):
             zone[(zone == old) & (places[axis] > value)] = new
         return zone
+
+    def of(self, events: Events) -> Ints:
+        return self.at(self.places(events))
+
+    def bounds(self) -> tuple[Floats, Floats]:
+        """The lower and the upper ends, by zone and axis."""
+        low, high = np.full((self.number, 3), -np.inf), np.full((self.number, 3), np.inf)
+        for new, (old, axis, value) in enumerate(self.splits, 1):
+            low[new], high[new] = low[old], high[old]
+            low[new, axis] = high[old, axis] = value
+        return low, high
 
 
 def find_zones(isolated: Events) -> Zones:
@@ -44,7 +60,7 @@ def find_zones(isolated: Events) -> Zones:
     Deep events are always set apart first, if they are enough.
     """
     meridian = sum(longitude_span(isolated.longitude)) / 2
-    places = _places(isolated, meridian)
+    places = Zones(meridian).places(isolated)
     members = [np.arange(len(isolated))]
     offers = [_best_split(places, isolated.magnitude, members[0])]
     splits = []
@@ -58,11 +74,6 @@ def find_zones(isolated: Events) -> Zones:
         offers[zone] = _best_split(places, isolated.magnitude, members[zone])
         offers.append(_best_split(places, isolated.magnitude, members[-1]))
     return Zones(meridian, tuple(splits))
-
-
-def _places(events: Events, meridian: float) -> Floats:
-    longitude = wrap_longitude(events.longitude, meridian)
-    return np.array([events.latitude, longitude, np.nan_to_num(events.depth)])
 
 
 def _best_split(places: Floats, magnitude: Floats, rows: Ints) -> tuple[float, int, float]:

@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from quakesift.catalog.draws import EventDraws
 from quakesift.completeness.estimate import Completeness
 from quakesift.completeness.usable import Usable
 from quakesift.declustering.outcome import Outcome
@@ -28,11 +29,10 @@ def result_table(
         links = np.where(first, -1, parent)
         return first | new_sequences(events, links, p_background, outcome.sequence_rules)
 
-    is_background = with_new_sequences(p_background >= 0.5)
-    p_background = np.maximum(p_background, 0.5 * is_background)
     if select == "sample":
-        draw = np.random.default_rng(seed).random(len(events))
-        is_background = with_new_sequences(draw < p_background)
+        is_background = with_new_sequences(EventDraws(events, seed).uniform("label") < p_background)
+    else:
+        is_background = with_new_sequences(p_background >= 0.5)
     parent = np.where(is_background, -1, parent)
     cluster = _in_time_order(roots(parent) if outcome.cluster is None else outcome.cluster)
 
@@ -52,7 +52,7 @@ def result_table(
         "is_background": by_row(is_background),
         "cluster_id": by_row(cluster),
         "parent": by_row(events.row[parent], parent >= 0),
-        "is_mainshock": by_row(_largest(cluster, events.magnitude)),
+        "is_mainshock": by_row(largest_of_each(cluster, events.magnitude)),
         "mc_local": by_row(completeness.local_mc),
         **{name: by_row(values) for name, values in outcome.columns.items()},
     }
@@ -83,7 +83,7 @@ def _in_time_order(labels: Ints) -> Ints:
     return pd.factorize(labels)[0].astype(np.int64)
 
 
-def _largest(cluster: Ints, magnitude: Floats) -> Bools:
+def largest_of_each(cluster: Ints, magnitude: Floats) -> Bools:
     """The largest event of each cluster, and the earliest of them on a tie."""
     order = np.lexsort((-magnitude, cluster))
     largest = np.zeros(len(cluster), bool)

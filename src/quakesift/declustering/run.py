@@ -12,7 +12,7 @@ from quakesift.completeness.table import describe
 from quakesift.completeness.usable import usable_events
 from quakesift.declustering.methods import DEFAULT_METHOD, METHODS, learned
 from quakesift.declustering.result import result_table
-from quakesift.declustering.second_opinion import disagreement, second_opinion
+from quakesift.declustering.second_opinion import disagreement, second_opinions
 from quakesift.errors import require, unknown, warn
 from quakesift.learn.model import Model
 from quakesift.settings import build_settings, check_seed
@@ -57,11 +57,12 @@ def run_method(
     if model is None:
         outcome = entry.run(usable.events, found, chosen, seed)
     else:
-        outcome = learned.apply_model(found, model, chosen)
+        outcome = learned.apply_model(found, model, chosen, seed)
     result = result_table(usable, found, outcome, select, seed)
     background = int(result["is_background"].sum())
-    other = second_opinion(found, name, background)
-    warnings = [*disagreement(background, other), *outcome.warnings]
+    others = second_opinions(found, name)
+    checks = [{"method": other, "background": count} for other, count in others.items()]
+    warnings = [*disagreement(background, others), *outcome.warnings]
     for message in warnings:
         warn(message)
     result.attrs["declustering"] = {
@@ -76,7 +77,8 @@ def run_method(
         "expected_background": float(result["p_background"].sum()),
         "details": outcome.details,
         "completeness": describe(found),
-        "second_opinion": other and {"method": other[0], "background": other[1]},
+        "second_opinion": checks[0] if checks else None,
+        "checks": checks,
         "warnings": warnings,
         "references": list(entry.references),
     }

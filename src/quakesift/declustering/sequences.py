@@ -17,7 +17,8 @@ from quakesift.numerics.arrays import Bools, Floats, Ints
 from quakesift.numerics.jit import kernel
 
 _FEWEST_LARGE = 50
-# A few longer links are coincidences. Many sure ones show that triggering does reach that far.
+# A few longer links are coincidences. Many sure ones show that triggering does reach that far,
+# and as they near that number, ever less sure links are kept.
 _SURE, _FEWEST_SURE, _SURE_SHARE = 0.1, 10, 1e-3
 _PAUSE_DAYS = 30.0
 
@@ -62,8 +63,8 @@ def new_sequences(
     reach_km = np.maximum(2 * rupture_length_km(events.magnitude[parent]), longest_km)
     far = linked & (((events.xyz - events.xyz[parent]) ** 2).sum(axis=1) > reach_km**2)
     sure = np.count_nonzero(p_background[far] < _SURE)
-    if sure < max(_FEWEST_SURE, _SURE_SHARE * len(events)):
-        parent[far] = -1
+    evidence = min(sure / max(_FEWEST_SURE, _SURE_SHARE * len(events)), 1.0)
+    parent[far & (p_background > evidence**4)] = -1
     count = min(max(int(rules.large_share * len(events)), _FEWEST_LARGE), len(events))
     order = np.argsort(-events.magnitude, kind="stable")
     large = order[events.magnitude[order] >= events.magnitude[order[count - 1]]][: 2 * count]

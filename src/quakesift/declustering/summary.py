@@ -60,6 +60,20 @@ def rows_left_out(result: pd.DataFrame) -> dict[str, int]:
     return {why: n for why, n in (result.attrs.get("selection", {}) | counts).items() if n}
 
 
+def taper_text(about: dict[str, Any]) -> str:
+    """How the expected background depends on the one choice that a catalog cannot settle."""
+    late, early = about["details"]["background_by_taper"]
+    return (
+        f"about {late['background']:,.0f} to {early['background']:,.0f}, if the smallest "
+        f"aftershock sequences fade after {late['years']:.2g} or {early['years']:.2g} years "
+        f"instead of {about['settings']['omori_taper_years']:g}"
+    )
+
+
+def checks_text(about: dict[str, Any]) -> str:
+    return "; ".join(f"{one['background']:,} by {CHECKS[one['method']]}" for one in about["checks"])
+
+
 def changed_settings(about: dict[str, Any]) -> dict[str, Any]:
     """Those of the default method's settings that differ from their defaults."""
     usual = vars(DefaultSettings()) if about.get("parts") is not None else {}
@@ -85,8 +99,10 @@ def summary_lines(result: pd.DataFrame) -> list[str]:
         rows["Expected"] = f"{about['expected_background']:,.0f} background events" + (
             f" ({LEVEL:.0%} interval {interval[0]:,.0f} to {interval[1]:,.0f})" if interval else ""
         )
-    if other := about.get("second_opinion"):
-        rows["Check"] = f"{other['background']:,} by {CHECKS[other['method']]}"
+    if details.pop("background_by_taper", None):
+        rows["Range"] = taper_text(about)
+    if about.get("checks"):
+        rows["Check"] = checks_text(about)
     rows |= {
         "Used": f"{len(events):,} earthquakes {cut}, {first} to {last}",
         "Left out": "; ".join(left_out) or "nothing",

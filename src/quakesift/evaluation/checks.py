@@ -17,6 +17,8 @@ from quakesift.numerics.arrays import Bools
 
 Decluster = Callable[[pd.DataFrame], pd.DataFrame]
 _LARGEST, _LOST_YEARS, _LOST_UNITS = 40, 5, 1.0
+_JUDGED, _SPLIT_DAYS, _HELD_LENGTHS = 100, 60, 3
+_REMOVALS = 4
 _NEAR_MAINSHOCKS, _NEAR_DAYS, _NEAR_LENGTHS = 25, 10, 2
 
 
@@ -90,6 +92,48 @@ def without_depths(used: pd.DataFrame, decluster: Decluster) -> dict[str, float]
     return {"depth_changed": float(np.mean(_flags(again) != _flags(used)))}
 
 
+def without_one(used: pd.DataFrame, decluster: Decluster) -> dict[str, float]:
+    """Leaving out the last event, or a small one, should leave the others' labels alone."""
+    catalog, before = bare(used), _flags(used, "is_mainshock")
+    small = np.flatnonzero(catalog["magnitude"] <= catalog["magnitude"].median())
+    changed = [
+        np.mean(_flags(decluster(catalog.drop(row)), "is_mainshock") != np.delete(before, row))
+        for row in (len(catalog) - 1, *np.random.default_rng(0).choice(small, _REMOVALS - 1))
+    ]
+    return {"removal_changed": float(np.mean(changed))}
+
+
+def doubtful_large_events(used: pd.DataFrame) -> pd.DataFrame:
+    """Among the 100 largest events, the pairs whose clusters a seismologist would question.
+
+    A pair is "split" if it lies within a rupture length and 60 days, but in two clusters. An event
+    is "held" if the mainshock of its cluster is over three rupture lengths away.
+    """
+    events, cluster = Events.from_frame(used), pd.factorize(used["cluster_id"])[0]
+    main = pd.Series(events.magnitude).groupby(cluster).idxmax().to_numpy()[cluster]
+    large = np.argsort(-events.magnitude, kind="stable")[:_JUDGED]
+    first, second = (large[each] for each in np.triu_indices(len(large), 1))
+    larger, smaller = np.r_[first, main[large]], np.r_[second, large]
+    km = arc_km(np.linalg.norm(events.xyz[larger] - events.xyz[smaller], axis=1))
+    lengths = km / rupture_length_km(events.magnitude[larger])
+    days = events.days[smaller] - events.days[larger]
+    is_pair = np.arange(len(km)) < len(first)
+    split = (lengths <= 1) & (np.abs(days) <= _SPLIT_DAYS) & (cluster[larger] != cluster[smaller])
+    columns = {
+        "fault": np.where(is_pair, "split", "held"),
+        "time": to_times(events.time_us[smaller]),
+        "magnitude": events.magnitude[smaller],
+        "depth": events.depth[smaller],
+        "other_magnitude": events.magnitude[larger],
+        "other_depth": events.depth[larger],
+        "days_after": days,
+        "km": km,
+        "rupture_lengths": lengths,
+        "p_background": used["p_background"].to_numpy(float)[np.maximum(larger, smaller)],
+    }
+    return pd.DataFrame(columns)[np.where(is_pair, split, lengths > _HELD_LENGTHS)]
+
+
 def lost_and_far(used: pd.DataFrame) -> dict[str, float]:
     """Large events lost to a mainshock years away and little larger, and the widest cluster."""
     events = Events.from_frame(used)
@@ -125,4 +169,5 @@ CHANGES = {
     "slab": with_slab,
     "deep": deep_against_alone,
     "depth": without_depths,
+    "removal": without_one,
 }

@@ -20,7 +20,16 @@ from quakesift.report.plots.leaderboard import plot_gaps
 from quakesift.report.tables import text_table
 from quakesift.workflows.learned import WorldsConfig, world_splits
 
-_HEADLINE = ["accuracy", "ceiling_gap", "brier", "count_error_size", "b_bias", "cpu_seconds"]
+_HEADLINE = [
+    "accuracy",
+    "ceiling_gap",
+    "largest_accuracy",
+    "mainshock_accuracy",
+    "brier",
+    "count_error_size",
+    "b_bias",
+    "cpu_seconds",
+]
 _LARGE_ENOUGH = 2000
 
 

@@ -3,27 +3,24 @@
 from dataclasses import dataclass
 
 from quakesift.declustering.sequences import SequenceRules
-from quakesift.etas.fit.settings import FullFormSettings
+from quakesift.learn.features.full import FeatureSettings
 
 
 @dataclass(frozen=True)
-class DefaultSettings(SequenceRules, FullFormSettings):
+class DefaultSettings(SequenceRules, FeatureSettings):
     """All that can be set in the default method. A user needs to set nothing.
 
-    It holds the settings of the ETAS fit (`FullFormSettings`), those for ending a sequence
-    (`SequenceRules`), and the following.
+    It holds the settings of the ETAS fit and its features (`FeatureSettings`), those for ending a
+    sequence (`SequenceRules`), and the following.
 
     Attributes
     ----------
     trees : bool
         Whether the trained trees correct the fit's probabilities.
-    halo : bool
-        Whether a surplus of background after a large earthquake is handed back to it.
     """
 
     trees: bool = True
-    halo: bool = True
 
     def __post_init__(self) -> None:
-        FullFormSettings.__post_init__(self)
+        FeatureSettings.__post_init__(self)
         SequenceRules.__post_init__(self)

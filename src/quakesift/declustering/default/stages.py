@@ -3,36 +3,56 @@
 from dataclasses import replace
 
 from quakesift.completeness.estimate import Completeness
-from quakesift.declustering.default.halo import without_halos
 from quakesift.declustering.default.settings import DefaultSettings
 from quakesift.declustering.outcome import Outcome
 from quakesift.declustering.trained import with_interval_and_warnings
+from quakesift.etas.fit.map_em import MapEmFit
 from quakesift.learn.features import full
 from quakesift.learn.model import Model
 from quakesift.numerics.logistic import logistic
 from quakesift.progress import step
 
+# The other reasonable tapers begin so many times later and earlier.
+TAPER_FACTOR = 10 / 3
 
-def run_stages(completeness: Completeness, model: Model, settings: DefaultSettings) -> Outcome:
+
+def run_stages(
+    completeness: Completeness, model: Model, settings: DefaultSettings, seed: int
+) -> Outcome:
     """`model` is the packaged one, or any other on the `full` features."""
     # 1. The completeness by zone and period comes from `run_method`, which all methods share.
-    events = completeness.events
 
     # 2 to 4. Fit ETAS to the catalog: the background map, the parameters and the parts, in turn.
     with step(0.9):
-        fit = full.fit_full_form(completeness, settings)
+        fit = full.fit_full_form(completeness, settings, seed)
+    by_taper = _count_by_taper(fit, settings)
 
-    # 5. Describe each event by the fit, find its likeliest parent, and correct its probability.
-    features = full.describe(events, fit)
+    # 5. Where the record is sparse, let large earthquakes trigger as they do worldwide.
+    if settings.generic_aftershocks:
+        fit = fit.with_generic_aftershocks(completeness)
+
+    # 6. Describe each event by the fit, find its likeliest parent, and correct its probability.
+    features = full.describe(completeness, fit)
     p_background = model.predict(features.table) if settings.trees else logistic(fit.log_odds)
     outcome = Outcome.from_parents(p_background, features.parent, features.summary)
 
-    # 6. Hand a surplus of background after a large earthquake back to it.
-    if settings.halo and "kernel" in fit.parts_taken_up:
-        outcome = without_halos(events, fit, features.table["parent_share"].to_numpy(), outcome)
-
-    # 7. Give the count an interval, and say what is unusual about the catalog.
+    # 7. Give the count its interval and its range, and say what is unusual about the catalog.
     outcome = with_interval_and_warnings(completeness, model, outcome)
+    if by_taper:
+        count = outcome.p_background.sum()
+        outcome.details["background_by_taper"] = [
+            {"years": years, "background": float(min(count * ratio, len(p_background)))}
+            for years, ratio in by_taper.items()
+        ]
 
     # 8. `result_table` joins the events into clusters, and ends each sequence by these rules.
     return replace(outcome, sequence_rules=settings, parts=fit.parts_taken_up)
+
+
+def _count_by_taper(fit: MapEmFit, settings: DefaultSettings) -> dict[float, float]:
+    """The count under a later and an earlier taper, over the fit's own. It acts on the table."""
+    years = settings.omori_taper_years
+    if years is None or "kernel" not in fit.parts_taken_up:
+        return {}
+    others = years * TAPER_FACTOR, years / TAPER_FACTOR
+    return {each: fit.count_with_taper(each) / fit.state.p_background.sum() for each in others}

@@ -26,17 +26,19 @@ class ModelRules(SequenceRules):
 
 
 def run(events: Events, completeness: Completeness, settings: Settings, seed: int) -> Outcome:
-    return run_stages(completeness, Model.load(PACKAGED_MODEL), settings)
+    return run_stages(completeness, Model.load(PACKAGED_MODEL), settings, seed)
 
 
 def settings_of(model: Model) -> type:
     return DefaultSettings if model.features.name == "full" else ModelRules
 
 
-def apply_model(completeness: Completeness, model: Model, settings: SequenceRules) -> Outcome:
+def apply_model(
+    completeness: Completeness, model: Model, settings: SequenceRules, seed: int
+) -> Outcome:
     """`settings` are of the class that `settings_of` gives."""
     if isinstance(settings, DefaultSettings):
-        return run_stages(completeness, model, settings)
+        return run_stages(completeness, model, settings, seed)
     with step(0.93):
         features = model.features.compute(completeness.events, completeness)
     outcome = Outcome.from_parents(model.predict(features.table), features.parent, features.summary)

@@ -68,7 +68,7 @@ def run(events: Events, completeness: Completeness, settings: Settings, seed: in
         **model.metadata,
         **look_alikes.fit.parameters,
     }
-    outcome = apply_model(completeness, model, ModelRules())
+    outcome = apply_model(completeness, model, ModelRules(), seed)
     return replace(outcome, details=details, warnings=look_alikes.warnings + outcome.warnings)
 
 

@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from quakesift.catalog.draws import EventDraws
 from quakesift.catalog.events import Events
 from quakesift.catalog.geometry import east_north
 from quakesift.etas.fit.pairs import (
@@ -80,9 +81,13 @@ class AnisotropicPairs(SampledPairs):
         seed: int,
         layer: Ints,
         kind: Ints,
+        draws: EventDraws,
     ) -> None:
         self.source = np.zeros((len(targets), size), np.int32)
-        super().__init__(events, targets, guide, size, seed, layer * _LAYER_GAP_KM, self.source)
+        super().__init__(
+            events, targets, guide, size, seed, layer * _LAYER_GAP_KM, self.source, draws
+        )
+        self._half = (draws.uniform("half")[targets] < 0.5).astype(np.int8)
         self._layers = layer.astype(np.int8), layer[targets]
         self._kind = kind.astype(np.int8)
         self._pairs = np.zeros((len(targets), 4, size), f32)
@@ -94,7 +99,7 @@ class AnisotropicPairs(SampledPairs):
         """Share each target out among its sources, given the `total` rate at it."""
         tables = self._table, self._pairs
         over_rows(_share, len(total), _BLOCK, *tables, self._values(model), total)
-        arguments = *tables, self.source, self._kind, *self._layers, self._values(model)
+        arguments = *tables, self.source, self._kind, *self._layers, self._half, self._values(model)
         moments = np.zeros((len(self._kind), 8), f32)
         _, blocks = together(
             lambda: _gather(*tables, self.source, self._values(model), moments),
@@ -226,6 +231,7 @@ def _count(
     kind: Ints,
     layer: Ints,
     own_layer: Ints,
+    half: Ints,
     values: tuple,
 ) -> tuple[Floats, Floats, Floats]:
     cells, layers = np.zeros((2, KINDS, DELAYS * RINGS)), np.zeros((LAYERS, LAYERS))
@@ -241,7 +247,7 @@ def _count(
             sine += weight * f32(2) * x * y
         trend[0], trend[1], trend[2] = trend[0] + count, trend[1] + cosine, trend[2] + sine
         for i in range(len(cell)):
-            cells[(len(table) - row) % 2, kind[source[row, i]], cell[i]] += pairs[row, _SHARE, i]
+            cells[half[row], kind[source[row, i]], cell[i]] += pairs[row, _SHARE, i]
             layers[layer[source[row, i]], own_layer[row]] += pairs[row, _SHARE, i]
     return cells.reshape(2, KINDS, DELAYS, RINGS), layers, trend
 

@@ -23,7 +23,7 @@ _NEIGHBORS = 24
 # How much of the neighbours' elongation a kernel takes on, since some of it is chance.
 _TRUST = 0.75
 _LEAST_FAR = 0.05
-_MIXED_EVENTS = 30_000
+_MIXED_EVENTS = 25_000
 # Kernels are cut off at so many widths. A huge catalog also holds one scale's work at a time.
 _REACH, _SHORT_REACH, HUGE_FROM = 4.0, 3.2, 500_000
 _FIELDS = ("xyz", "width_km", "across")
@@ -38,9 +38,10 @@ class MultiscaleMap:
 
     def __init__(self, state: EtasEM, min_width_km: float) -> None:
         rows, layer = state.target.rows, state.correction_em.layer[state.target.rows]
-        uniform_draw = np.random.default_rng(0).random(len(rows))[
-            :: -1 if state.settings.correct_kernel else 1
-        ]
+        if state.draws is None:
+            uniform_draw = np.random.default_rng(0).random(len(rows))
+        else:
+            uniform_draw = state.draws.uniform("map")[rows]
         self._members = [np.flatnonzero(layer == number) for number in np.unique(layer)]
         self._layers = [
             _Layer(state, rows[members], uniform_draw[members], min_width_km)
@@ -184,8 +185,10 @@ class _Layer:
 
         Scales are so alike that EM crawls. With `overrelax`, steps are stretched while that pays.
         """
-        stride = 1 + len(triggered) // _MIXED_EVENTS if overrelax else 1
-        scales, triggered = np.ascontiguousarray(scales[:, ::stride]), triggered[::stride]
+        if overrelax and len(triggered) > _MIXED_EVENTS:
+            # The highest draws, since the lowest carry the kernels.
+            chosen = (1 - self._uniform_draw) * len(triggered) < _MIXED_EVENTS
+            scales, triggered = np.ascontiguousarray(scales[:, chosen]), triggered[chosen]
 
         def rate(shares: Floats) -> Floats:
             return np.einsum("s,sn->n", shares, scales) + triggered

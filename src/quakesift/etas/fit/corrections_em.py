@@ -1,11 +1,14 @@
 """Estimating the parts of the full form by EM. Each is kept only if the catalog shows it."""
 
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
+from quakesift.catalog.draws import EventDraws
 from quakesift.catalog.epicentres import resolution_km
 from quakesift.catalog.events import DAYS_PER_YEAR, Events
+from quakesift.catalog.magnitudes import magnitude_step
 from quakesift.etas.fit.anisotropic_pairs import AnisotropicPairs, ExpectedOffspring
 from quakesift.etas.fit.settings import FullFormSettings
 from quakesift.etas.model.corrections import (
@@ -29,6 +32,7 @@ from quakesift.numerics.jit import kernel, over_rows
 
 _TABLE_NATS_PER_EVENT = 0.005
 _MOST_COUPLING = 0.5
+_LEAST_WEIGHT = 0.05
 _MARGINS = (
     "delay ring",
     *(f"{kind} {axis}" for kind in ("deep", "size", "soon", "near") for axis in ("delay", "ring")),
@@ -42,13 +46,19 @@ class KernelCorrectionEM:
     """`productivity_factor` is each source's productivity over that of its size and layer."""
 
     def __init__(
-        self, events: Events, nearest: Ints, m0: float, settings: FullFormSettings
+        self,
+        events: Events,
+        nearest: Ints,
+        m0: float,
+        settings: FullFormSettings,
+        draws: EventDraws | None,
     ) -> None:
         self.settings, self._magnitude = settings, events.magnitude
         self.layer: Ints = layer_of(events.depth) * settings.depth
         contexts = Contexts.dividing(events, nearest, resolution_km(events.latitude))
         self.context = contexts.of(events, nearest)
-        self.kind = kind_of(events.magnitude - m0, self.layer, self.context)
+        magnitude = events.magnitude if draws is None else unrounded(events, draws)
+        self.kind = kind_of(magnitude - m0, self.layer, self.context)
         apart = np.abs(np.subtract.outer(np.arange(LAYERS), np.arange(LAYERS)))
         present = np.bincount(self.layer, minlength=LAYERS) > 0
         self._usual_coupling = 0.03**apart * present if self.layer.any() else np.eye(LAYERS)
@@ -57,9 +67,14 @@ class KernelCorrectionEM:
         )
         self.productivity_factor: Floats = np.ones(len(events))
         self._gathering: Floats = np.ones(len(events))
-        self.has_table = False
+        self._table_weight = 0.0
+        self._free_in_time: Floats | None = None  # Of the first table, which no taper has shaped.
         self._moments: Floats = np.zeros((len(events), 8), np.float32)
         self._usual: Floats = np.zeros(len(events))
+
+    @property
+    def has_table(self) -> bool:
+        return self._table_weight > 0
 
     @property
     def size(self) -> Floats:
@@ -123,6 +138,17 @@ class KernelCorrectionEM:
         )
         return self.apply(pairs, model)
 
+    def rate_with_taper(self, pairs: AnisotropicPairs, model: Triggering, years: float) -> Floats:
+        """The triggered rates if the tail began to fade after `years`, with all else as it is."""
+        assert self._free_in_time is not None and self.settings.omori_taper_years is not None
+        old, new = (
+            np.minimum(self._free_in_time, omori_taper(each, self.settings.taper_growth))
+            for each in (self.settings.omori_taper_years, years)
+        )
+        table = self.corrections.table * (new / old)[:, :, None] ** self._table_weight
+        corrections = replace(self.corrections, table=table)
+        return pairs.rate_under(model, corrections, self._moments, self._usual)
+
     def _productivity_factor(self, corrections: KernelCorrections) -> Floats:
         prior = corrections.productivity_prior
         if prior is None:
@@ -142,9 +168,9 @@ class KernelCorrectionEM:
         """Under a kernel, the mean of e^(2iφ) is (e − 1)/(e + 1) at an elongation e."""
         count, cosine, sine = offspring.trend
         mean = complex(cosine, sine) / (count + 1e-9)
-        clear = count * abs(mean) ** 2 > 2 * self.settings.evidence_nats
-        mean *= min(1, 0.8 / (abs(mean) + 1e-9))
-        self.corrections = replace(self.corrections, trend=clear * 2 * mean / (1 + abs(mean) ** 2))
+        weight = _weight(count * abs(mean) ** 2 / 2, self.settings.evidence_nats)
+        mean *= weight * min(1, 0.8 / (abs(mean) + 1e-9))
+        self.corrections = replace(self.corrections, trend=2 * mean / (1 + abs(mean) ** 2))
 
     def _try_sequences(
         self,
@@ -163,16 +189,13 @@ class KernelCorrectionEM:
             )
             return float(np.log(total).sum() - expected.sum())
 
-        best = likelihood(self.corrections)
-        corrections = replace(self.corrections, productivity_prior=self.settings.productivity_prior)
-        if (
-            self.settings.productivity
-            and (value := likelihood(corrections)) > best + self.settings.evidence_nats
-        ):
-            self.corrections, best = corrections, value
-        corrections = replace(self.corrections, rupture_prior=self.settings.rupture_prior)
-        if self.settings.ruptures and likelihood(corrections) > best + self.settings.evidence_nats:
-            self.corrections = corrections
+        settings = self.settings
+        parts = {"productivity_prior": settings.productivity, "rupture_prior": settings.ruptures}
+        for name in filter(parts.get, parts):
+            prior: Any = getattr(settings, name)
+            gain = likelihood(replace(self.corrections, **{name: prior}))
+            if weight := _weight(gain - likelihood(self.corrections), settings.evidence_nats):
+                self.corrections = replace(self.corrections, **{name: prior / weight})
 
     def _update_table(self, halves: Floats, expected: Floats) -> None:
         """The table is taken up once that of each half of the events predicts the other half."""
@@ -180,15 +203,27 @@ class KernelCorrectionEM:
         if not self.has_table:
             tables = np.array([_smooth_ratio(half, expected / 2, prior) for half in halves[::-1]])
             gain = (halves * np.log(tables) - expected / 2 * (tables - 1)).sum()
-            self.has_table = bool(
-                gain > self.settings.evidence_nats + _TABLE_NATS_PER_EVENT * halves.sum()
-            )
+            needed = self.settings.evidence_nats + _TABLE_NATS_PER_EVENT * halves.sum()
+            self._table_weight = _weight(gain, needed)
         if self.has_table:
             table = _smooth_ratio(halves.sum(axis=0), expected, prior)
+            if self._free_in_time is None:
+                self._free_in_time = (table * RING_MASS).sum(axis=2)
             if years is not None:
                 taper = omori_taper(years, self.settings.taper_growth)
                 table /= np.maximum((table * RING_MASS).sum(axis=2) / taper, 1)[:, :, None]
-            self.corrections = replace(self.corrections, table=table)
+            self.corrections = replace(self.corrections, table=table**self._table_weight)
+
+
+def unrounded(events: Events, draws: EventDraws) -> Floats:
+    """Magnitudes spread evenly up to the next step, so that they cross a class edge one by one."""
+    return events.magnitude + magnitude_step(events.magnitude) * draws.uniform("magnitude")
+
+
+def _weight(gain_nats: float, needed_nats: float) -> float:
+    """How much of a part to take up: half at the evidence that it needs, and all at twice that."""
+    weight = min(float(gain_nats) / max(2 * needed_nats, 1e-9), 1.0)
+    return weight if weight >= _LEAST_WEIGHT else 0.0
 
 
 def omori_taper(start_years: float, growth: float) -> Floats:

@@ -4,6 +4,7 @@ from typing import NamedTuple, Protocol
 
 import numpy as np
 
+from quakesift.catalog.draws import EventDraws
 from quakesift.catalog.events import Events
 from quakesift.catalog.region import Region
 from quakesift.completeness.estimate import Completeness
@@ -77,18 +78,21 @@ class EtasEM:
         limits: Floats,
         settings: FullFormSettings,
         prior: Floats | None = None,
+        seed: int = 0,
     ) -> None:
         events, self.target, self.settings = completeness.events, target, settings
         self._prior, period = prior, (target.start_days, target.end_days)
+        # Stored models on classic ETAS stand on numbers that are dealt out in time order.
+        self.draws = EventDraws(events, seed) if settings.correct_kernel else None
 
         def places() -> None:
-            self.events = spread_repeats(events)
+            self.events = spread_repeats(events, self.draws)
             self.boundary = Boundary(target.region, self.events.xyz, rough=settings.correct_kernel)
             self.likelihood = Likelihood(self.events, m0, *period, self.boundary)
 
         def history() -> None:
             self.correction_em = KernelCorrectionEM(
-                events, completeness.nearest.parent, m0, settings
+                events, completeness.nearest.parent, m0, settings, self.draws
             )
             layer = self.correction_em.layer
             self.exposure = DetectionEM(completeness, target.rows, *period, settings, layer)
@@ -121,10 +125,10 @@ class EtasEM:
         """Choose the pairs, guided by the parameters as they now are."""
         self.__dict__.pop("pairs", None)  # The old ones would double the memory.
         release_unused(len(self.events))
-        if self.settings.correct_kernel and sources is not None:
+        if self.draws is not None and sources is not None:
             classes = self.correction_em.layer, self.correction_em.kind
             self.pairs = AnisotropicPairs(
-                self.events, self.target.rows, self.model, sources, seed, *classes
+                self.events, self.target.rows, self.model, sources, seed, *classes, self.draws
             )
             self.correction_em.apply(self.pairs, self.model)
         else:
@@ -177,6 +181,8 @@ class EtasEM:
 
     def _expose(self) -> None:
         model, correction_em = self.model, self.correction_em
+        if self.settings.correct_kernel and not correction_em.has_table:
+            self.exposure.share_out(self.events, model)
         size = model.initial_rate(self.events.magnitude) * correction_em.size * self.inside()
         by_delay = correction_em.corrections.in_time * omori_by_bin(model)
         self.exposure.estimate(self.p_background, by_delay, correction_em.kind, size)

@@ -7,19 +7,22 @@ two are free of each other, because the aftershocks of missed events look like b
 
 import numpy as np
 
-from quakesift.catalog.events import DAYS_PER_YEAR
+from quakesift.catalog.events import DAYS_PER_YEAR, Events
 from quakesift.completeness.estimate import Completeness
 from quakesift.completeness.periods import Periods
 from quakesift.completeness.steps import rate_steps
+from quakesift.completeness.zones import Zones
 from quakesift.etas.fit.settings import FullFormSettings
+from quakesift.etas.fit.zone_shares import ZoneShares, zone_shares
 from quakesift.etas.model.corrections import DELAYS, delay_place
+from quakesift.etas.model.triggering import Triggering
 from quakesift.numerics.arrays import Floats, Ints
 from quakesift.numerics.fastmath import f32
-from quakesift.numerics.jit import kernel, over_rows
+from quakesift.numerics.jit import inline, kernel, over_rows
 
 _LEVEL_STEPS = 5
-# Beyond so many triggered events for each background one, this share of them may pass for it.
-_CROWDED, _LEAK = 6.0, 0.03
+# Beyond so many triggered events for each background one, `leak_share` of them may pass for it.
+_CROWDED = 6.0
 
 
 class DetectionEM:
@@ -42,15 +45,22 @@ class DetectionEM:
     ) -> None:
         events, varying = completeness.events, settings.detection
         self._days, self._targets, self._varying = events.days, targets, varying
-        self._prior = settings.detection_prior
+        self._prior, self._leak_share = settings.detection_prior, settings.leak_share
         self._deep = np.zeros(len(targets), bool) if layer is None else layer[targets] > 0
         self._ends = np.array([start_days, end_days])
         self.zone, self._known = np.zeros(len(events), np.int64), [self._ends]
+        self.zones = completeness.zones if varying else Zones()
         if varying:
-            self.zone = completeness.zone
+            self.zone, self._draw = completeness.zone, completeness.step_draw[targets]
             self._known = [self._lasting(periods) for periods in completeness.periods]
         self._used_level: Floats | None = None  # Behind the probabilities, if a model gave them.
+        self._shares = ZoneShares.at_home(self.zone)
         self._place(self._known)
+
+    def share_out(self, events: Events, model: Triggering) -> None:
+        """From now on, expect each source's aftershocks in every zone that its kernel reaches."""
+        if self.zones.number > 1:
+            self._shares = zone_shares(events, self.zone, self.zones, model)
 
     @property
     def _shortest_days(self) -> float:
@@ -69,14 +79,13 @@ class DetectionEM:
     def find_steps(self, p_background: Floats) -> None:
         """Shorter bursts are left to be clusters. `estimate` must follow."""
         if self._varying:
-            shortest = self._shortest_days
             days, zone = self._days[self._targets], self.zone[self._targets]
-            self._place(
-                [
-                    rate_steps(days[zone == k], p_background[zone == k], known, shortest)
-                    for k, known in enumerate(self._known)
-                ]
-            )
+            edges = []
+            for number, known in enumerate(self._known):
+                own = zone == number
+                weighted = days[own], p_background[own]
+                edges.append(rate_steps(*weighted, known, self._shortest_days, self._draw[own]))
+            self._place(edges)
 
     def _place(self, edges: list[Floats]) -> None:
         self.first = np.cumsum([0, *(len(each) - 1 for each in edges)])
@@ -111,7 +120,7 @@ class DetectionEM:
                 refined = weight / (weight + 1 - p_background + 1e-12)
         self._used_level = self.background_factor[self.step]
         so_far = np.pad(np.cumsum(by_delay, axis=1), ((0, 0), (1, 0)))
-        sources = self._days, self.zone, self.first, self.start, self.end
+        sources = self._days, *self._shares, self.first, self.start, self.end
         expected = sum(over_rows(_by_step, len(size), 32768, *sources, so_far, kind, size))
         usual = self._by_zone(triggered) + self._prior
         usual /= self._by_zone(expected * self.background_factor) + self._prior
@@ -133,7 +142,7 @@ class DetectionEM:
         raises the level, which then offspring more of the sequence.
         """
         leak, length = (
-            _LEAK * np.maximum(triggered - _CROWDED * background, 0),
+            self._leak_share * np.maximum(triggered - _CROWDED * background, 0),
             self.end - self.start,
         )
         for step in np.setdiff1d(np.flatnonzero(leak), self.first):
@@ -164,7 +173,7 @@ class DetectionEM:
     def by_delay(self, out: Floats | None = None) -> Floats:
         """The mean detection factor in each source's bins of delay; 0 outside the period."""
         out = np.empty((len(self._days), DELAYS), f32) if out is None else out
-        sources = self._days, self.zone, self.first, self.start, self.end
+        sources = self._days, *self._shares, self.first, self.start, self.end
         over_rows(_by_bin, len(out), 32768, *sources, self.detection_factor, out)
         return out
 
@@ -174,7 +183,9 @@ def _by_bin(
     first: int,
     last: int,
     days: Floats,
+    entries: Ints,
     zone: Ints,
+    share: Floats,
     steps: Ints,
     start: Floats,
     end: Floats,
@@ -184,12 +195,14 @@ def _by_bin(
     for i in range(first, last):
         for place in range(DELAYS):
             out[i, place] = 0
-        for step in range(steps[zone[i]], steps[zone[i] + 1]):
-            if end[step] > days[i]:
-                low = delay_place(f32(max(start[step] - days[i], 0.0)))
-                high = delay_place(f32(end[step] - days[i]))
-                for place in range(int(low), int(high) + 1):
-                    out[i, place] += seen[step] * (min(high, place + 1) - max(low, place))
+        for k in range(entries[i], entries[i + 1]):
+            for step in range(steps[zone[k]], steps[zone[k] + 1]):
+                if end[step] > days[i]:
+                    low = delay_place(f32(max(start[step] - days[i], 0.0)))
+                    high = delay_place(f32(end[step] - days[i]))
+                    for place in range(int(low), int(high) + 1):
+                        covered = min(high, place + 1) - max(low, place)
+                        out[i, place] += share[k] * seen[step] * covered
 
 
 @kernel()
@@ -197,7 +210,9 @@ def _by_step(
     first: int,
     last: int,
     days: Floats,
+    entries: Ints,
     zone: Ints,
+    share: Floats,
     steps: Ints,
     start: Floats,
     end: Floats,
@@ -207,10 +222,21 @@ def _by_step(
 ) -> Floats:
     expected = np.zeros(len(start))
     for i in range(first, last):
-        for step in range(steps[zone[i]], steps[zone[i] + 1]):
-            for edge, sign in ((end[step], 1.0), (start[step], -1.0)):
-                if edge > days[i]:
-                    place = delay_place(f32(edge - days[i]))
-                    below, above = so_far[kind[i], int(place)], so_far[kind[i], int(place) + 1]
-                    expected[step] += sign * size[i] * (below + (above - below) * (place % 1))
+        for k in range(entries[i], entries[i + 1]):
+            before = 0.0
+            for step in range(steps[zone[k]], steps[zone[k] + 1]):
+                if step == steps[zone[k]]:
+                    before = _so_far(so_far, kind[i], start[step] - days[i])
+                until = _so_far(so_far, kind[i], end[step] - days[i])
+                expected[step] += share[k] * size[i] * (until - before)
+                before = until
     return expected
+
+
+@inline
+def _so_far(cumulative: Floats, kind: int, delay_days: float) -> float:
+    if delay_days <= 0:
+        return 0.0
+    place = delay_place(f32(delay_days))
+    below, above = cumulative[kind, int(place)], cumulative[kind, int(place) + 1]
+    return below + (above - below) * (place % 1)

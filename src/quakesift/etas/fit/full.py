@@ -7,7 +7,6 @@ import numpy as np
 import pandas as pd
 
 from quakesift.catalog.events import MICROSECONDS_PER_DAY, Events
-from quakesift.completeness.zones import Zones
 from quakesift.etas.fit.likelihood import NAMES
 from quakesift.etas.fit.map_em import fit_map_em
 from quakesift.etas.fit.request import FitSettings, Request
@@ -33,7 +32,7 @@ def fit_full(request: Request, settings: FitSettings) -> EtasFit:
     since_us = events.time_us[0] + np.round(exposure.start * MICROSECONDS_PER_DAY).astype(np.int64)
     full = FullForm(
         state.correction_em.corrections,
-        request.completeness.zones if settings.detection else Zones(),
+        exposure.zones,
         np.split(since_us, exposure.first[1:-1]),
         np.split(exposure.detection_factor, exposure.first[1:-1]),
         np.bincount(layer, state.p_background, LAYERS) / state.p_background.sum(),

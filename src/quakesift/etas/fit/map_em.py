@@ -6,7 +6,7 @@ the catalog says little, allows p below 1, and chooses the scales of the backgro
 well they predict events at other times.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
@@ -16,8 +16,10 @@ from quakesift.catalog.events import Events
 from quakesift.catalog.magnitudes import MIN_EVENTS
 from quakesift.completeness.estimate import Completeness
 from quakesift.errors import require
+from quakesift.etas.fit.anisotropic_pairs import AnisotropicPairs
 from quakesift.etas.fit.background_map import HUGE_FROM, MultiscaleMap
 from quakesift.etas.fit.em import EtasEM, Target
+from quakesift.etas.fit.generic import Generic, generic_aftershocks
 from quakesift.etas.fit.likelihood import ALPHA, GAMMA, LOG_C, LOG_D, LOG_KC, LOG_MU, LOG_TAIL, P
 from quakesift.etas.fit.optimize import bounds
 from quakesift.etas.fit.settings import FullFormSettings, without_extensions
@@ -34,6 +36,7 @@ _PROMPT_C_DAYS, _MOSTLY_BACKGROUND = 0.02, 0.75
 _NEW_KERNELS_AT = (0, 3, 10)
 _NEW_STEPS_AT = (0, 2, 4, 10)
 _NEW_PAIRS_AT = 3
+_REFITTING_STEPS = 8
 _SAMPLING_SHARE = 0.38  # Of the time, for the progress bar.
 _SEQUENCES_AT, _TABLE_AT = 3, 4
 
@@ -61,12 +64,16 @@ class _Effort(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class MapEmFit:
-    """`sums` is as in `Pairs.sums`. `previous` has the probabilities before the last round."""
+    """`sums` is as in `Pairs.sums`. `previous` has the probabilities before the last round.
+
+    `generic` holds the generic aftershocks of large earthquakes, once they have been added.
+    """
 
     state: EtasEM
     map: MultiscaleMap
     sums: Floats
     previous: Floats
+    generic: Generic | None = None
 
     @property
     def triggering(self) -> Triggering:
@@ -96,12 +103,37 @@ class MapEmFit:
             "productivity": em.corrections.productivity_prior is not None,
             "ruptures": em.corrections.rupture_prior is not None or em.corrections.trend != 0,
             "kernel": em.has_table,
+            "generic_aftershocks": self.generic is not None,
         }
         return [name for name, is_taken in taken.items() if is_taken]
 
     @property
     def log_odds(self) -> Floats:
-        return np.clip(np.log(self.background / (self.sums[:, 0] + 1e-300)), -20, 20)
+        odds = (self.sums[:, 0] + 1e-300) / self.background
+        return np.clip(-np.log(odds if self.generic is None else odds + self.generic.odds), -20, 20)
+
+    def count_with_taper(self, years: float) -> float:
+        """The expected background if the Omori tail began to fade after `years`.
+
+        Only the background rate of each zone and period is fitted again. Fitting everything again
+        moves the count about a quarter further.
+        """
+        state, step_of = self.state, self.state.exposure.step
+        assert isinstance(state.pairs, AnisotropicPairs)
+        triggered = state.correction_em.rate_with_taper(state.pairs, state.model, years)
+        before, rate = np.bincount(step_of, state.p_background) + 1e-9, self.background
+        for _ in range(_REFITTING_STEPS):
+            counts = np.bincount(step_of, rate / (rate + triggered))
+            rate = self.background * (counts / before)[step_of]
+        return float(counts.sum())
+
+    def with_generic_aftershocks(self, completeness: Completeness) -> "MapEmFit":
+        """For a fit whose targets are all the events."""
+        state, exposure = self.state, self.state.exposure
+        relative = (exposure.background_factor / exposure.detection_factor)[exposure.step]
+        layer, steady = state.correction_em.layer, self.background / relative
+        generic = generic_aftershocks(completeness, layer, steady, state.p_background)
+        return replace(self, generic=generic) if generic.odds.any() else self
 
 
 def decays_promptly(model: Triggering) -> bool:
@@ -119,6 +151,7 @@ def fit_map_em(
     settings: FullFormSettings | None = None,
     target: Target | None = None,
     m0: float | None = None,
+    seed: int = 0,
 ) -> MapEmFit:
     """The maximum a posteriori fit, by a fixed number of rounds of EM.
 
@@ -136,11 +169,13 @@ def fit_map_em(
         events.days[-1] > 0, "All events have the same time, so none can have triggered another."
     )
     settings = settings or without_extensions(detection=not completeness.is_steady)
+    if not settings.burst_filter:
+        completeness = Completeness(events, completeness.given_mc, burst_filter=False)
     target = target or Target.everything(events)
     m0 = float(events.magnitude.min()) if m0 is None else m0
     with step(0.07, "Finding the completeness"):
         limits = _limits(events, target, settings)
-        state = EtasEM(completeness, target, m0, limits, settings, prior(settings))
+        state = EtasEM(completeness, target, m0, limits, settings, prior(settings), seed)
         maps = MultiscaleMap(state, 2 * resolution_km(events.latitude))
     first, later, old_map, left_out = _Effort.affordable(
         len(events), settings.correct_kernel, settings.sampled_sources
@@ -169,7 +204,7 @@ def fit_map_em(
             previous = state.p_background
             # Without a prompt Omori decay, free parts would turn a large event into the background.
             stage = stages.get(number, "") if decays_promptly(state.model) else ""
-            if settings.correct_kernel and _patches_the_map(state):
+            if settings.cap_c and settings.correct_kernel and _patches_the_map(state):
                 state.maximizer.cap(LOG_C, np.log(_PROMPT_C_DAYS))
                 stage, stages = "", {}
             state.round(maps, 3, 0.05, stage)
@@ -199,5 +234,9 @@ def _limits(events: Events, target: Target, settings: FullFormSettings) -> Float
     if settings.correct_kernel:
         widest = np.log(_WIDEST_D * np.sqrt(area_km2(target.region)))
         high[LOG_D] = np.clip(widest, low[LOG_D] + 2, np.log(50.0))
-        high[[ALPHA, LOG_C, GAMMA]] = _HIGHEST_ALPHA, np.log(_LONGEST_C_DAYS), _HIGHEST_GAMMA
+        high[[ALPHA, LOG_C, GAMMA]] = (
+            _HIGHEST_ALPHA,
+            np.log(_LONGEST_C_DAYS),
+            _HIGHEST_GAMMA,
+        )
     return limits

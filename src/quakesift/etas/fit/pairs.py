@@ -4,10 +4,12 @@
 sample of the rest, so that its cost grows with the number of events and not with its square.
 """
 
+from functools import partial
 from typing import Any, Protocol
 
 import numpy as np
 
+from quakesift.catalog.draws import EventDraws
 from quakesift.catalog.events import Events
 from quakesift.etas.model.triggering import Triggering
 from quakesift.neighbors.search import Points, points, search, source_tree
@@ -54,8 +56,8 @@ class SampledPairs:
     only changes its weight in η, so the exact neighbour search finds the highest priorities.
     Weighting each by one over its chance of being kept makes the sums unbiased for any model.
 
-    The search counts `apart_km` as a fourth coordinate. With `source`, which receives each pair's
-    source, the draws are dealt from the last event back, so that adding early events changes few.
+    The search counts `apart_km` as a fourth coordinate. `source` receives each pair's source.
+    With `draws` the random numbers are the events' own, and `seed` only numbers the sample.
     """
 
     def __init__(
@@ -67,22 +69,23 @@ class SampledPairs:
         seed: int = 0,
         apart_km: Floats | None = None,
         source: Ints | None = None,
+        draws: EventDraws | None = None,
     ) -> None:
-        rng = np.random.default_rng(seed)
         sources = points(events.days, events.xyz, apart_km)
         tree = source_tree(sources)
         log_weight, dimension, floor_km = power_law(guide, events.magnitude)
         self._table = np.zeros((len(targets), 4, size), f32)
         excess = events.magnitude - guide.m0
-        shared = [rng.random(len(events)) for _ in range(_DRAWS if source is None else 0)]
+        if draws is None:
+            group = np.arange(len(targets)) % _DRAWS
+            uniform = np.random.default_rng(seed).random((_DRAWS, len(events))).__getitem__
+        else:
+            group = (draws.uniform("group", seed)[targets] * _DRAWS).astype(np.int8)
+            uniform = partial(draws.uniform, f"sources {seed}")
 
         def sample(draw: int) -> None:
-            if source is None:
-                rows, draws = np.arange(draw, len(targets), _DRAWS), shared[draw]
-            else:
-                rows = np.arange((len(targets) - 1 - draw) % _DRAWS, len(targets), _DRAWS)
-                draws = np.random.default_rng([seed, draw]).random(len(events))[::-1]
-            own, log_u = targets[rows], np.log10(1 - draws)
+            rows = np.flatnonzero(group == draw)
+            own, log_u = targets[rows], np.log10(1 - uniform(draw))
             queries = Points(sources.time[own], sources.position[own])
             found = search(
                 sources, log_weight + log_u, queries, size + 1, dimension, floor_km, tree=tree

@@ -59,10 +59,17 @@ class FullFormSettings(EtasExtensions):
         How many imagined aftershocks hold to the usual a source's productivity, its ellipse, a
         cell of the kernel's table, and a period's detection factor.
     evidence_nats : float
-        By how much a part must raise the log-likelihood to be taken up.
+        By how much a part must raise the log-likelihood to be taken up by half.
     map_gap : float
         Events that are closer in time than this share of the catalog may be one cluster, and so
         do not vouch for each other in the background map.
+    leak_share : float
+        The share of a great sequence that may pass for background, since no kernel is exact. A
+        rise of the background rate that comes with the sequence is discounted by that much.
+    cap_c : bool
+        Whether c is held to 0.02 days once it has drifted to a day with hardly any triggering.
+    burst_filter : bool
+        Whether the first guess at the background leaves out the largest sequences.
     rounds : int
         Rounds of expectation maximisation.
     sampled_sources : int or None
@@ -84,14 +91,14 @@ class FullFormSettings(EtasExtensions):
     detection_prior: float = 3.0
     evidence_nats: float = 4.0
     map_gap: float = 0.07
+    leak_share: float = 0.03
+    cap_c: bool = True
+    burst_filter: bool = True
     rounds: int = 8
     sampled_sources: int | None = None
 
     def __post_init__(self) -> None:
-        self._check_ranges(_RANGES)
-
-    def _check_ranges(self, ranges: dict[str, tuple[float, float]]) -> None:
-        for name, (low, high) in ranges.items():
+        for name, (low, high) in _RANGES.items():
             value = getattr(self, name)
             require(
                 value is None or low <= value <= high,
@@ -111,6 +118,7 @@ _RANGES = {
     "rupture_prior": (1, 1e3),
     "evidence_nats": (0, 1e9),
     "map_gap": (0, 0.4),
+    "leak_share": (0, 1),
     "rounds": (5, 200),
     "sampled_sources": (8, 4096),
 }

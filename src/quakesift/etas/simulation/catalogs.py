@@ -140,6 +140,8 @@ def _history(
         rng.uniform(0.5, 0.85),
         values["network_lag"],
         (outage, outage + values["outage_share"]),
+        values["felt_share"],
+        values["duration_days"],
     )
     blind = values["early_mc_excess"] or values["outage_share"]
     return History(forcing, values["swarm_share"], coverage if blind else None)

@@ -5,8 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from quakesift.catalog.events import Events
+from quakesift.catalog.events import DAYS_PER_YEAR, Events
 from quakesift.catalog.geometry import displace, to_latlon
+from quakesift.catalog.windows import rupture_length_km
 from quakesift.completeness.recovery import RECOVERY_PER_DECADE
 from quakesift.numerics.arrays import Bools, Floats
 
@@ -18,7 +19,8 @@ class Coverage:
     """A network whose Mc starts `excess` above `mc`, and falls to it in `steps` steps.
 
     Times are shares of the period. The growth ends at `grown_by`, and in the north it is
-    `lag` of that behind the south. Nothing is recorded during `outage`.
+    `lag` of that behind the south. Nothing is recorded during `outage`. Until the network has
+    grown, `felt_share` of the missed events are reported, as `World` describes.
     """
 
     mc: float
@@ -27,6 +29,8 @@ class Coverage:
     grown_by: float
     lag: float
     outage: tuple[float, float]
+    felt_share: float = 0.0
+    duration_days: float = DAYS_PER_YEAR
 
     def sees(
         self, elapsed: Floats, xyz: Floats, magnitude: Floats, rng: np.random.Generator
@@ -36,7 +40,21 @@ class Coverage:
         missing = self.excess * (1 - np.floor(grown * self.steps) / self.steps)
         threshold = self.mc + missing + rng.logistic(0, _ROLL_OFF, len(elapsed))
         working = (elapsed < self.outage[0]) | (elapsed >= self.outage[1])
-        return working & ((missing == 0) | (magnitude >= threshold))
+        seen = magnitude >= threshold
+        if self.felt_share:
+            seen |= rng.random(len(seen)) < self.felt_share
+            seen &= ~_overshadowed(elapsed * self.duration_days, xyz, magnitude, self.mc)
+        return working & ((missing == 0) | seen)
+
+
+def _overshadowed(days: Floats, xyz: Floats, magnitude: Floats, mc: float) -> Bools:
+    """In the year after an event over a unit larger, and within two of its rupture lengths."""
+    hidden = np.zeros(len(days), bool)
+    for i in np.flatnonzero(magnitude > mc + 2):
+        later = slice(i + 1, np.searchsorted(days, days[i] + DAYS_PER_YEAR))
+        near = np.linalg.norm(xyz[later] - xyz[i], axis=1) < 2 * rupture_length_km(magnitude[i])
+        hidden[later] |= near & (magnitude[later] < magnitude[i] - 1)
+    return hidden
 
 
 def record(

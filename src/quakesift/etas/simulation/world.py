@@ -50,6 +50,7 @@ _HISTORY_LIMITS = {
     "rate_rise": (1, 1000, True),
     "swarm_share": (0, 20, True),
     "slab_share": (0, 0.95, True),
+    "felt_share": (0, 1, True),
 }
 _OPTIONAL = ("rate_per_day", "A")
 
@@ -75,6 +76,8 @@ class World:
     unrecorded. `historical_events` stand alone in the centuries before. The background rises
     `rate_rise`-fold, everywhere or in one part. Swarms hold `swarm_share` events for each
     background one, and a slab with few aftershocks holds `slab_share` of the background.
+    With `felt_share`, the years before the network has grown are a chronicle. It lists that share
+    of the small earthquakes too, but nothing much smaller in the year after a large one nearby.
     """
 
     mc: Range = 3.0
@@ -109,6 +112,7 @@ class World:
     rate_rise: Range = 1.0
     swarm_share: Range = 0.0
     slab_share: Range = 0.0
+    felt_share: Range = 0.0
 
     def __post_init__(self) -> None:
         for name in _LIMITS | _HISTORY_LIMITS:

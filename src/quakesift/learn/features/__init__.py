@@ -7,7 +7,6 @@ from typing import Any, NamedTuple
 from quakesift.catalog.events import Events
 from quakesift.completeness.estimate import Completeness
 from quakesift.errors import require, unknown
-from quakesift.etas.fit.settings import FullFormSettings
 from quakesift.learn.features import forest, full, plugin, portable, sml
 from quakesift.learn.features.table import Features
 from quakesift.plugins import Table
@@ -37,7 +36,7 @@ def _from_plugin(name: str, function: Any) -> _Family:
 _OURS = {
     "forest": _Family(forest.compute, forest.COLUMNS, forest.FIVE),
     "portable": _Family(portable.compute, portable.COLUMNS, portable.COLUMNS),
-    "full": _Family(full.compute, full.COLUMNS, full.COLUMNS, False, FullFormSettings),
+    "full": _Family(full.compute, full.COLUMNS, full.COLUMNS, False, full.FeatureSettings),
     "sml": _Family(sml.compute, sml.COLUMNS, sml.COLUMNS),
 }
 FEATURE_SETS = Table("quakesift.features", _from_plugin, _OURS)
@@ -47,7 +46,7 @@ FEATURE_SETS = Table("quakesift.features", _from_plugin, _OURS)
 class FeatureSet:
     """A feature set by name, and which of its columns to use; None means its usual ones.
 
-    `settings` are those of `FullFormSettings`, which only the set `full` takes.
+    `settings` are those of `FeatureSettings`, which only the set `full` takes.
     """
 
     name: str = "forest"

@@ -11,7 +11,7 @@ import pandas as pd
 from quakesift.catalog.events import decimal_years
 from quakesift.catalog.magnitudes import MIN_EVENTS, at_least
 from quakesift.declustering.diagnostics import poisson_by_set
-from quakesift.declustering.summary import part_text, rows_left_out
+from quakesift.declustering.summary import checks_text, part_text, rows_left_out, taper_text
 from quakesift.errors import require
 from quakesift.io.values.remarks import plural
 from quakesift.learn.interval import LEVEL
@@ -100,6 +100,15 @@ def _summary(views: Mapping[str, View]) -> list[Block]:
     for name, each in views.items():
         prefix = f"{name}: " if len(views) > 1 else ""
         blocks += [Notice(prefix + warning) for warning in each.summary["warnings"]]
+    if "background_by_taper" in summary["details"]:
+        blocks.append(
+            Text(
+                f"The expected background ranges from {taper_text(summary)}. A catalog cannot "
+                "settle that choice, so the interval leaves it out."
+            )
+        )
+    if summary.get("checks"):
+        blocks.append(Text(f"Other methods keep {checks_text(summary)}."))
     if left_out:
         reasons = "; ".join(f"{count:,} {reason}" for reason, count in left_out.items())
         blocks.append(Text(f"Rows left out before declustering: {reasons}."))
