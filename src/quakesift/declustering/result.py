@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from quakesift.catalog.draws import EventDraws
 from quakesift.completeness.estimate import Completeness
 from quakesift.completeness.usable import Usable
 from quakesift.declustering.outcome import Outcome
@@ -29,11 +30,10 @@ def result_table(
         links = np.where(first, -1, parent)
         return first | new_sequences(events, links, p_background, outcome.sequence_rules)
 
-    is_background = with_new_sequences(p_background >= 0.5)
-    p_background = np.maximum(p_background, 0.5 * is_background)
     if select == "sample":
-        draw = np.random.default_rng(seed).random(len(events))
-        is_background = with_new_sequences(draw < p_background)
+        is_background = with_new_sequences(EventDraws(events, seed).uniform("label") < p_background)
+    else:
+        is_background = with_new_sequences(p_background >= 0.5)
     parent = np.where(is_background, -1, parent)
     cluster = _in_time_order(roots(parent) if outcome.cluster is None else outcome.cluster)
 
