@@ -11,8 +11,8 @@ from typing import TYPE_CHECKING, Any
 import pandas as pd
 
 if TYPE_CHECKING:
+    from quakesift.forecasting.core.result import SequenceForecast
     from quakesift.forecasting.nestore.model import ForecastModel
-    from quakesift.forecasting.nestore.result import Forecast
     from quakesift.forecasting.outlook.model import OutlookModel
 
 
@@ -59,7 +59,7 @@ def forecast(
     model: OutlookModel | ForecastModel | str | os.PathLike[str] | None = None,
     as_of: Any = None,
     mc: float | None = None,
-) -> Forecast:
+) -> SequenceForecast:
     """The probability that an event within one unit of `mainshock`, or a larger one, is to come.
 
     `mainshock` is an ID or a UTC time. `model` is "global" (the default), "reasenberg-jones",

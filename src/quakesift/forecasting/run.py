@@ -6,9 +6,9 @@ import math
 from typing import TYPE_CHECKING, Any
 
 from quakesift.errors import InputError, require, warn
+from quakesift.forecasting.core.result import SequenceForecast
 from quakesift.forecasting.core.state import find_state
 from quakesift.forecasting.nestore.forecasting import run_forecast
-from quakesift.forecasting.nestore.result import Forecast
 from quakesift.forecasting.outlook.cautions import cautions
 from quakesift.forecasting.outlook.model import OutlookModel
 from quakesift.forecasting.outlook.result import Outlook
@@ -20,7 +20,7 @@ if TYPE_CHECKING:
 
 def run_model(
     catalog: Any, mainshock: Any, model: OutlookModel | ForecastModel, as_of: Any, mc: Any = None
-) -> Forecast:
+) -> SequenceForecast:
     if not isinstance(model, OutlookModel):
         require(mc is None, "A NESTORE model counts from Mm − 2, and takes no --mc.")
         return run_forecast(catalog, mainshock, model, as_of)

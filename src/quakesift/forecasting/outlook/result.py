@@ -11,7 +11,8 @@ import pandas as pd
 from quakesift.catalog.events import MICROSECONDS_PER_DAY, format_time
 from quakesift.forecasting.core.cluster import HORIZONS_DAYS
 from quakesift.forecasting.core.mainshock import describe_event
-from quakesift.forecasting.nestore.result import DISCLAIMER, HEADER, Forecast, records
+from quakesift.forecasting.core.result import DISCLAIMER, HEADER, SequenceForecast, records
+from quakesift.forecasting.nestore.features import NAMES, compute_features
 from quakesift.forecasting.outlook.features import YOUNGEST_DAYS
 from quakesift.forecasting.outlook.measurements import measure
 from quakesift.forecasting.outlook.model import OutlookModel
@@ -25,12 +26,12 @@ _COURSE_POINTS = 120
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Outlook(Forecast):
+class Outlook(SequenceForecast):
     """Read `outlook` and `drivers` beside what every forecast has. `abstention` is why there is
     no probability, or None.
     """
 
-    model: OutlookModel  # type: ignore[assignment]
+    model: OutlookModel
     sequence: Sequence
     abstention: str | None
 
@@ -43,6 +44,10 @@ class Outlook(Forecast):
 
     def _chances(self, measured: pd.DataFrame) -> Floats:
         return self.model.forecaster.chances(measured) * (np.nan if self.abstention else 1)
+
+    def _features(self) -> dict[str, Floats]:
+        values = compute_features(self.cluster, self.model.settings)
+        return dict(zip(NAMES, values.T, strict=True))
 
     def _p_a(self) -> Floats:
         return self._chances(self._measure(HORIZONS_DAYS))[:, 0, -1]

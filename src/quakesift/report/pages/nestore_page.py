@@ -7,8 +7,8 @@ from functools import partial
 
 from quakesift.catalog.events import format_time
 from quakesift.forecasting.core.mainshock import describe_event
+from quakesift.forecasting.core.result import DISCLAIMER, HEADER, SequenceForecast
 from quakesift.forecasting.nestore.features import FEATURES
-from quakesift.forecasting.nestore.result import DISCLAIMER, HEADER, Forecast
 from quakesift.forecasting.outlook.result import Outlook
 from quakesift.report.pages.outlook_sections import REFERENCES, outlook_blocks, record_blocks
 from quakesift.report.pages.page import (
@@ -33,7 +33,7 @@ _PAPER = (
 
 def write_forecast_page(
     path: str | os.PathLike[str],
-    forecast: Forecast,
+    forecast: SequenceForecast,
     inputs: Sequence[Mapping[str, str]],
     command: str,
 ) -> None:
@@ -84,7 +84,7 @@ def write_forecast_page(
     )
 
 
-def _horizon_blocks(forecast: Forecast) -> list[Block]:
+def _horizon_blocks(forecast: SequenceForecast) -> list[Block]:
     has_outlook = isinstance(forecast, Outlook)
     if forecast.features.empty:
         return [] if has_outlook else [Text(forecast.question)]
@@ -106,7 +106,7 @@ def _horizon_blocks(forecast: Forecast) -> list[Block]:
     ]
 
 
-def _feature_blocks(forecast: Forecast) -> list[Block]:
+def _feature_blocks(forecast: SequenceForecast) -> list[Block]:
     """The features that vote; for a model without thresholds, all that were measured."""
     shown = set(forecast.evidence["feature"]) or set(forecast.features.dropna(axis=1, how="all"))
     return [

@@ -7,8 +7,8 @@ from matplotlib.patches import Circle
 from quakesift.catalog.geometry import east_north
 from quakesift.errors import unknown
 from quakesift.forecasting.core.cluster import FEATURE_TENTHS, HORIZONS_DAYS, HORIZONS_US
+from quakesift.forecasting.core.result import UNCERTAIN_BAND, SequenceForecast
 from quakesift.forecasting.nestore.features import NAMES
-from quakesift.forecasting.nestore.result import UNCERTAIN_BAND, Forecast
 from quakesift.forecasting.outlook.result import Outlook
 from quakesift.numerics.arrays import Bools, Floats
 from quakesift.report.plots.marks import legend_above, say_empty
@@ -27,7 +27,7 @@ def horizon_axis(ax: Axes) -> None:
     ax.set(xlim=(0.2, 8.5), xlabel="Time since the mainshock (days)")
 
 
-def plot_probability(forecast: Forecast, ax: Axes | None = None) -> Axes:
+def plot_probability(forecast: SequenceForecast, ax: Axes | None = None) -> Axes:
     """P(A) at each horizon. The line breaks where the model abstains."""
     ax, horizons, cluster = axes(ax), forecast.horizons, forecast.cluster
     if horizons["p_a"].isna().all():
@@ -47,7 +47,7 @@ def plot_probability(forecast: Forecast, ax: Axes | None = None) -> Axes:
     return ax
 
 
-def _shown(forecast: Forecast) -> Bools:
+def _shown(forecast: SequenceForecast) -> Bools:
     """The later events; for NESTORE only up to the strong one, or else up to the last horizon."""
     cluster, strong = forecast.cluster, forecast.cluster.first_strong
     until_us = HORIZONS_US[-1] if strong is None else cluster.delay_us[strong]
@@ -56,7 +56,7 @@ def _shown(forecast: Forecast) -> Bools:
     return (cluster.delay_us <= until_us) & (np.arange(len(cluster.events)) > 0)
 
 
-def _draw_events(ax: Axes, forecast: Forecast, x: Floats, y: Floats) -> None:
+def _draw_events(ax: Axes, forecast: SequenceForecast, x: Floats, y: Floats) -> None:
     cluster = forecast.cluster
     shown, large = _shown(forecast), cluster.tenths >= cluster.mm_tenths - FEATURE_TENTHS
     if (small := shown & ~large).any():
@@ -69,7 +69,7 @@ def _draw_events(ax: Axes, forecast: Forecast, x: Floats, y: Floats) -> None:
         ax.plot(x[strong], y[strong], "D", color=VERMILION, markersize=7, label="Strong event")
 
 
-def plot_sequence(forecast: Forecast, ax: Axes | None = None) -> Axes:
+def plot_sequence(forecast: SequenceForecast, ax: Axes | None = None) -> Axes:
     """Magnitude against time, with the levels that count for the features and as strong."""
     ax, cluster = axes(ax), forecast.cluster
     days = np.maximum(cluster.events.days, 1 / _SECONDS_PER_DAY)
@@ -87,7 +87,7 @@ def plot_sequence(forecast: Forecast, ax: Axes | None = None) -> Axes:
     return ax
 
 
-def plot_area(forecast: Forecast, ax: Axes | None = None) -> Axes:
+def plot_area(forecast: SequenceForecast, ax: Axes | None = None) -> Axes:
     """The epicentres, in the circle that the forecast applies to."""
     ax, cluster = axes(ax), forecast.cluster
     xyz, reach_km = cluster.events.xyz, 1.08 * cluster.radius_km
@@ -102,7 +102,9 @@ def plot_area(forecast: Forecast, ax: Axes | None = None) -> Axes:
     return ax
 
 
-def plot_feature(forecast: Forecast, ax: Axes | None = None, *, feature: str = "N2") -> Axes:
+def plot_feature(
+    forecast: SequenceForecast, ax: Axes | None = None, *, feature: str = "N2"
+) -> Axes:
     """One feature against its threshold. A frozen feature votes with its earlier value."""
     if feature not in NAMES:
         raise unknown("feature", feature, NAMES)
