@@ -95,12 +95,12 @@ class EtasFit:
     def branching_ratio_in_period(self) -> float:
         if self.full is not None:
             return branching_ratio(
-                self._lately, self.full.average_corrections, self.magnitudes, self.days
+                self.latest_triggering, self.full.average_corrections, self.magnitudes, self.days
             )
         return self.triggering.branching_ratio(self.magnitudes, self.days)
 
     @property
-    def _lately(self) -> Triggering:
+    def latest_triggering(self) -> Triggering:
         """The triggering that the network saw at the end, on average over its zones."""
         seen = 1.0 if self.full is None else float(np.mean([each[-1] for each in self.full.seen]))
         return replace(self.triggering, K=self.triggering.K * seen)
@@ -196,7 +196,7 @@ class EtasFit:
             f"The fit cannot be simulated: it is explosive, with a branching ratio of "
             f"{self.branching_ratio_in_period:.2f} within its period. Fit again with a higher mc.",
         )
-        common = self._lately, self.magnitudes, self.background.region
+        common = self.latest_triggering, self.magnitudes, self.background.region
         span = self.background, self.start_us, self.end_us, np.random.default_rng(seed)
         if (full := self.full) is None:
             return simulate_process(Branching(*common), *span, posterior=posterior)

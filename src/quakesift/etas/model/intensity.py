@@ -31,7 +31,7 @@ _LEAST_SHARE = 1e-4  # A source learns nothing from less.
 _ROWS_AT_ONCE = 1024
 # The rows of the sources' table.
 _X, _Y, _Z, _EAST_X, _EAST_Y, _NORTH_X, _NORTH_Y, _NORTH_Z = range(8)
-_CENTRE_E, _CENTRE_N, _A, _B, _C, _ROOT, _RATE, _PAST, _PRODUCTIVITY, _SPENT, _SIGMA = range(8, 19)
+CENTRE_E, CENTRE_N, _A, _B, _C, ROOT, RATE, PAST, PRODUCTIVITY, SPENT, SIGMA = range(8, 19)
 
 
 class Intensity(NamedTuple):
@@ -46,6 +46,45 @@ def delay_edges(bins: int) -> Floats:
     """The edges of a table that splits each bin of delay into equal parts."""
     place = np.linspace(0, DELAYS, bins + 1)
     return np.where(place < 1, place, 10 ** ((place - 1) / 2)) * DELAY_EDGES[1]
+
+
+class Sweep:
+    """The sources' table and the kernel's, as a sweep takes them. Arguments are `triggered`'s."""
+
+    def __init__(
+        self,
+        model: Triggering,
+        corrections: KernelCorrections,
+        events: Events,
+        seen: tuple[Floats, Floats],
+        ellipses: Floats | None = None,
+    ) -> None:
+        self.layer = layer = layer_of(events.depth) * corrections.has_layers
+        usual = model.initial_rate(events.magnitude) * corrections.coupling.sum(axis=1)[layer]
+        sigma, (a, b, c) = model.sigma_km2(events.magnitude), corrections.usual_ellipse
+        (east, north), self.centre, zero = east_north(events.xyz), events.xyz.mean(0), 0 * usual
+        past = usual * seen[0] / (corrections.productivity_prior or np.inf)
+        self.sources = np.vstack(
+            [
+                *((events.xyz - self.centre).T, east.T[:2], north.T, zero, zero),
+                *(c / sigma, -b / sigma, a / sigma, 1 / sigma),
+                *(usual * seen[1], past, zero + 1, zero, sigma),
+            ]
+        ).astype(f32, order="C")
+        if ellipses is not None:
+            self.sources[CENTRE_E : ROOT + 1] = ellipses
+        bins, in_time = corrections.table.shape[1], corrections.in_time
+        edges = omori_integral(delay_edges(bins), model.c, model.p)
+        offset = np.cumsum(in_time * np.diff(edges), axis=1) - in_time * edges[1:]
+        self.kind = kind_of(events.magnitude - model.m0, layer, corrections.contexts.of(events))
+        priors = corrections.productivity_prior or 0, corrections.rupture_prior or 0
+        values = np.array([model.c, model.p, model.q, bins / DELAYS, *priors, a, b, c])
+        self.learns = any(priors)
+        self.state: tuple = (
+            *(events.days, (self.kind * bins).astype(np.uint32)),
+            *(self.sources, np.zeros((len(events), 7), f32)),
+            *(np.ravel(each).astype(f32) for each in (corrections.table, in_time, offset, values)),
+        )
 
 
 def triggered(
@@ -66,49 +105,22 @@ def triggered(
     """
     if not len(events) or not len(time_us):
         return Intensity(*np.zeros((3, len(time_us))))
-    layer = layer_of(events.depth) * corrections.has_layers
-    usual = model.initial_rate(events.magnitude) * corrections.coupling.sum(axis=1)[layer]
-    sigma, (a, b, c) = model.sigma_km2(events.magnitude), corrections.usual_ellipse
-    (east, north), centre, zero = east_north(events.xyz), events.xyz.mean(0), 0 * usual
-    past = usual * seen[0] / (corrections.productivity_prior or np.inf)
-    sources = np.vstack(
-        [
-            *((events.xyz - centre).T, east.T[:2], north.T, zero, zero),
-            *(c / sigma, -b / sigma, a / sigma, 1 / sigma, usual * seen[1], past, zero + 1, zero),
-            sigma,
-        ]
-    ).astype(f32, order="C")
-    if ellipses is not None:
-        sources[_CENTRE_E : _ROOT + 1] = ellipses
-    edges = omori_integral(delay_edges(corrections.table.shape[1]), model.c, model.p)
-    in_time = corrections.in_time
-    offset = np.cumsum(in_time * np.diff(edges), axis=1) - in_time * edges[1:]
-    tables = tuple(np.ravel(each).astype(f32) for each in (corrections.table, in_time, offset))
-    kind = kind_of(events.magnitude - model.m0, layer, corrections.contexts.of(events))
-    first_cell = kind * corrections.table.shape[1]
-
+    sweep = Sweep(model, corrections, events, seen, ellipses)
     # Events are visited if there is something to learn. At equal times, questions come first.
-    learns = corrections.productivity_prior or corrections.rupture_prior
-    taught = int(np.searchsorted(events.time_us, time_us.max())) if learns else 0
+    taught = int(np.searchsorted(events.time_us, time_us.max())) if sweep.learns else 0
     times = np.r_[time_us, events.time_us[:taught]]
     order = np.argsort(times, kind="stable")
     rows = (
         (times[order] - events.time_us[0]) / MICROSECONDS_PER_DAY,
-        (np.r_[xyz, events.xyz[:taught]][order] - centre).astype(f32),
+        (np.r_[xyz, events.xyz[:taught]][order] - sweep.centre).astype(f32),
         np.searchsorted(events.time_us, times[order]),
         np.r_[np.zeros(len(time_us)), background[:taught]][order],
         order >= len(time_us),
     )
-    priors = corrections.productivity_prior or 0, corrections.rupture_prior or 0
-    values = np.array(
-        [model.c, model.p, model.q, corrections.table.shape[1] / DELAYS, *priors, a, b, c]
-    )
-    state = events.days, first_cell.astype(np.uint32), sources, np.zeros((len(events), 7), f32)
     out = np.empty((len(times), 3))
-    arguments: tuple = (*rows, *state, *tables, values.astype(f32), out)
     for first in progress(range(0, len(times), _ROWS_AT_ONCE), "Summing rates"):
         last = min(first + _ROWS_AT_ONCE, len(times))
-        _sweep(first, last, *arguments)
+        sweep_rows(first, last, *rows, *sweep.state, out)
     return Intensity(*out[np.argsort(order)[: len(time_us)]].T)
 
 
@@ -124,12 +136,12 @@ def _offset(s: Floats, i: int, x: Any, y: Any, z: Any) -> tuple:
 
 @inline
 def _spread(s: Floats, i: int, east: Any, north: Any) -> Any:
-    x, y = east - s[_CENTRE_E, i], north - s[_CENTRE_N, i]
+    x, y = east - s[CENTRE_E, i], north - s[CENTRE_N, i]
     return max(s[_A, i] * x * x + f32(2) * s[_B, i] * x * y + s[_C, i] * y * y, f32(0))
 
 
 @kernel(vector=True)
-def _sweep(
+def sweep_rows(
     first: int,
     last: int,
     row_days: Floats,
@@ -166,7 +178,7 @@ def _sweep(
         for i in range(count):
             east, north = _offset(s, i, x, y, z)
             span = log32(one + _spread(s, i, east, north))
-            rate[i], ring[i] = s[_ROOT, i] * exp32(-q * span), ring_of((q - one) * span)
+            rate[i], ring[i] = s[ROOT, i] * exp32(-q * span), ring_of((q - one) * span)
         for i in range(count):
             rate[i] *= table[cell[i] * np.uint32(RINGS) + ring[i]] * decay[i]
             omori[i] = max(offset[cell[i]] + in_time[cell[i]] * omori[i], f32(0))
@@ -174,14 +186,14 @@ def _sweep(
         here = everywhere = so_far = 0.0
         for i in range(count):
             # A gamma prior's mean falls as 1 / (1 + expected), whose integral is a logarithm.
-            expected = s[_PAST, i] * omori[i]
+            expected = s[PAST, i] * omori[i]
             series = one - expected * (f32(1 / 2) - expected * f32(1 / 3))
             damping = series if expected < f32(0.02) else log32(one + expected) / expected
-            spent[i] = s[_RATE, i] * omori[i] * damping
-            strength = s[_RATE, i] * s[_PRODUCTIVITY, i] / (one + expected)
+            spent[i] = s[RATE, i] * omori[i] * damping
+            strength = s[RATE, i] * s[PRODUCTIVITY, i] / (one + expected)
             rate[i] *= strength * (q - one) * f32(1 / np.pi)
             here, everywhere = here + rate[i], everywhere + strength * decay[i]
-            so_far += s[_PRODUCTIVITY, i] * spent[i] - s[_SPENT, i]
+            so_far += s[PRODUCTIVITY, i] * spent[i] - s[SPENT, i]
         out[row, 0], out[row, 1], out[row, 2] = here, everywhere, so_far
         if not is_event[row]:
             continue
@@ -192,8 +204,8 @@ def _sweep(
                 continue
             share = rate[i] / total
             if productivity > 0:
-                s[_PRODUCTIVITY, i] += share / productivity
-                s[_SPENT, i] += share / productivity * spent[i]
+                s[PRODUCTIVITY, i] += share / productivity
+                s[SPENT, i] += share / productivity * spent[i]
             if rupture > 0:
                 e, n = _offset(s, i, x, y, z)
                 w = share * q / (one + _spread(s, i, e, n))
@@ -201,5 +213,5 @@ def _sweep(
                 for k, term in enumerate((share, w, w * e, w * n, w * e * e, w * e * n, w * n * n)):
                     m[k] += term
                 known = m[0], m[1], m[2], m[3], m[4], m[5], m[6]
-                for k, term in enumerate(ellipse(known, s[_SIGMA, i], usual, rupture, q)):
-                    s[_CENTRE_E + k, i] = term
+                for k, term in enumerate(ellipse(known, s[SIGMA, i], usual, rupture, q)):
+                    s[CENTRE_E + k, i] = term

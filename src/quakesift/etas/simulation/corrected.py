@@ -78,13 +78,13 @@ class FullBranching(Branching):
         by_bin = np.diff(omori_integral(edges, model.c, model.p)) * corrections.in_time[kind]
         cell = self._draw_counts(((size * factor)[:, None] * by_bin).ravel(), room, rng)
         parent, delay = np.divmod(cell, by_bin.shape[1])
-        ring = _choose(corrections.table[kind[parent], delay] * RING_MASS, rng)
+        ring = choose(corrections.table[kind[parent], delay] * RING_MASS, rng.random(len(parent)))
         z = -np.log(
             np.exp(-RING_EDGES[ring]) - (1 - 1e-12) * rng.random(len(ring)) * RING_MASS[ring]
         )
         scaled = np.sqrt(np.expm1(np.minimum(z / (model.q - 1), 200)))
         angle = rng.uniform(0, 2 * np.pi, len(parent))
-        centre, root = self._ellipses(model.sigma_km2(parents.magnitude), rng)
+        centre, root = draw_ellipses(corrections, model.q, model.sigma_km2(parents.magnitude), rng)
         self._draws.append((parents.time_us, factor, centre, root))
         offset = np.einsum("nij,jn->in", root[parent], scaled * [np.cos(angle), np.sin(angle)])
         return Brood(
@@ -92,23 +92,28 @@ class FullBranching(Branching):
             model.draw_delays(edges[parent, delay], edges[parent, delay + 1], rng),
             offset[0] + centre[parent, 0],
             offset[1] + centre[parent, 1],
-            self.layer_depths_km[_choose(corrections.coupling[layer[parent]], rng)],
+            self.layer_depths_km[
+                choose(corrections.coupling[layer[parent]], rng.random(len(parent)))
+            ],
         )
 
-    def _ellipses(self, sigma_km2: Floats, rng: np.random.Generator) -> tuple[Floats, Floats]:
-        """Centres, and roots of scatter matrices from an inverse Wishart distribution."""
-        a, b, c = self.corrections.usual_ellipse
-        root = np.sqrt(sigma_km2)[:, None, None] * np.linalg.cholesky([[a, b], [b, c]])
-        if not (prior := self.corrections.rupture_prior):
-            return np.zeros((len(root), 2)), root
-        draws = rng.normal(size=(len(root), 2, max(round(prior), 3)))
-        precision = draws @ draws.transpose(0, 2, 1) / draws.shape[2]
-        root = root @ np.linalg.cholesky(np.linalg.inv(precision))
-        spread = (2 * prior * (self.triggering.q - 1)) ** -0.5
-        return np.einsum("nij,nj->ni", root, rng.normal(0, spread, (len(root), 2))), root
+
+def draw_ellipses(
+    corrections: KernelCorrections, q: float, sigma_km2: Floats, rng: np.random.Generator
+) -> tuple[Floats, Floats]:
+    """Centres, and roots of scatter matrices from an inverse Wishart distribution."""
+    a, b, c = corrections.usual_ellipse
+    root = np.sqrt(sigma_km2)[:, None, None] * np.linalg.cholesky([[a, b], [b, c]])
+    if not (prior := corrections.rupture_prior):
+        return np.zeros((len(root), 2)), root
+    draws = rng.normal(size=(len(root), 2, max(round(prior), 3)))
+    precision = draws @ draws.transpose(0, 2, 1) / draws.shape[2]
+    root = root @ np.linalg.cholesky(np.linalg.inv(precision))
+    spread = (2 * prior * (q - 1)) ** -0.5
+    return np.einsum("nij,nj->ni", root, rng.normal(0, spread, (len(root), 2))), root
 
 
-def _choose(weights: Floats, rng: np.random.Generator) -> Ints:
+def choose(weights: Floats, quantile: Floats) -> Ints:
     """One column of each row, in proportion to its weight."""
     passed = weights.cumsum(axis=1)
-    return (passed[:, :-1] < rng.random((len(weights), 1)) * passed[:, -1:]).sum(axis=1)
+    return (passed[:, :-1] < quantile[:, None] * passed[:, -1:]).sum(axis=1)
