@@ -26,6 +26,11 @@ def omori_between(start: ArrayLike, end: ArrayLike, c: float, p: float) -> Float
     return c**-p * (omori_integral(end, c, p) - omori_integral(start, c, p))
 
 
+def usual_sigma(mm: ArrayLike) -> Floats:
+    """The width of the USGS's prior on a: 0.75 up to M 6, and 0.52 at M 7."""
+    return np.sqrt(0.49**2 + 570**2 / 10 ** np.maximum(mm, 6.0))
+
+
 class Completeness(McAfterMainshock):
     def exposure(self, days: ArrayLike, p: float, c: float) -> Floats:
         """∫ 10^(Mm − Mc(t))·(t + c)^−p dt from 0: the number of events to be seen, over 10^a."""
@@ -41,16 +46,19 @@ class Completeness(McAfterMainshock):
 
 @dataclass(frozen=True)
 class ReasenbergJones:
-    """The mean and spread of a, and Omori's law. The defaults are for shallow continents."""
+    """The mean and spread of a, and Omori's law. The defaults are for shallow continents.
+
+    An `a_sigma` of None is the USGS's, which narrows as the mainshock grows.
+    """
 
     a: float = -2.42
-    a_sigma: float = 0.5
+    a_sigma: float | None = None
     p: float = 0.98
     c: float = 0.018
 
     def __post_init__(self) -> None:
         require(
-            _A[0] <= self.a <= _A[-1] and 0.01 <= self.a_sigma <= 5,
+            _A[0] <= self.a <= _A[-1] and (self.a_sigma is None or 0.01 <= self.a_sigma <= 5),
             f"a must be from {_A[0]} to {_A[-1]}, and a_sigma from 0.01 to 5.",
         )
         require(0 < self.p <= 3 and 0 < self.c <= 10, "p must be from 0 to 3, and c from 0 to 10.")
@@ -62,20 +70,25 @@ class ReasenbergJones:
     def posterior(self, seen: ArrayLike, completeness: Completeness, days: ArrayLike) -> Floats:
         """The weight of each a, on the last axis, once `seen` events above Mc(t) have come."""
         exposure = completeness.exposure(days, self.p, self.c)[..., None]
+        sigma = np.expand_dims(self.a_sigma or usual_sigma(completeness.mm), -1)
         log_weight = (
-            -0.5 * ((_A - self.a) / self.a_sigma) ** 2
+            -0.5 * ((_A - self.a) / sigma) ** 2
             + np.expand_dims(seen, -1) * np.log(10) * _A
             - 10**_A * exposure
         )
         weight = np.exp(log_weight - log_weight.max(axis=-1, keepdims=True))
         return weight / weight.sum(axis=-1, keepdims=True)
 
+    def expected(self, below_mm: ArrayLike, start: ArrayLike, end: ArrayLike) -> Floats:
+        """Events of Mm − `below_mm` or more between two days, for each a on the last axis."""
+        in_time = omori_between(start, end, self.c, self.p)
+        return (10 ** np.asarray(below_mm) * in_time)[..., None] * 10**_A
+
     def chance(
         self, posterior: Floats, below_mm: float, start: ArrayLike, end: ArrayLike
     ) -> Floats:
         """The probability of an event of Mm − `below_mm` or more between two days."""
-        expected = 10**below_mm * omori_between(start, end, self.c, self.p)[..., None] * 10**_A
-        return -(posterior * np.expm1(-expected)).sum(axis=-1)
+        return -(posterior * np.expm1(-self.expected(below_mm, start, end))).sum(axis=-1)
 
     def probabilities(self, cluster: Cluster, features: Floats) -> Floats:
         """P(A) as NESTORE's rival, which like it takes the catalog as complete to Mm − 2."""

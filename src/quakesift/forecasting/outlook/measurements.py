@@ -12,7 +12,7 @@ from quakesift.catalog.geometry import chord_km
 from quakesift.forecasting.core.cluster import FEATURE_TENTHS, STRONG_TENTHS
 from quakesift.forecasting.core.reasenberg_jones import Completeness
 from quakesift.forecasting.outlook.periods import OMORI_C_DAYS, step_edges
-from quakesift.forecasting.outlook.sequence import Sequence
+from quakesift.forecasting.outlook.sequence import MC_SAMPLE, Sequence
 from quakesift.numerics.arrays import Bools, Floats
 
 DEEPEST_LEVEL = -30
@@ -21,6 +21,8 @@ MONTH_DAYS = 30.0
 _MINUTE_DAYS = 1 / 1440
 _PRECEDENTS = 40
 _PRECEDENT_KM = 100.0
+# A b-value starts this far above the level, where an Mc that is a little low does no harm.
+B_MARGIN_TENTHS = 2
 
 
 def measure(sequence: Sequence, ages_days: Iterable[float]) -> list[dict[str, float]]:
@@ -53,7 +55,9 @@ def _aftershocks(sequence: Sequence, level: int, age: float) -> dict[str, float]
     so_far = sequence.is_later & (sequence.days <= age) & (sequence.radii <= 2)
     days, size, inside = sequence.days[so_far], sequence.size[so_far], sequence.radii[so_far] <= 1
     mm = sequence.mm_tenths
-    seen = (mm + size) / 10 >= Completeness.usual(mm / 10, (mm + level) / 10).at(days)
+    mc = Completeness.usual(mm / 10, (mm + level) / 10).at(days)
+    seen = (mm + size) / 10 >= mc
+    excess = mm + size - np.ceil(10 * mc - 1e-6) - B_MARGIN_TENTHS
     above = size[inside & (size >= level)] / 10
     nestore = size[inside & (size >= -FEATURE_TENTHS) & (days >= _MINUTE_DAYS)] / 10
     return {
@@ -61,6 +65,8 @@ def _aftershocks(sequence: Sequence, level: int, age: float) -> dict[str, float]
         "seen": (seen & inside).sum(),
         "seen_wide": seen.sum(),
         "seen_wide_lately": (seen & (days > age / 4)).sum(),
+        "later_sized": (excess >= 0).sum(),
+        "later_excess": (excess[excess >= 0] + 0.5).sum() / 10,
         "strong": (inside & (size >= -STRONG_TENTHS)).sum(),
         "moderate": (inside & (size >= -MODERATE_TENTHS)).sum(),
         "largest": above.max(initial=level / 10 - 0.3),
@@ -76,6 +82,9 @@ def _history(sequence: Sequence, level: int) -> dict[str, float]:
     days, size, radii = sequence.days, sequence.size, sequence.radii
     counted = sequence.is_earlier & (size >= level)
     old = counted & (days < -MONTH_DAYS)
+    excess = (
+        size[counted & (size >= level + B_MARGIN_TENTHS)][-MC_SAMPLE:] - level - B_MARGIN_TENTHS
+    )
 
     def months(chosen: Bools) -> int:
         return len(set((days[old & chosen] // MONTH_DAYS).tolist()))
@@ -83,6 +92,8 @@ def _history(sequence: Sequence, level: int) -> dict[str, float]:
     return {
         "month_before": (counted & (radii <= 2) & (days > -MONTH_DAYS)).sum(),
         "year_before": (counted & (radii <= 2) & (days > -365)).sum(),
+        "earlier_sized": len(excess),
+        "earlier_excess": (excess + 0.5).sum() / 10,
         "host_size": np.nan if sequence.host is None else size[sequence.host] / 10,
         "strong_months": months((radii <= 1) & (size >= -STRONG_TENTHS)),
         "strong_months_wide": months((radii <= 2) & (size >= -STRONG_TENTHS)),

@@ -11,6 +11,8 @@ from numpy.typing import ArrayLike
 from quakesift.numerics.arrays import Floats
 
 SIZES = ("within_one", "larger")
+# How far below Mm each size starts. In tenths, larger means Mm + 0.1.
+BELOW_MM = (1.0, -0.1)
 PERIODS = ("day", "week", "month", "window")
 QUESTIONS = tuple((size, period) for size in SIZES for period in PERIODS)
 PERIOD_DAYS = (1.0, 7.0, 30.0)

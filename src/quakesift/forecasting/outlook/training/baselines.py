@@ -10,7 +10,7 @@ from scipy.special import expit
 from quakesift.catalog.events import Events
 from quakesift.forecasting.core.cluster import HORIZONS_DAYS, Cluster
 from quakesift.forecasting.core.identification import as_cluster, in_window
-from quakesift.forecasting.core.reasenberg_jones import SUBDUCTION
+from quakesift.forecasting.core.reasenberg_jones import SUBDUCTION, usual_sigma
 from quakesift.forecasting.core.settings import NestoreSettings
 from quakesift.forecasting.nestore.dataset import Dataset
 from quakesift.forecasting.nestore.features import compute_features
@@ -58,7 +58,7 @@ def fit_updating(training: pd.DataFrame) -> Updating:
 
     best = minimize(
         lambda values: np.nanmean((model(values).chances(sample) - happened) ** 2),
-        [SUBDUCTION.a, SUBDUCTION.a_sigma, SUBDUCTION.p],
+        [SUBDUCTION.a, usual_sigma(sample["magnitude"].median()), SUBDUCTION.p],
         method="Nelder-Mead",
         bounds=[(-4, -1), (0.1, 1.5), (0.4, 1.6)],
         options={"xatol": 0.01, "fatol": 1e-5},

@@ -15,7 +15,7 @@ _RESAMPLES = 2000
 _BLOCK_DEGREES = 2
 
 
-def _resampling(tested: pd.DataFrame, seed: int) -> Floats:
+def resampling(tested: pd.DataFrame, seed: int) -> Floats:
     """Each row's weight in each bootstrap sample.
 
     Neighbouring mainshocks share outcomes, so those of one cell and year are drawn together.
@@ -35,7 +35,7 @@ def score(tested: pd.DataFrame, chances: Mapping[str, Floats], seed: int) -> pd.
     An abstention is counted, and scored as `base_rate`, so that all share the same sequences.
     """
     happened = outcomes(tested).reshape(len(tested), -1)
-    weight, rows, first = _resampling(tested, seed), [], None
+    weight, rows, first = resampling(tested, seed), [], None
     for method, given in chances.items():
         chance = np.where(np.isnan(given), chances["base_rate"], given).reshape(happened.shape)
         error = (chance - happened) ** 2

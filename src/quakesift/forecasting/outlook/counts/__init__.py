@@ -1,0 +1,1 @@
+"""How many earthquakes will follow a mainshock in its circle, and where."""
