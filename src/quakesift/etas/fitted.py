@@ -6,7 +6,7 @@ import os
 from dataclasses import dataclass, replace
 from functools import cached_property
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
@@ -32,6 +32,9 @@ from quakesift.etas.simulation.process import History, simulate_process
 from quakesift.files import write_text
 from quakesift.io.frame import as_catalog
 from quakesift.numerics.arrays import Floats, Ints
+
+if TYPE_CHECKING:
+    from quakesift.forecasting.regional.result import RegionalForecast
 
 FORMAT = "quakesift-etas-fit"
 # The classic form is version 1, which every release reads. Version 2 adds `full`.
@@ -141,14 +144,118 @@ class EtasFit:
     def rate(self, catalog: Any, at: Any) -> Floats:
         """Events per day and km² at each row of `at`, given the earlier events of `catalog`.
 
-        `at` is a table with `time`, `latitude` and `longitude`. Outside the fit's region there is
-        no background, and events there trigger nothing.
+        Outside the fit's region there is no background, and events there trigger nothing.
+
+        Parameters
+        ----------
+        catalog : DataFrame or path
+        at : DataFrame
+            With the columns `time`, `latitude` and `longitude`.
+
+        Returns
+        -------
+        ndarray
+            One rate for each row of `at`.
+
+        References
+        ----------
+        Ogata (1998) calls this the conditional intensity.
+
+        Examples
+        --------
+        >>> import quakesift
+        >>> catalog = quakesift.read_catalog(quakesift.sample_path())
+        >>> fit = quakesift.fit_etas(catalog, mc=4.5, end="2019-07-01")
+        >>> import pandas as pd
+        >>> at = pd.DataFrame({"time": ["2019-07-04", "2019-07-07"]})
+        >>> before, after = fit.rate(catalog, at.assign(latitude=35.77, longitude=-117.6))
+        >>> bool(after > 1000 * before)
+        True
         """
         return self._at_rows(catalog, at).rate
 
     def total_rate(self, catalog: Any, at: Any) -> Floats:
-        """`rate` summed over the whole plane, per day, at the times of `at`."""
+        """`rate` summed over the whole plane, per day, at the times of `at`.
+
+        Parameters
+        ----------
+        catalog : DataFrame or path
+        at : DataFrame
+            As for `rate`.
+
+        Returns
+        -------
+        ndarray
+
+        Examples
+        --------
+        >>> import quakesift
+        >>> catalog = quakesift.read_catalog(quakesift.sample_path())
+        >>> fit = quakesift.fit_etas(catalog, mc=4.5, end="2019-07-01")
+        >>> import pandas as pd
+        >>> at = pd.DataFrame({"time": ["2019-07-04"], "latitude": 35.77, "longitude": -117.6})
+        >>> bool(fit.total_rate(catalog, at)[0] < 0.2)
+        True
+        """
         return self._at_rows(catalog, at).total_rate
+
+    def forecast(
+        self,
+        catalog: Any,
+        as_of: Any = None,
+        days: float = 1.0,
+        *,
+        from_magnitude: float = 5.0,
+        cells: Any = None,
+        cell_size: float | None = None,
+        **settings: Any,
+    ) -> "RegionalForecast":
+        """Forecast how many earthquakes the coming days will bring, and where.
+
+        It is a research forecast, not an official warning.
+
+        Parameters
+        ----------
+        catalog : DataFrame or path
+            The events so far. Those after `as_of` are ignored.
+        as_of : time, optional
+            The start of the period, in UTC. By default it is the catalog's last event.
+        days : float
+            The length of the period.
+        from_magnitude : float
+            The least magnitude that is counted, as the catalog lists it.
+        cells : DataFrame or path, optional
+            The `longitude` and `latitude` of cell centres. By default cells cover the fit's region.
+        cell_size : float, optional
+            In degrees. The default is 0.1, unless the region is very small or very large.
+        **settings
+            `max_magnitude`, `n_catalogs`, `spread` and `seed`. See docs/forecast-counts.md.
+
+        Returns
+        -------
+        RegionalForecast
+            `counts` has the probability, mean, median and 95% range by magnitude. `grid` has the
+            `expected` number in each cell, and `catalogs` has the simulated events.
+
+        References
+        ----------
+        Helmstetter, Kagan & Jackson (2006); Savran et al. (2020).
+
+        Examples
+        --------
+        >>> import quakesift
+        >>> catalog = quakesift.read_catalog(quakesift.sample_path())
+        >>> fit = quakesift.fit_etas(catalog, mc=4.5, end="2019-07-01")
+        >>> ahead = fit.forecast(catalog, as_of="2019-07-07", days=7)
+        >>> ahead.counts["min_magnitude"].tolist()
+        [5.0, 6.0, 7.0]
+        >>> ahead.grid.nlargest(1, "expected")["latitude"].round().tolist()
+        [36.0]
+        """
+        from quakesift.forecasting.regional.run import forecast_from_fit
+
+        settings |= {"days": days, "from_magnitude": from_magnitude}
+        return forecast_from_fit(self, catalog, as_of, cells, cell_size, settings)
 
     def _at_rows(self, catalog: Any, at: Any) -> Intensity:
         names = ["time", "latitude", "longitude"]
@@ -190,7 +297,27 @@ class EtasFit:
         return float((map.per_day * share).sum() + floor)
 
     def simulate(self, seed: Any = 0, *, posterior: bool = True) -> pd.DataFrame:
-        """A labelled catalog over the target period and region, starting without a history."""
+        """A labelled catalog over the target period and region, starting without a history.
+
+        Parameters
+        ----------
+        seed : int
+        posterior : bool
+            Add `true_p_background`, which visits all pairs of events.
+
+        Returns
+        -------
+        DataFrame
+            As from `quakesift.simulate`.
+
+        Examples
+        --------
+        >>> import quakesift
+        >>> catalog = quakesift.read_catalog(quakesift.sample_path())
+        >>> fit = quakesift.fit_etas(catalog, mc=4.5, end="2019-07-01")
+        >>> "true_background" in fit.simulate(seed=1)
+        True
+        """
         require(
             self.branching_ratio_in_period < 1,
             f"The fit cannot be simulated: it is explosive, with a branching ratio of "
@@ -261,10 +388,35 @@ class EtasFit:
         return "{\n" + ",\n".join(lines) + "\n}\n"
 
     def save(self, path: str | os.PathLike[str]) -> None:
+        """Write the fit as JSON, whole or not at all.
+
+        Parameters
+        ----------
+        path : path
+
+        Examples
+        --------
+        >>> import quakesift
+        >>> catalog = quakesift.read_catalog(quakesift.sample_path())
+        >>> fit = quakesift.fit_etas(catalog, mc=4.5, end="2019-07-01")
+        >>> fit.save("fit.json")
+        >>> fit.load("fit.json").parameters["p"] == fit.parameters["p"]
+        True
+        """
         write_text(path, self.to_json())
 
     @classmethod
     def load(cls, path: str | os.PathLike[str]) -> "EtasFit":
+        """Read a fit that `save` or `quakesift fit-etas` wrote. `save` has an example.
+
+        Parameters
+        ----------
+        path : path
+
+        Returns
+        -------
+        EtasFit
+        """
         try:
             document = json.loads(Path(path).read_text(encoding="utf-8-sig"))
             require(document["format"] == FORMAT, "it holds something else")

@@ -4,7 +4,7 @@ This is the learning of `intensity`, made quick enough for a forecast. A rough r
 sources that could have triggered an event, and only those are weighed exactly.
 """
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -136,8 +136,8 @@ def _learn(
             for column in range(7):
                 own_moments[k, column] = moments[chosen[k], column]
         here[0, 0], here[0, 1], here[0, 2] = x, y, z
-        asked = days[j : j + 1], here, np.full(1, count), background[j : j + 1], is_event
-        known = own_days, own_cell, own, own_moments, table, in_time, offset, values
+        asked: Any = days[j : j + 1], here, np.full(1, count), background[j : j + 1], is_event
+        known: Any = own_days, own_cell, own, own_moments, table, in_time, offset, values
         sweep_rows(0, 1, *asked, *known, out)
         for row in range(CENTRE_E, PRODUCTIVITY + 1):
             for k in range(count):

@@ -118,9 +118,10 @@ def triggered(
         order >= len(time_us),
     )
     out = np.empty((len(times), 3))
+    arguments: tuple = (*rows, *sweep.state, out)
     for first in progress(range(0, len(times), _ROWS_AT_ONCE), "Summing rates"):
         last = min(first + _ROWS_AT_ONCE, len(times))
-        sweep_rows(first, last, *rows, *sweep.state, out)
+        sweep_rows(first, last, *arguments)
     return Intensity(*out[np.argsort(order)[: len(time_us)]].T)
 
 

@@ -10,7 +10,6 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import ArrayLike
 
 from quakesift.catalog.events import MICROSECONDS_PER_DAY, Events
 from quakesift.catalog.magnitudes import MIN_EVENTS, TOLERANCE, magnitude_step
@@ -59,7 +58,7 @@ class Hiding(NamedTuple):
         return _level(self.magnitude[rows], time_us - self.time_us[rows])
 
 
-def _level(magnitude: ArrayLike, delay_us: Ints) -> Floats:
+def _level(magnitude: Floats | float, delay_us: Ints) -> Floats:
     delay_days = np.maximum(delay_us / MICROSECONDS_PER_DAY, _SOONEST_DAYS)
     return magnitude - RECOVERY_PER_DECADE * np.log10(delay_days)
 
@@ -86,7 +85,7 @@ class ListedMagnitudes:
         if len(events) < MIN_EVENTS:
             return cls(b, error, fitted.lowest, highest, 0.0, _USUAL_GAP)
         step = magnitude_step(events.magnitude)
-        lowest = _start_of(m0, step)
+        lowest = float(_start_of(m0, step))
         level = Hiding.around(events, lowest).level(np.arange(len(events)), events.time_us)
         excess = events.magnitude - lowest
         b, error = _latest_b(excess[level - _USUAL_GAP <= lowest], step, b, error)
@@ -101,14 +100,14 @@ class ListedMagnitudes:
         lift = np.clip(level - self.gap - self.lowest, 0, max(self.highest - self.lowest - 1, 0))
         return self.lowest + np.round(20 * lift) / 20
 
-    def share(self, listed: ArrayLike, floor: ArrayLike, b: ArrayLike) -> Floats:
+    def share(self, listed: Floats | float, floor: Floats | float, b: Floats | float) -> Floats:
         """Of the events from `floor` up, the share that is listed at `listed` or more."""
         start = np.clip(_start_of(listed, self.step), floor, self.highest)
         beta = np.multiply(b, _LN10)
         beyond = np.expm1(-beta * (self.highest - start)) / np.expm1(-beta * (self.highest - floor))
         return np.exp(-beta * (start - floor)) * beyond
 
-    def quantile(self, chance: Floats, floor: ArrayLike, b: ArrayLike) -> Floats:
+    def quantile(self, chance: Floats, floor: Floats | float, b: Floats | float) -> Floats:
         beta = np.multiply(b, _LN10)
         return floor - np.log1p(np.expm1(-beta * np.subtract(self.highest, floor)) * chance) / beta
 
@@ -116,9 +115,9 @@ class ListedMagnitudes:
         return (np.round(magnitude / self.step) * self.step).round(6) if self.step else magnitude
 
 
-def _start_of(listed: ArrayLike, step: float) -> Floats:
+def _start_of(listed: Floats | float, step: float) -> Floats | float:
     """The least true magnitude that is listed at `listed` or more."""
-    return (np.ceil((np.asarray(listed) - TOLERANCE) / step) - 0.5) * step if step else listed  # type: ignore[return-value]
+    return (np.ceil((np.asarray(listed) - TOLERANCE) / step) - 0.5) * step if step else listed
 
 
 def _latest_b(excess: Floats, step: float, b: float, error: float) -> tuple[float, float]:

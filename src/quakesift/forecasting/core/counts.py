@@ -1,9 +1,16 @@
-"""The table of counts that every forecast gives, and its words."""
+"""The table of counts and the map that forecasts give: their words and their files."""
 
 import math
 from collections.abc import Iterable
+from pathlib import Path
+from typing import Protocol
 
+import numpy as np
 import pandas as pd
+
+from quakesift.hazard.grid import Grid
+from quakesift.io.writing.grids import write_csep_grid, write_grid_csv
+from quakesift.numerics.arrays import Floats
 
 COLUMNS = ["days", "min_magnitude", "probability", "expected", "low", "median", "high"]
 # Of `low`, `median` and `high`.
@@ -11,6 +18,27 @@ QUANTILES = (0.025, 0.5, 0.975)
 HEADER = ("Next", "Magnitude", "Chance of any", "Median", "95% range", "Mean")
 
 Rows = list[tuple[str, ...]]
+_SHADES, _TEXT_ROWS = " ·░▒▓█", 11
+
+
+class Mapped(Protocol):
+    """A forecast with a map. `magnitude_bins` are the edges, and each bin's share of events."""
+
+    @property
+    def cells(self) -> Grid: ...
+    @property
+    def grid(self) -> pd.DataFrame: ...
+    @property
+    def magnitude_bins(self) -> tuple[Floats, Floats]: ...
+
+
+def write_map(forecast: Mapped, path: Path) -> None:
+    """A name that ends in .dat gets a CSEP gridded forecast, and any other a CSV table."""
+    if path.suffix.lower() != ".dat":
+        return write_grid_csv(forecast.grid, path)
+    cells, (edges, shares) = forecast.cells, forecast.magnitude_bins
+    size, expected = (cells.width_degrees, cells.height_degrees), forecast.grid["expected"]
+    write_csep_grid(forecast.grid, size, edges, expected.to_numpy(), shares, path)
 
 
 def percent(chance: float) -> str:
@@ -28,7 +56,8 @@ def period_name(days: float) -> str:
 
 def count_rows(counts: pd.DataFrame) -> Rows:
     """The counts in words, with the header first."""
-    return [HEADER] + [
+    rows: Rows = [HEADER]
+    return rows + [
         (
             period_name(row.days),
             f"{row.min_magnitude:g} or more",
@@ -56,6 +85,30 @@ def explain_range(counts: pd.DataFrame) -> str:
         "fall in that range at least 19 times in 20. It can be far higher if a large earthquake "
         "sets off aftershocks of its own."
     )
+
+
+def describe_peak(cells: Grid, expected: Floats) -> str:
+    order = np.argsort(-expected / cells.area_km2, kind="stable")
+    half = order[: np.searchsorted(np.cumsum(expected[order]), expected.sum() / 2) + 1]
+    area_km2, peak = cells.area_km2[half].sum(), order[0]
+    return (
+        f"The rate is highest at latitude {cells.latitude[peak]:.3f}, longitude "
+        f"{cells.longitude[peak]:.3f}. Half of the earthquakes are expected in "
+        f"{float(f'{area_km2:.2g}'):,.8g} km², which is {percent(area_km2 / cells.area_km2.sum())} "
+        "of the map."
+    )
+
+
+def text_map(cells: Grid, expected: Floats) -> str:
+    """A square sketch with north up. Each lighter shade has a third of the rate."""
+    rows, columns = (
+        ((np.arange(count) + 0.5) * size / count).astype(int)
+        for size, count in zip(cells.shape, (_TEXT_ROWS, 2 * _TEXT_ROWS + 1), strict=True)
+    )
+    image = np.nan_to_num(cells.raster(expected / cells.area_km2))[np.ix_(rows[::-1], columns)]
+    thirds = np.log(image.max() / np.maximum(image, 1e-300) + 1e-300) // np.log(3)
+    shade = np.where(image > 0, np.clip(len(_SHADES) - 1 - thirds, 1, len(_SHADES) - 1), 0)
+    return "\n".join("".join(_SHADES[int(k)] for k in line).rstrip() for line in shade)
 
 
 def aligned(rows: Iterable[tuple[str, ...]]) -> str:

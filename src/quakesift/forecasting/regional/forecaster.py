@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from quakesift.catalog.events import Events
-from quakesift.catalog.geometry import to_latlon
+from quakesift.catalog.geometry import KM_PER_DEGREE, to_latlon
 from quakesift.catalog.magnitudes import at_least
 from quakesift.errors import require
 from quakesift.etas.fitted import EtasFit
@@ -73,7 +73,8 @@ class ForecastSettings:
         )
         require(
             self.max_magnitude is None or self.from_magnitude < self.max_magnitude <= 10.5,
-            f"max_magnitude must be above from_magnitude and 10.5 at most, not {self.max_magnitude}.",
+            f"The largest magnitude must be above {self.from_magnitude:g}, the least that is "
+            f"counted, and 10.5 at most, not {self.max_magnitude}.",
         )
         require(0 <= self.spread <= 2, f"spread must be from 0 to 2, not {self.spread}.")
         require(
@@ -118,7 +119,7 @@ class Forecaster:
         require(
             bound > settings.from_magnitude,
             f"The forecast bounds magnitudes at {bound:g}, so it has none of M "
-            f"{settings.from_magnitude:g}. Lower --from-magnitude, or raise --max-magnitude.",
+            f"{settings.from_magnitude:g}. Lower --from-magnitude, or raise --largest.",
         )
         self.magnitudes = ListedMagnitudes.of(fit.magnitudes, fit.n_target, known, model.m0, bound)
         later = corrections if full is None else full.average_corrections
@@ -137,9 +138,19 @@ class Forecaster:
         common = self.fit.background, self._layer_shares, as_of_us, self._spread
         return Continuation(self._law, self.cascade, self.history.sources(count), *common)
 
+    @cached_property
+    def background(self) -> Floats:
+        """Background events of any size in each cell over the period, with the even floor."""
+        return self._steady[0][self._mesh.cells] + self._floor
+
+    @cached_property
+    def _floor(self) -> Floats:
+        area, total = self.grid.area_km2, self._steady[0][self._mesh.cells].sum()
+        return _EVEN_SHARE * max(total, 1e-12) * area / area.sum()
+
     def share(self, magnitude: ArrayLike, floors: Floats) -> Floats:
         """By magnitude and floor, the share of events that is listed at that magnitude or more."""
-        listed = np.reshape(magnitude, (-1, 1, 1))
+        listed = np.asarray(magnitude, float).reshape(-1, 1, 1)
         return self.magnitudes.share(listed, floors[:, None], self.cascade.b).mean(axis=2)
 
     def expected(self, mean: Mean, magnitude: ArrayLike) -> Floats:
@@ -163,28 +174,29 @@ class Forecaster:
         shares = self.share(self.settings.from_magnitude, floors)[0]
 
         # Blurs of less than a quarter of a cell are left out, since the points know their place.
-        sharp = level < mesh.level_of(mesh.grid.height_degrees * np.array(111.2 / 4))
+        sharp = level < mesh.level_of(mesh.grid.height_degrees * np.array(KM_PER_DEGREE / 4))
         counted, parents = weight * shares[floor[1:]], following * background
         total = shares[0] * background + mesh.image(place[sharp], counted[sharp])
         parents = parents + mesh.image(place[sharp], later[sharp])
-        level = np.where(sharp, 0, np.minimum(level, len(by_level) - 1))
+        level = np.minimum(level, len(by_level) - 1)
         # The descendants of a far point stay within its blur.
         counted += later * shares[0] * np.append(inside, False)[place]
         parents *= inside
         for k, share in enumerate(by_level):
-            rows = np.flatnonzero(level == k) if k else []
+            rows = np.flatnonzero((level == k) & ~sharp)
             image = shares[0] * share * parents + mesh.image(place[rows], counted[rows])
             total += mesh.blurred(image, k)
 
-        area = mesh.grid.area_km2
-        even = (
-            _EVEN_SHARE * shares[0] * max(background[mesh.cells].sum(), 1e-12) * area / area.sum()
-        )
         in_cells = np.append(np.bincount(mesh.cells, minlength=len(mesh.box)), 0)[place]
-        by_floor = np.bincount(floor[1:], weight * in_cells, len(floors))
+        by_floor = np.bincount(floor[1:], weight * in_cells, len(floors)).astype(float)
         by_floor[0] += (1 + following) * background[mesh.cells].sum() + later @ in_cells + 1e-300
         steady = (1 + following) * self.fit.background.total_per_day * self.settings.days
-        return Mean(total[mesh.cells] + even, floors, by_floor, steady + (weight + later).sum())
+        return Mean(
+            total[mesh.cells] + shares[0] * self._floor,
+            floors,
+            by_floor,
+            steady + (weight + later).sum(),
+        )
 
     @cached_property
     def _steady(self) -> tuple[Floats, float, np.ndarray, Floats]:

@@ -68,7 +68,7 @@ class Mesh:
         return np.searchsorted(np.r_[self.widths_km[1] / 2, self.widths_km[1:] * 2**0.5], width_km)
 
     def image(self, place: Ints, weight: Floats) -> Floats:
-        return np.bincount(place + 1, weight, len(self.box) + 1)[1:]
+        return np.bincount(place + 1, weight, len(self.box) + 1)[1:].astype(float, copy=False)
 
     def inside(self, region: Region) -> Bools:
         return region.contains(self.box.latitude, self.box.longitude)

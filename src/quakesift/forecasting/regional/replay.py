@@ -92,4 +92,5 @@ def gain(
     draws = np.random.default_rng(seed).integers(len(bins), size=(_RESAMPLES, len(bins)))
     draws = draws[bins[draws].sum(axis=1) > 0]
     low, high = np.quantile(leads[draws].sum(axis=1) / bins[draws].sum(axis=1), [0.025, 0.975])
-    return float(leads.sum() / bins.sum()), *((low, high) if len(bins) > 1 else (np.nan, np.nan))
+    mean = float(leads.sum() / bins.sum())
+    return (mean, float(low), float(high)) if len(bins) > 1 else (mean, np.nan, np.nan)

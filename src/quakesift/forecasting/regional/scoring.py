@@ -6,6 +6,7 @@ The tests are those of Savran et al. (2020), and give the quantiles that pyCSEP 
 from typing import NamedTuple
 
 import numpy as np
+import pandas as pd
 
 from quakesift.numerics.arrays import Floats, Ints
 
@@ -70,7 +71,7 @@ def consistency(catalog: Ints, simulated: Binned, count: int, observed: Binned) 
     return found | {"magnitude": float((own >= actual - _TIE).mean())}
 
 
-def passes(quantiles: dict[str, Floats]) -> dict[str, Floats]:
+def passes(quantiles: pd.DataFrame) -> dict[str, Floats]:
     """1 or 0 for each test at the 5% level, and NaN where it was not made."""
     number = 2 * np.minimum(quantiles["number_at_least"], quantiles["number_at_most"])
     chances = number, quantiles["spatial"], quantiles["magnitude"]
