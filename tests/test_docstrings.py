@@ -6,6 +6,7 @@ import inspect
 import pytest
 
 import quakesift
+from quakesift.etas.fitted import EtasFit
 from quakesift.report import figures
 
 PUBLIC = {
@@ -13,6 +14,10 @@ PUBLIC = {
     for module in (quakesift, quakesift.estimators, figures)
     for name in module.__all__
     if name not in ("estimators", "InputError", "QuakesiftWarning")
+}
+PUBLIC |= {
+    f"EtasFit.{name}": getattr(EtasFit, name)
+    for name in ("forecast", "rate", "total_rate", "simulate")
 }
 pytestmark = pytest.mark.filterwarnings("ignore::quakesift.QuakesiftWarning")
 
@@ -23,7 +28,7 @@ def test_every_parameter_and_the_result_are_described(name):
     section = text.partition("Parameters\n----------\n")[2].partition("\n---")[0]
     entries = (line.split(" : ")[0] for line in section.splitlines() if not line.startswith(" "))
     described = {each.strip("* ") for entry in entries for each in entry.split(",")}
-    assert set(inspect.signature(PUBLIC[name]).parameters) <= described
+    assert set(inspect.signature(PUBLIC[name]).parameters) - {"self"} <= described
     assert inspect.isclass(PUBLIC[name]) or "Returns\n-------" in text
 
 
