@@ -11,11 +11,10 @@ mainshocks:
 notes:
   - The events are from the USGS's ComCat, which is in the public domain.
   - It learned from reviewed catalogs. In the first hours a live one has fewer events and rougher magnitudes.
+counted_from: 5.0
+learner: {max_depth: 5, learning_rate: 0.04, min_child_weight: 20.0}
 search:
-  penalty: {low: 10.0, high: 3000.0, log: true}
+  penalty: {low: 10.0, high: 300.0, log: true}
   larger_penalty: {low: 100.0, high: 10000.0, log: true}
-  trees: {choices: [0, 50, 100, 200]}
-  max_depth: {low: 2, high: 5}
-  learning_rate: {low: 0.02, high: 0.12, log: true}
-  min_child_weight: {low: 10.0, high: 300.0, log: true}
-tuning: {trials: 20, folds: 3, metric: brier, prune: false}
+  trees: {choices: [0, 200]}
+tuning: {trials: 6, folds: 3, metric: brier, prune: false}

@@ -25,21 +25,19 @@ mainshocks:
   - [122, 150, 24, 46]
 start_from: null
 test_from: '2015-01-01'
-learner: {penalty: 100.0, larger_penalty: 1000.0, trees: 0, max_depth: 3, learning_rate: 0.05,
-  min_child_weight: 50.0}
+learner: {penalty: 69.01651426822026, larger_penalty: 1178.1448719376513, trees: 200,
+  max_depth: 5, learning_rate: 0.04, min_child_weight: 20.0}
 search:
-  penalty: {low: 10.0, high: 3000.0, log: true, choices: null}
+  penalty: {low: 10.0, high: 300.0, log: true, choices: null}
   larger_penalty: {low: 100.0, high: 10000.0, log: true, choices: null}
   trees:
     low: null
     high: null
     log: false
-    choices: [0, 50, 100, 200]
-  max_depth: {low: 2, high: 5, log: false, choices: null}
-  learning_rate: {low: 0.02, high: 0.12, log: true, choices: null}
-  min_child_weight: {low: 10.0, high: 300.0, log: true, choices: null}
-tuning: {trials: 20, folds: 3, grouped: true, metric: brier, prune: false, parallel: 4,
-  max_events: null}
+    choices: [0, 200]
+tuning: {trials: 6, folds: 3, grouped: true, metric: brier, prune: false, parallel: 4,
+  max_events: null, sampler: tpe}
+counted_from: 5.0
 notes: ['The events are from the USGS''s ComCat, which is in the public domain.',
   It learned from reviewed catalogs. In the first hours a live one has fewer events
     and rougher magnitudes.]

@@ -13,6 +13,7 @@ stages:
     deps:
       - conf/experiment/forecast_global.yaml
       - experiments/forecast_global/comcat.csv
+      - src/quakesift/forecasting/outlook/counts
       - src/quakesift/forecasting/outlook/features.py
       - src/quakesift/forecasting/outlook/learned.py
       - src/quakesift/forecasting/outlook/measurements.py
@@ -25,6 +26,8 @@ stages:
       - src/quakesift/workflows/forecast.py
     outs:
       - src/quakesift/assets/forecast_global.json: {cache: false, persist: true}
+      - experiments/forecast_global/choices.csv: {cache: false}
+      - experiments/forecast_global/counts.csv: {cache: false}
       - experiments/forecast_global/config.yaml: {cache: false}
       - experiments/forecast_global/reliability.csv: {cache: false}
       - experiments/forecast_global/scores.csv: {cache: false}

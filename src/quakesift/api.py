@@ -97,24 +97,62 @@ def forecast(
     model: OutlookModel | ForecastModel | str | os.PathLike[str] | None = None,
     as_of: Any = None,
     mc: float | None = None,
+    from_magnitude: float | None = None,
+    cells: Any = None,
+    cell_size: float | None = None,
 ) -> SequenceForecast:
-    """The probability that an event within one unit of `mainshock`, or a larger one, is to come.
+    """Forecast the aftershocks of a mainshock: how many, where, and whether a strong one.
 
-    `mainshock` is an ID or a UTC time. `model` is "global" (the default), "reasenberg-jones",
-    "california" (Gentili & Di Giovambattista 2022), a JSON file or models:/NAME@ALIAS. Events after
-    `as_of`, by default the catalog's last, are ignored. `mc` replaces the estimated completeness.
-    It is a research forecast, not a warning.
+    It is a research forecast, not an official warning. For a whole region, see `EtasFit.forecast`.
 
-    >>> result = forecast(catalog, "2019-07-04T17:33:49", as_of="2019-07-05")
-    >>> result.outlook  # size, period, probability, usual; not from a NESTORE model
-    >>> result.horizons  # days, p_a, verdict, status
+    Parameters
+    ----------
+    catalog : DataFrame or path
+        At best all magnitudes within 250 km, from 20 years before. The sequence alone will do.
+    mainshock : str or time
+        Its ID, or its UTC time to the second or minute.
+    model : str or path, optional
+        "global" (the default), "reasenberg-jones", "california", a JSON file or
+        models:/NAME@ALIAS.
+    as_of : time, optional
+        Later events are ignored. By default it is the catalog's last event.
+    mc : float, optional
+        Replaces the estimated completeness.
+    from_magnitude : float, optional
+        The least magnitude on the map, which is 5 by default.
+    cells : DataFrame or path, optional
+        The `longitude` and `latitude` of the map's cell centres. By default they fill the circle.
+    cell_size : float, optional
+        In degrees.
+
+    Returns
+    -------
+    SequenceForecast
+        `counts` has the number of aftershocks by period and magnitude, with its 95% range, and
+        `grid` the next week's in each cell. `outlook` has the probability of an event within one
+        unit of the mainshock, and of a larger one. `horizons` has P(A), the first of those over
+        the whole sequence. A NESTORE model, such as "california", gives only `horizons`.
+
+    References
+    ----------
+    Reasenberg & Jones (1989); Page et al. (2016); Gentili & Di Giovambattista (2022).
+
+    Examples
+    --------
+    >>> import quakesift
+    >>> catalog = quakesift.read_catalog(quakesift.sample_path())
+    >>> result = quakesift.forecast(catalog, "2019-07-04T17:33:49", as_of="2019-07-05")
+    >>> result.counts.query("days == 7")["min_magnitude"].tolist()
+    [4.0, 5.0, 6.0, 7.0]
+    >>> result.outlook["period"].unique().tolist()
+    ['day', 'week', 'month', 'window']
     """
     from quakesift.forecasting.loading import load_model
     from quakesift.forecasting.run import run_model
 
     if model is None or isinstance(model, str | os.PathLike):
         model = load_model(forecast_source(model), None if model is None else str(model))
-    return run_model(catalog, mainshock, model, as_of, mc)
+    return run_model(catalog, mainshock, model, as_of, mc, from_magnitude, cells, cell_size)
 
 
 def forecast_source(model: str | os.PathLike[str] | None) -> str | Path:

@@ -30,6 +30,13 @@ def test_it_learned_nothing_from_2015_on_and_its_card_holds_the_published_scores
     assert own.to_dict() == pytest.approx(published()["brier"][own.index].to_dict(), abs=1e-4)
 
 
+def test_its_published_scores_meet_the_manuals_claims():
+    assert published()["brier"]["learned"] <= 0.185
+    assert published()["calibration_error"]["learned"] < 0.05
+    counts = pd.read_csv(SCORES.with_name("counts.csv")).query("method == 'learned'")
+    assert counts["in_range"].min() >= 0.92
+
+
 @pytest.mark.slow
 def test_its_published_scores_hold_and_it_beats_even_an_n2_fitted_to_the_test_years(reference_data):
     catalog = read_catalog(reference_data / "catalogs" / "global_comcat_1800_2025.csv.gz")

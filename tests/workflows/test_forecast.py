@@ -49,11 +49,12 @@ def test_nothing_from_the_test_years_reaches_the_model(store):
     catalog = busy_region(260)
     later = (catalog["time"] >= "2036-01-01") & (catalog["magnitude"] == 5.0)
     options = ["start_from=null", "test_from=2036-01-01", "tuning.trials=2", "learner.trees=5"]
+    options.append("tuning.folds=2")
     models, scores = [], []
     for table in (catalog, catalog[~later]):
         table.to_csv("made.csv", index=False)
         scores.append(launch([*REGIONAL, *options, "output=model.json"]).metrics["brier"])
-        models.append(load_model("model.json").forecaster)
+        models.append(((model := load_model("model.json")).forecaster, model.counts))
     assert models[0] == models[1] and scores[0] != scores[1]
 
 

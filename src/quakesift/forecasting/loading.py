@@ -4,10 +4,12 @@ from __future__ import annotations
 
 import json
 import os
+from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 from quakesift.errors import InputError
+from quakesift.forecasting.outlook.counts.model import CountModel
 from quakesift.forecasting.outlook.model import FORMAT, OutlookModel
 from quakesift.forecasting.outlook.updating import Updating
 
@@ -39,6 +41,14 @@ def is_name(source: object) -> bool:
     )
 
 
+def with_counts(model: OutlookModel) -> OutlookModel:
+    """A learned model without counts takes the packaged ones, which follow its probabilities."""
+    if model.counts is not None or isinstance(model.forecaster, Updating):
+        return model
+    saved = json.loads(FILES[DEFAULT].read_text(encoding="utf-8"))
+    return replace(model, counts=CountModel.from_dict(saved["counts"]))
+
+
 def load_model(
     source: str | os.PathLike[str], name: str | None = None
 ) -> OutlookModel | ForecastModel:
@@ -50,7 +60,7 @@ def load_model(
     try:
         saved = json.loads(path.read_text(encoding="utf-8-sig"))
         if isinstance(saved, dict) and saved.get("format") == FORMAT:
-            return OutlookModel.from_dict(saved)
+            return with_counts(OutlookModel.from_dict(saved))
     except OSError as error:
         raise InputError(
             f"Cannot read the model {name}: {error.strerror}. "

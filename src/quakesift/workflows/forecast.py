@@ -1,7 +1,6 @@
 """Learn to forecast strong aftershocks from a catalog, and score the model beside its rivals."""
 
-from dataclasses import dataclass, field, replace
-from functools import partial
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
@@ -14,17 +13,18 @@ from quakesift.catalog.sample import sample_path
 from quakesift.errors import InputError, require
 from quakesift.files import check_output
 from quakesift.forecasting.loading import load_model
-from quakesift.forecasting.outlook.features import to_features
 from quakesift.forecasting.outlook.learned import Hazard, Learned
 from quakesift.forecasting.outlook.model import OutlookModel
 from quakesift.forecasting.outlook.training.card import headline_scores, make_card, scope_of
-from quakesift.forecasting.outlook.training.comparison import Comparison, Predict, compare
-from quakesift.forecasting.outlook.training.examples import Mainshocks, make_examples
-from quakesift.forecasting.outlook.training.fitting import Learner, fit_hazard
-from quakesift.forecasting.outlook.training.folds import Split, forward_folds, train
+from quakesift.forecasting.outlook.training.choosing import counts_as_rivals, predictor, train
+from quakesift.forecasting.outlook.training.comparison import HEADLINE, Comparison, Predict, compare
+from quakesift.forecasting.outlook.training.count_scores import compare_counts
+from quakesift.forecasting.outlook.training.counts import fit_counts
+from quakesift.forecasting.outlook.training.examples import HEADLINE_DAYS, Mainshocks, make_examples
+from quakesift.forecasting.outlook.training.fitting import Learner
+from quakesift.forecasting.outlook.training.folds import Split, forward_folds
 from quakesift.io.frame import parse_time, row_status
 from quakesift.io.selection import Selection
-from quakesift.numerics.arrays import Floats
 from quakesift.platform.config.schema import RunConfig, check_file, check_name
 from quakesift.platform.models import nestore_serving
 from quakesift.platform.models.registry import fetch_model, log_model_file
@@ -44,6 +44,7 @@ class Config(RunConfig):
 
     With `test_from`, the model learns from windows that ended before then and is scored on later
     mainshocks. Without, it learns from all, and the scores are those of the tuning folds.
+    Counts are scored from `counted_from`, or else from the first whole magnitude above Mc.
     `notes` are stored with the model, and shown with its forecasts.
     """
 
@@ -56,6 +57,7 @@ class Config(RunConfig):
     learner: Learner = field(default_factory=Learner)
     search: dict[str, Dimension] = field(default_factory=dict)
     tuning: Tuning = field(default_factory=lambda: Tuning(folds=3, metric="brier"))
+    counted_from: float | None = None
     notes: tuple[str, ...] = ()
     register: str | None = None
     output: str | None = None
@@ -91,17 +93,36 @@ def run(config: Config, run: Run) -> None:
 
     begin = start.hazard if start else None
     learner = tune_learner(run, folds, config.learner, begin, config.search, config.tuning)
-    run.note("Training and calibrating.")
-    learned, calibration, hazards = train(split.training, folds, learner, config.seed, start)
+    run.note("Training.")
+    learned, learner, calibration, hazards, leads = train(
+        split.training, folds, learner, config.seed, start
+    )
+    if origin is not None and origin.counts is not None:
+        counts, by_fold = origin.counts, [origin.counts] * len(folds)
+    else:
+        counts = fit_counts(events, split.training, config.seed)
+        by_fold, rivals = counts_as_rivals(events, folds, hazards, config.seed)
+        leads |= rivals
+    rows = [
+        {"addition": name, **lead._asdict(), "is_clear": lead.is_clear}
+        for name, lead in leads.items()
+    ]
+    run.log_table("choices", pd.DataFrame(rows))
 
     run.note("Scoring it beside its rivals.")
     if config.test_from is None:
-        tested_on, held_out = "the tuning folds", list(zip(folds, hazards, strict=True))
+        tested_on, held_out = "the tuning folds", list(zip(folds, hazards, by_fold, strict=True))
     else:
-        tested_on, held_out = f"mainshocks from {config.test_from}", [(split, learned.hazard)]
-    trials = [(part, _models(part, hazard, learner, begin)) for part, hazard in held_out]
+        tested_on, held_out = (
+            f"mainshocks from {config.test_from}",
+            [(split, learned.hazard, counts)],
+        )
+    trials = [(part, _models(hazard, begin)) for part, hazard, _ in held_out]
     comparison = compare(events, trials, from_magnitude, config.seed)
     _log_scores(run, comparison, tested_on)
+    _log_counts(
+        run, compare_counts(events, held_out, from_magnitude, config.counted_from, config.seed)
+    )
 
     card = make_card(split.training, config.mainshocks, learner, calibration, comparison, tested_on)
     source = Path(config.catalog or sample_path()).name
@@ -114,6 +135,7 @@ def run(config: Config, run: Run) -> None:
         region or _covered(events),
         config.notes + (() if origin is None else (f"It started from {origin.description}.",)),
         card,
+        counts,
     )
     model.save(file := run.path("model.json"))
     loader = nestore_serving.LOADER, nestore_serving.SIGNATURE
@@ -150,20 +172,20 @@ def _covered(events: Events) -> Region | None:
     return None if is_global else Region.around(events.latitude, events.longitude)
 
 
-def _models(
-    split: Split, hazard: Hazard, learner: Learner, start: Hazard | None
-) -> dict[str, Predict]:
-    """The model; the same without its trees; and the model that it started from."""
-    hazards = {"learned": hazard}
-    if learner.trees:
-        hazards["logistic"] = fit_hazard(split.steps, replace(learner, trees=0), 0, start)
-    if start is not None:
-        hazards["start"] = start
-    return {name: partial(_predict, each) for name, each in hazards.items()}
+def _models(hazard: Hazard, start: Hazard | None) -> dict[str, Predict]:
+    """The model, and the one that it started from."""
+    return {"learned": predictor(hazard)} | ({"start": predictor(start)} if start else {})
 
 
-def _predict(hazard: Hazard, examples: pd.DataFrame) -> Floats:
-    return hazard.chances(to_features(examples))
+def _log_counts(run: Run, scores: pd.DataFrame) -> None:
+    run.log_table("counts", scores)
+    week = scores[(scores["group"] == HEADLINE) & (scores["age_days"] == HEADLINE_DAYS)]
+    week = week[week["days"] == 7].drop(columns=["group", "age_days", "days"])
+    for method, row in week.set_index("method").iterrows():
+        prefix = "counts/" if method == "learned" else f"{method}/counts/"
+        run.log_metrics(row.to_dict(), prefix=prefix)
+    run.say("The next week's count at 12 h, with its 95% range:")
+    run.say(text_table(week.round(3)))
 
 
 def _log_scores(run: Run, comparison: Comparison, tested_on: str) -> None:

@@ -34,7 +34,7 @@ def first_rule(saved):
 @pytest.mark.parametrize(
     ("spoil", "message"),
     [
-        (lambda saved: saved.update(version=2), "Upgrade quakesift"),
+        (lambda saved: saved.update(version=3), "Upgrade quakesift"),
         (lambda saved: saved.update(format="other"), "not a forecast model"),
         (lambda saved: saved.update(method="oracle"), "Unknown method"),
         (lambda saved: saved.pop("parameters"), "lacks 'parameters'"),

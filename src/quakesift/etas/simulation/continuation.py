@@ -21,6 +21,7 @@ from quakesift.numerics.arrays import Floats, Ints
 class Direct(NamedTuple):
     """Direct aftershocks of known events. `days` count from the forecast's start, and their
     magnitudes start from `floor`. Those that would lie beyond the Earth have NaN in `xyz`.
+    `distance_km` is the shorter half-axis of the zone's ellipse that passes through each.
     """
 
     days: Floats
@@ -93,7 +94,7 @@ class Continuation:
         xyz = displace(sources.events.xyz[source], *(offset + sources.centre[source]).T)
         time_us = self.start_us + (days * MICROSECONDS_PER_DAY).astype(np.int64)
         floor = self.cascade.magnitudes.floor(self._hiding.level(source, time_us))
-        return Direct(days, xyz, np.hypot(*offset.T), floor)
+        return Direct(days, xyz, _across_km(sources.root[source], offset), floor)
 
     def layers_below(self, layer: Ints, quantile: Floats) -> Ints:
         """The layer of an aftershock, given that of its parent."""
@@ -177,3 +178,10 @@ class Continuation:
         b = self.cascade.b[catalog % MEMBERS]
         magnitude = self.cascade.magnitudes.quantile(rng.random(len(days)), floor, b)
         return Simulated(catalog, days, xyz, magnitude, layer)
+
+
+def _across_km(root: Floats, offset: Floats) -> Floats:
+    a, b, c = root[:, 0, 0], root[:, 1, 0], root[:, 1, 1]
+    along = offset[:, 0] / a
+    shorter = 2 * a * c / (np.hypot(a + c, b) + np.hypot(a - c, b))
+    return np.hypot(along, (offset[:, 1] - b * along) / c) * shorter

@@ -20,7 +20,8 @@ from quakesift.numerics.arrays import Floats
 from quakesift.settings import build_settings
 
 FORMAT = "quakesift-forecast-model"
-VERSION = 1
+# Version 2 lets the width of Reasenberg and Jones's prior be null. Other models stay version 1.
+VERSION = 2
 PUBLISHED_PATH = Path(__file__).with_name("california.json")
 
 
@@ -58,7 +59,7 @@ class ForecastModel:
     def save(self, path: str | os.PathLike[str]) -> None:
         saved = {
             "format": FORMAT,
-            "version": VERSION,
+            "version": VERSION if isinstance(self.forecaster, ReasenbergJones) else 1,
             "method": self.method,
             "description": self.description,
             "notes": self.notes,

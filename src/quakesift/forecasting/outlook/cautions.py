@@ -3,11 +3,14 @@
 from typing import NamedTuple
 
 from quakesift.catalog.events import MICROSECONDS_PER_DAY
+from quakesift.errors import require
 from quakesift.forecasting.core.cluster import STRONG_TENTHS
 from quakesift.forecasting.core.state import ForecastState, catalog_ends_early, describe_gap
+from quakesift.forecasting.outlook.counts.area import shares_in
 from quakesift.forecasting.outlook.learned import Learned
 from quakesift.forecasting.outlook.model import OutlookModel
 from quakesift.forecasting.outlook.sequence import Sequence
+from quakesift.hazard.grid import Grid
 
 # This far outside its training, a model abstains.
 _FAR_MAGNITUDE, _FAR_DEPTH_KM = 1.0, 30.0
@@ -35,6 +38,18 @@ def cautions(state: ForecastState, sequence: Sequence, model: OutlookModel) -> l
         _out_of_date(state),
     ]
     return [caution for caution in found if caution]
+
+
+def cells_cautions(grid: Grid, sequence: Sequence) -> list[Caution]:
+    """For the user's own cells, which must reach the circle and should cover it."""
+    covered = shares_in(grid, sequence, 0.0).sum()
+    circle = f"the circle of {sequence.radius_km:.1f} km round the mainshock"
+    require(
+        covered > 0,
+        f"None of the cells reaches {circle}. Give cells that do, or leave out --cells.",
+    )
+    message = f"The cells cover only part of {circle}, so the map holds less than the counts."
+    return [Caution(message)] if covered < 0.99 else []
 
 
 def _outside(message: str, is_far: bool) -> Caution:

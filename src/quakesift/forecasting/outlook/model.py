@@ -8,16 +8,19 @@ from typing import Any, ClassVar, Protocol
 import pandas as pd
 
 from quakesift.catalog.region import Region, as_region
-from quakesift.errors import require, unknown
+from quakesift.errors import InputError, require, unknown
 from quakesift.files import write_json
 from quakesift.forecasting.core.settings import NestoreSettings
+from quakesift.forecasting.outlook.counts.mixture import Mixture
+from quakesift.forecasting.outlook.counts.model import CountModel
 from quakesift.forecasting.outlook.learned import Learned
 from quakesift.forecasting.outlook.odds import check_numbers
 from quakesift.forecasting.outlook.updating import Updating
 from quakesift.numerics.arrays import Floats
 
 FORMAT = "quakesift-outlook-model"
-VERSION = 1
+# Version 2 adds `counts`, and lets the width of Reasenberg and Jones's prior be null.
+VERSION = 2
 
 
 class Forecaster(Protocol):
@@ -55,7 +58,10 @@ class Scope:
 
 @dataclass(frozen=True)
 class OutlookModel:
-    """`region` of None is the globe. `card` says how it was made, and is only for reading."""
+    """`region` of None is the globe. `card` says how it was made, and is only for reading.
+
+    A learned model needs `counts` to give counts. Reasenberg and Jones's has its own.
+    """
 
     method: str
     description: str
@@ -64,6 +70,17 @@ class OutlookModel:
     region: Region | None = None
     notes: tuple[str, ...] = ()
     card: dict[str, Any] = field(default_factory=dict)
+    counts: CountModel | None = None
+
+    def mixture(self, measured: pd.DataFrame, magnitude: Floats) -> Mixture:
+        """The counts by row, magnitude and period, in agreement with the probabilities."""
+        if isinstance(self.forecaster, Updating):
+            return self.forecaster.mixture(measured, magnitude)
+        if self.counts is None:
+            raise InputError(
+                "This model has no counts. Load it with load_model, or train it again."
+            )
+        return self.counts.agreeing(measured, magnitude, self.forecaster.chances(measured))
 
     @property
     def settings(self) -> NestoreSettings:
@@ -81,6 +98,7 @@ class OutlookModel:
             "scope": self.scope and asdict(self.scope),
             "region": self.region and self.region.vertices,
             "parameters": asdict(self.forecaster),
+            "counts": self.counts and asdict(self.counts),
         }
         write_json(path, saved)
 
@@ -101,4 +119,5 @@ class OutlookModel:
             None if saved["region"] is None else as_region(list(saved["region"])),
             tuple(map(str, saved["notes"])),
             dict(saved["card"]),
+            None if saved.get("counts") is None else CountModel.from_dict(saved["counts"]),
         )

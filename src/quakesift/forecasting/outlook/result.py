@@ -1,7 +1,7 @@
 """A forecast with its outlook: each size and period from now, the usual rate, and the drivers."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
 
@@ -10,30 +10,54 @@ import pandas as pd
 
 from quakesift.catalog.events import MICROSECONDS_PER_DAY, format_time
 from quakesift.forecasting.core.cluster import HORIZONS_DAYS
+from quakesift.forecasting.core.counts import (
+    Rows,
+    aligned,
+    count_rows,
+    describe_peak,
+    explain_range,
+    text_map,
+)
 from quakesift.forecasting.core.mainshock import describe_event
 from quakesift.forecasting.core.result import DISCLAIMER, HEADER, SequenceForecast, records
 from quakesift.forecasting.nestore.features import NAMES, compute_features
+from quakesift.forecasting.outlook.counts.area import shares_in
+from quakesift.forecasting.outlook.counts.mixture import Mixture
+from quakesift.forecasting.outlook.counts.table import count_table, whole_magnitudes
 from quakesift.forecasting.outlook.features import YOUNGEST_DAYS
 from quakesift.forecasting.outlook.measurements import measure
 from quakesift.forecasting.outlook.model import OutlookModel
-from quakesift.forecasting.outlook.periods import PERIODS, QUESTIONS, SIZES, period_ends
+from quakesift.forecasting.outlook.periods import (
+    PERIOD_DAYS,
+    PERIODS,
+    QUESTIONS,
+    SIZES,
+    period_ends,
+)
 from quakesift.forecasting.outlook.sequence import Sequence
 from quakesift.forecasting.outlook.wording import DRIVER_NAMES, duration, evidence, percent, times
+from quakesift.hazard.grid import Grid
+from quakesift.io.writing.grids import csep_magnitude_edges
 from quakesift.numerics.arrays import Floats
 
-Rows = list[tuple[str, ...]]
 _COURSE_POINTS = 120
+_LEGEND = "North is up, and each lighter shade has a third of the rate."
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Outlook(SequenceForecast):
-    """Read `outlook` and `drivers` beside what every forecast has. `abstention` is why there is
-    no probability, or None.
+    """Read `counts`, `grid`, `outlook` and `drivers` beside what every forecast has.
+
+    `abstention` is why there is no probability, or None. The map is of `cells`, for the next
+    `days` and from `from_magnitude` up.
     """
 
     model: OutlookModel
     sequence: Sequence
     abstention: str | None
+    cells: Grid
+    from_magnitude: float
+    days: float = field(default=7.0, init=False)
 
     @property
     def age_days(self) -> float:
@@ -77,6 +101,55 @@ class Outlook(SequenceForecast):
         if self.abstention:
             table["usual"] = np.nan
         return table
+
+    def _mixture(self, magnitude: Floats) -> Mixture:
+        return self.model.mixture(self._now, magnitude[None])
+
+    def _expected(self, magnitude: Floats) -> Floats:
+        """In the map's period."""
+        return (
+            self._mixture(magnitude).expected[0, :, : PERIOD_DAYS.index(self.days) + 1].max(axis=1)
+        )
+
+    @cached_property
+    def counts(self) -> pd.DataFrame:
+        """In the circle, for the next 1, 7 and 30 `days` and from each whole `min_magnitude` up:
+        the `probability` of any, the `expected` number, and its `median` and 95% range.
+        """
+        magnitude = whole_magnitudes(self.cluster.mm_tenths, self.sequence.mc(self.age_days))
+        table = count_table(self._mixture(magnitude), magnitude)
+        return table[:0] if self.abstention else table
+
+    @cached_property
+    def _shares(self) -> Floats:
+        return shares_in(self.cells, self.sequence, self.age_days)
+
+    @cached_property
+    def grid(self) -> pd.DataFrame:
+        """Each cell's `longitude`, `latitude`, and `expected` number inside the circle."""
+        table = self.cells.table(
+            expected=self._shares * self._expected(np.array([self.from_magnitude]))
+        )
+        return table[:0] if self.abstention else table
+
+    @property
+    def magnitude_bins(self) -> tuple[Floats, Floats]:
+        """The edges of CSEP's bins, and each bin's share of the events."""
+        edges = csep_magnitude_edges(self.from_magnitude)
+        from_edge = np.append(self._expected(edges[:-1]), 0)
+        return edges, -np.diff(from_edge) / from_edge[0]
+
+    @property
+    def explanation(self) -> str:
+        return explain_range(self.counts[self.counts["days"] == self.days])
+
+    @property
+    def where(self) -> str:
+        return describe_peak(self.cells, self._shares)
+
+    @property
+    def circle(self) -> str:
+        return f"within {self.cluster.radius_km:.1f} km of the epicentre"
 
     @cached_property
     def drivers(self) -> pd.DataFrame:
@@ -164,7 +237,17 @@ class Outlook(SequenceForecast):
             own = (self.drivers["size"] == row["size"]) & (self.drivers["period"] == row["period"])
             row["drivers"] = records(self.drivers.loc[own, ["driver", "factor", "evidence"]])
         added = {"outlook": outlook, "mc": self.mc, "abstention": self.abstention}
-        return super().to_dict() | added
+        counts = {
+            "counts": records(self.counts),
+            "explanation": None if self.abstention else self.explanation,
+            "map": {
+                "days": self.days,
+                "min_magnitude": self.from_magnitude,
+                "cell_size": self.cells.width_degrees,
+                "grid": records(self.grid),
+            },
+        }
+        return super().to_dict() | added | counts
 
     def __repr__(self) -> str:
         parts = [
@@ -175,17 +258,14 @@ class Outlook(SequenceForecast):
         if self.abstention:
             parts.append(self.abstention)
         else:
-            parts += [self.scope, _aligned(self.outlook_rows())]
+            parts += [self.scope, aligned(self.outlook_rows())]
+            parts += [f"Number of earthquakes {self.circle}:", aligned(count_rows(self.counts))]
+            parts += [self.explanation, f"{self.where} {_LEGEND}"]
+            parts.append(text_map(self.cells, self._shares))
             parts += [
                 f"What drove the odds of M {self.target_magnitude:.1f} or more:",
-                _aligned(self.driver_rows()),
+                aligned(self.driver_rows()),
             ]
             if rows := self.rows():
-                parts += [self.question, _aligned([(*HEADER[:3], "Count"), *rows])]
+                parts += [self.question, aligned([(*HEADER[:3], "Count"), *rows])]
         return "\n\n".join([*parts, f"{self.state}\n{DISCLAIMER}"])
-
-
-def _aligned(rows: Iterable[tuple[str, ...]]) -> str:
-    rows = list(rows)
-    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
-    return "\n".join("  ".join(map(str.ljust, row, widths)).rstrip() for row in rows)

@@ -2,7 +2,10 @@
 
 from collections.abc import Mapping
 
+from quakesift.forecasting.core.counts import percent
 from quakesift.forecasting.outlook.measurements import MONTH_DAYS
+
+__all__ = ["DRIVER_NAMES", "duration", "evidence", "percent", "times"]
 
 DRIVER_NAMES = {
     "aftershocks": "Aftershocks so far",
@@ -11,13 +14,6 @@ DRIVER_NAMES = {
     "precedents": "Earlier sequences",
     "depth": "Depth",
 }
-
-
-def percent(chance: float) -> str:
-    """Never more exact than a forecast can be, and never 0% or 100%."""
-    if chance != chance:
-        return "-"
-    return "<0.1%" if chance < 0.001 else f"{chance:.1%}" if chance < 0.0995 else f"{chance:.0%}"
 
 
 def times(factor: float) -> str:

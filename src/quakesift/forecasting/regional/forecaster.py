@@ -27,7 +27,7 @@ from quakesift.numerics.arrays import Floats
 from quakesift.progress import progress
 from quakesift.settings import check_seed
 
-_POINTS = 60_000
+_POINTS = 400_000
 _BLUR = 1 / 6  # Of a point's distance from its source.
 _EVEN_SHARE = 1e-3  # Of the background, spread by area so that no cell is zero.
 # Multiples of these fill a cube evenly: the powers of 1/φ, where φ⁵ = φ + 1 (Roberts 2018).
@@ -160,10 +160,13 @@ class Forecaster:
         )
         return mean.by_cell.sum() * np.array(totals) / least
 
-    def mean(self, ahead: Continuation) -> Mean:
-        """The background, the direct aftershocks of known events, and the descendants of both."""
+    def mean(self, ahead: Continuation, points: int = _POINTS) -> Mean:
+        """The background, the direct aftershocks of known events, and the descendants of both.
+
+        The direct aftershocks are summed over `points` evenly chosen ones.
+        """
         mesh, (background, following, inside, by_level) = self._mesh, self._steady
-        source, weight, quantiles = _even_sample(ahead.expected)
+        source, weight, quantiles = _even_sample(ahead.expected, points)
         direct = ahead.direct(source, quantiles[:3])
         layer = ahead.layers_below(ahead.sources.layer[source], quantiles[3])
         later = weight * self.cascade.descendants(
@@ -239,16 +242,16 @@ class Forecaster:
         return events.take(np.lexsort([events.days, events.catalog]))
 
 
-def _even_sample(expected: Floats) -> tuple[np.ndarray, Floats, Floats]:
+def _even_sample(expected: Floats, count: int) -> tuple[np.ndarray, Floats, Floats]:
     """Sources, weights and four rows of quantiles that stand for the direct aftershocks.
 
     Weak sources and long distances get more than their share of the points, at a lower weight.
     """
     if not expected.sum() > 0:
         return np.empty(0, np.int64), np.empty(0), np.empty((4, 0))
-    points = np.sqrt(expected) * (_POINTS / np.sqrt(expected).sum())
-    source = np.searchsorted(np.cumsum(points)[:-1], np.arange(_POINTS) + 0.5)
-    quantiles = (_STRIDES[:, None] * np.arange(_POINTS) + 0.5) % 1
+    points = np.sqrt(expected) * (count / np.sqrt(expected).sum())
+    source = np.searchsorted(np.cumsum(points)[:-1], np.arange(count) + 0.5)
+    quantiles = (_STRIDES[:, None] * np.arange(count) + 0.5) % 1
     weight = expected[source] / points[source] * 2 * quantiles[1]
     quantiles[1] = 1 - quantiles[1] ** 2
     return source, weight * (expected.sum() / weight.sum()), quantiles

@@ -17,6 +17,8 @@ from quakesift.numerics.arrays import Floats, Ints
 from quakesift.progress import progress
 
 _RESAMPLES = 2000
+# Fewer than for one forecast, since noise in the faintest cells hardly moves a score.
+_POINTS = 60_000
 
 
 @dataclass(frozen=True, eq=False)
@@ -56,7 +58,7 @@ def replay(
     rows, tested = [], set(tested_us)
     for day_us in progress(sorted(days_us.tolist()), "Replaying"):
         ahead = forecaster.after(day_us - 1)
-        mean, observed = forecaster.mean(ahead), targets.on(day_us)
+        mean, observed = forecaster.mean(ahead, _POINTS), targets.on(day_us)
         from_edge = np.append(forecaster.expected(mean, targets.edges[:-1]), 0)
         row = {
             "expected": mean.by_cell.sum(),

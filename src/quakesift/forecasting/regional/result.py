@@ -148,6 +148,10 @@ class RegionalForecast:
         )
 
     @property
+    def explanation(self) -> str:
+        return explain_range(self.counts)
+
+    @property
     def where(self) -> str:
         return describe_peak(self.cells, self.mean.by_cell)
 
@@ -161,7 +165,7 @@ class RegionalForecast:
             "days": self.days,
             "from_magnitude": self.from_magnitude,
             "counts": records(self.counts),
-            "explanation": explain_range(self.counts),
+            "explanation": self.explanation,
             "n_cells": len(self.cells),
             "bounds": list(self.cells.bounds),
             "n_catalogs": self.n_catalogs,
@@ -179,7 +183,7 @@ class RegionalForecast:
 
     def __repr__(self) -> str:
         head = f"Period  {self.period}\nArea    {self.area}\nModel   {self.method}"
-        words = f"{explain_range(self.counts)}\n{self.where}"
+        words = f"{self.explanation}\n{self.where}"
         return "\n\n".join([head, aligned(count_rows(self.counts)), words, DISCLAIMER])
 
 

@@ -1,5 +1,7 @@
 """A region's forecast from a catalog, with a given fit or with one of its own."""
 
+from __future__ import annotations
+
 import time
 from typing import Any
 

@@ -20,6 +20,7 @@ from quakesift.io.reading import read_catalog
 # What stored models call this module, in every release.
 LOADER = "quakesift.workflows.nestore_serving"
 _PARAMS = ("mainshock", "as_of", "mc", "table")
+_TABLES = ("horizons", "outlook", "counts", "grid")
 SIGNATURE = ModelSignature(
     outputs=Schema(
         [
@@ -39,7 +40,7 @@ class _Forecaster:
         self._model = model
 
     def predict(self, catalog: Any, params: dict[str, Any] | None = None) -> pd.DataFrame:
-        """The horizons, or the outlook. Warnings are a column, since a server shows no others."""
+        """One of the forecast's tables. Warnings are a column, since a server shows no others."""
         mainshock, as_of, mc, table = ((params or {}).get(name) or None for name in _PARAMS)
         try:
             # A path in a request would name a file of the server's.
@@ -48,7 +49,7 @@ class _Forecaster:
             if not set(REQUIRED) <= set(catalog):
                 catalog = read_catalog(catalog)
             result = run_model(catalog, mainshock, self._model, as_of, mc)
-            tables = ("horizons", "outlook") if isinstance(result, Outlook) else ("horizons",)
+            tables = _TABLES if isinstance(result, Outlook) else _TABLES[:1]
             if table not in (None, *tables):
                 raise unknown("table", table, tables)
         except InputError as error:

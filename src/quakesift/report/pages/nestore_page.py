@@ -10,6 +10,7 @@ from quakesift.forecasting.core.mainshock import describe_event
 from quakesift.forecasting.core.result import DISCLAIMER, HEADER, SequenceForecast
 from quakesift.forecasting.nestore.features import FEATURES
 from quakesift.forecasting.outlook.result import Outlook
+from quakesift.report.pages.counts_page import count_blocks
 from quakesift.report.pages.outlook_sections import REFERENCES, outlook_blocks, record_blocks
 from quakesift.report.pages.page import (
     Block,
@@ -54,6 +55,7 @@ def write_forecast_page(
     if isinstance(forecast, Outlook):
         sections = [
             Section("Forecast", lead + outlook_blocks(forecast)),
+            Section("How many, and where", count_blocks(forecast, forecast.circle)),
             Section(
                 "P(A) at each horizon", [] if forecast.abstention else _horizon_blocks(forecast)
             ),

@@ -3,7 +3,7 @@
 from typing import NamedTuple
 
 import numpy as np
-from scipy.special import betainc
+from scipy.special import betainc, gammainc
 
 from quakesift.numerics.arrays import Floats, Ints
 
@@ -32,7 +32,11 @@ class Mixture(NamedTuple):
         return self._replace(mean=self.mean * np.exp(log_factor)[..., None])
 
     def at_most(self, count: Floats) -> Floats:
-        above = betainc(count[..., None] + 1, self.shape, self.mean / (self.shape + self.mean))
+        above = (
+            gammainc(count[..., None] + 1, self.mean)
+            if np.all(self.shape == POISSON)
+            else betainc(count[..., None] + 1, self.shape, self.mean / (self.shape + self.mean))
+        )
         return 1 - (self.weight * above).sum(axis=-1)
 
     def quantile(self, share: float) -> Ints:

@@ -53,7 +53,7 @@ class CountModel:
     def mixture(self, measured: pd.DataFrame, magnitude: Floats) -> Mixture:
         """By row, magnitude and period. `magnitude` has a row of thresholds for each row."""
         offset, inputs = count_inputs(measured, magnitude)
-        held = {name: np.clip(inputs[name], *self.ranges[name]) for name in INPUTS}
+        held = {name: np.clip(inputs[name], low, high) for name, (low, high) in self.ranges.items()}
         held["constant"] = np.ones(offset.shape)
 
         def summed(weights: dict[str, float]) -> Floats:

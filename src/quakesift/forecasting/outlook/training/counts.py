@@ -1,6 +1,4 @@
-"""Fitting the forecast of counts by maximum likelihood, and scoring it."""
-
-from collections.abc import Mapping
+"""Fitting the forecast of counts by maximum likelihood."""
 
 import numpy as np
 import pandas as pd
@@ -11,14 +9,11 @@ from quakesift.catalog.events import MICROSECONDS_PER_DAY, Events
 from quakesift.catalog.geometry import chord_km
 from quakesift.catalog.windows import kagan
 from quakesift.forecasting.core.cluster import to_tenths
-from quakesift.forecasting.core.counts import QUANTILES
 from quakesift.forecasting.outlook.counts.inputs import INPUTS, SHAPING, count_inputs
-from quakesift.forecasting.outlook.counts.mixture import Mixture
 from quakesift.forecasting.outlook.counts.model import LOG_SHAPES, TERMS, CountModel
 from quakesift.forecasting.outlook.periods import PERIOD_DAYS
 from quakesift.forecasting.outlook.training.fitting import weights
 from quakesift.forecasting.outlook.training.folds import at_random_ages
-from quakesift.forecasting.outlook.training.scores import resampling
 from quakesift.numerics.arrays import Floats, Ints
 
 # Where each part starts: its log weight, log factor and log shape.
@@ -130,32 +125,3 @@ def _maximize(offset: Floats, inputs: dict[str, Floats], count: Ints) -> CountMo
         ],
         {name: [round(float(v.min()), 4), round(float(v.max()), 4)] for name, v in inputs.items()},
     )
-
-
-def score_counts(
-    tested: pd.DataFrame, count: Ints, forecasts: Mapping[str, Mixture], seed: int
-) -> pd.DataFrame:
-    """A row for each method and period, for one magnitude a row.
-
-    The interval score is the range's width, plus 40 times any distance by which it is missed
-    (Gneiting & Raftery 2007). `behind` is a method's score less the first method's.
-    """
-    count, weight, tables, first = count[:, 0], resampling(tested, seed), [], None
-    for method, mixture in forecasts.items():
-        low, high = (mixture.quantile(share)[:, 0] for share in QUANTILES[::2])
-        missed = np.maximum(low - count, 0) + np.maximum(count - high, 0)
-        score = high - low + missed / QUANTILES[0]
-        first = score if first is None else first
-        behind = np.quantile(weight @ (score - first), QUANTILES[::2], axis=0)
-        columns = {
-            "observed": count,
-            "expected": mixture.expected[:, 0],
-            "in_range": missed == 0,
-            "above_range": count > high,
-            "interval_score": score,
-            "behind": score - first,
-        }
-        means = {name: values.mean(axis=0) for name, values in columns.items()}
-        table = pd.DataFrame({"days": PERIOD_DAYS, "method": method, "n": len(count), **means})
-        tables.append(table.assign(behind_low=behind[0], behind_high=behind[1]))
-    return pd.concat(tables).sort_index(kind="stable").reset_index(drop=True)

@@ -12,12 +12,8 @@ from quakesift.forecasting.outlook.features import to_features
 from quakesift.forecasting.outlook.learned import Hazard, Learned
 from quakesift.forecasting.outlook.training.examples import outcomes
 from quakesift.forecasting.outlook.training.fitting import (
-    Calibration,
-    Learner,
     Steps,
-    fit_hazard,
     weights,
-    with_usual,
 )
 
 # The earliest share of the mainshocks is only ever trained on.
@@ -79,16 +75,3 @@ def forward_folds(
         f"that had ended. {advice}",
     )
     return folds
-
-
-def train(
-    examples: pd.DataFrame, folds: list[Split], learner: Learner, seed: int, start: Learned | None
-) -> tuple[Learned, Calibration, list[Hazard]]:
-    """The model of all the examples, calibrated by those of the folds, which are returned too."""
-    begin = start.hazard if start else None
-    hazards = [fit_hazard(fold.steps, learner, seed, begin) for fold in folds]
-    held_out = [Steps.of(at_random_ages(fold.tested)) for fold in folds]
-    examples = at_random_ages(examples)
-    hazard = fit_hazard(Steps.of(examples), learner, seed, begin)
-    calibration = Calibration.fit(hazard, list(zip(hazards, held_out, strict=True)))
-    return with_usual(calibration.apply(hazard), examples, start), calibration, hazards
