@@ -184,3 +184,12 @@ def test_each_doubt_is_warned_of_with_its_remedy(rows, options, message):
 def test_what_cannot_be_forecast_is_refused(options, message):
     with pytest.raises(InputError, match=message):
         fit_of("classic").forecast(sample(), **QUICK | options)
+
+
+def test_a_catalog_that_thins_out_towards_its_cut_is_fitted_from_higher_up():
+    catalog, rng = sample(), np.random.default_rng(0)
+    thinned = catalog[rng.random(len(catalog)) < 10 ** (0.6 * (catalog["magnitude"] - 4.2))]
+    model = forecast_region(thinned, None, None, ForecastSettings(), LANDERS_AREA).to_dict()[
+        "model"
+    ]
+    assert model["mc"] > 3.5 and model["b"] > 0.75

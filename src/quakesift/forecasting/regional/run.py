@@ -12,7 +12,7 @@ from quakesift.catalog.events import DAYS_PER_YEAR, MICROSECONDS_PER_DAY, Events
 from quakesift.catalog.magnitudes import at_least
 from quakesift.catalog.region import Region
 from quakesift.completeness.estimate import Completeness
-from quakesift.completeness.magnitudes import estimate_mc
+from quakesift.completeness.magnitudes import b_value, estimate_mc
 from quakesift.completeness.usable import usable_events
 from quakesift.errors import require, warn
 from quakesift.etas.fit.full import fit_full
@@ -23,11 +23,13 @@ from quakesift.forecasting.regional.forecaster import Forecaster, ForecastSettin
 from quakesift.forecasting.regional.result import RegionalForecast
 from quakesift.hazard.grid import CellsLike, Grid
 from quakesift.io.frame import as_catalog, parse_time
+from quakesift.numerics.arrays import Floats
 from quakesift.settings import build_settings
 
 _YEAR_US = round(DAYS_PER_YEAR * MICROSECONDS_PER_DAY)
 # A fit of its own takes this many events at most, from the last decades.
 _MOST_EVENTS, _WANTED_YEARS, _MOST_YEARS = 25_000, 20, 50
+_B_STEP, _B_RISE = 0.5, 0.05
 _CELL_SIZES = (0.1, 0.05, 0.2, 0.02, 0.5, 0.01, 1.0, 0.005, 0.002, 0.001)
 _FEWEST_CELLS, _MOST_CELLS = 400, 70_000
 
@@ -92,9 +94,9 @@ def _known(catalog: pd.DataFrame, as_of: Any) -> tuple[Events, int]:
 def fit_recent(known: Events, as_of_us: int, from_magnitude: float, mc: float | None) -> EtasFit:
     """The full form, fitted to the catalog as it has lately been recorded.
 
-    Mc is that of the latest events. It is raised until twenty years make a quick fit, but not
-    above `from_magnitude`. The fit ends with the last event, since a silence after that may only
-    mean that the file is old.
+    Mc is that of the latest events. It is raised until twenty years make a quick fit with a
+    steady b-value, but not above `from_magnitude`. The fit ends with the last event, since a
+    silence after that may only mean that the file is old.
     """
     last_us = int(known.time_us[-1])
     first = int(np.searchsorted(known.time_us, last_us - _MOST_YEARS * _YEAR_US))
@@ -106,8 +108,9 @@ def fit_recent(known: Events, as_of_us: int, from_magnitude: float, mc: float | 
     )
     if mc is None:
         sizes = recent.magnitude[recent.time_us > last_us - _WANTED_YEARS * _YEAR_US]
+        latest = recent.magnitude[recent.time_us > last_us - _YEAR_US]
         mc = estimate_mc(recent.magnitude[-max(len(sizes) // 4, 4 * MIN_TARGETS) :])
-        while mc + 0.1 <= from_magnitude and at_least(sizes, mc).sum() > _MOST_EVENTS:
+        while mc + 0.1 <= from_magnitude + 1e-6 and _is_too_low(mc, sizes, latest):
             mc = round(np.floor(10 * mc + 1e-6) / 10 + 0.1, 1)
         require(
             from_magnitude >= mc - 1e-6,
@@ -121,6 +124,23 @@ def fit_recent(known: Events, as_of_us: int, from_magnitude: float, mc: float | 
         "lower --mc or a longer catalog, or forecast with --mainshock.",
     )
     return fit_full(Request.of(Completeness(recent.take(rows)), mc), FitSettings(form="full"))
+
+
+def _is_too_low(mc: float, sizes: Floats, latest: Floats) -> bool:
+    """Whether it leaves too many events, or a b-value that still rises with Mc.
+
+    A catalog that lacks small events has a low b, which would forecast too many large ones.
+    """
+    own, higher = (sizes[at_least(sizes, least)] for least in (mc, mc + _B_STEP))
+    if len(higher) < 2 * MIN_TARGETS or np.ptp(higher) < _B_STEP:
+        return len(own) > _MOST_EVENTS
+    # A file may end with a year for which only the larger events have been added.
+    excess = latest[at_least(latest, mc)] - mc
+    if len(excess) and excess.mean() > (own.mean() - mc) * (1.15 + 3 / len(excess) ** 0.5):
+        return True
+    above = b_value(higher)
+    rise = above.b - 2 * above.standard_error - b_value(own).b
+    return len(own) > _MOST_EVENTS or rise > _B_RISE
 
 
 def default_grid(region: Region, cell_size: float | None) -> Grid:

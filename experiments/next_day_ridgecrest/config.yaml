@@ -1,0 +1,38 @@
+workflow: next_day
+name: next_day_ridgecrest
+format_version: 1
+seed: 0
+catalog: data/california_1981_2025_m25.csv.gz
+mc: 2.95
+region: data/california_collection_region.csv
+fit_start: '1984-01-01'
+fit_end: '2012-10-01'
+fit: {detection: true, depth: true, productivity: true, ruptures: true, kernel: true,
+  omori_taper_years: null, taper_growth: 0.5, alpha_prior: 1.6, alpha_prior_sd: 0.6,
+  p_prior: 1.13, p_prior_sd: 0.08, gamma_prior: 1.3, gamma_prior_sd: 0.6, lowest_p: 0.9,
+  productivity_prior: 0.7, rupture_prior: 3.0, kernel_prior: 15.0, detection_prior: 3.0,
+  evidence_nats: 4.0, map_gap: 0.07, rounds: 20, sampled_sources: null, bandwidth_neighbors: 10,
+  min_bandwidth_km: 5.0, max_rounds: 40, exact_up_to: 5000, form: full, fading: false}
+saved_fit: null
+start: '2019-07-04'
+end: '2019-07-25'
+cells: data/california_helmstetter.csv.gz
+cell_size: null
+from_magnitude: 3.95
+max_magnitude: null
+spread: 0.35
+n_catalogs: null
+targets: null
+max_depth_km: 30.0
+map: data/california_helmstetter.csv.gz
+map_per_day: 0.1727718
+map_shares: data/next_day_magnitude_shares.csv
+rival_scores: null
+rival: null
+block_days: 3
+tested_days: 100
+test_active_days: true
+input_files: {data/california_1981_2025_m25.csv.gz: 3546122590ed5755120ff2a231de02030078fb4d1be19eae4ab8f83de55abac1,
+  data/california_collection_region.csv: a8134132155de85786bd6d0b28f4bfcc4f811ad9ae8b8774549ce1edabe42ddb,
+  data/california_helmstetter.csv.gz: 3db57c439fdc3e08d5d44014906eabf5255cba45c79bb4b0c1e6b05fa11df5a1,
+  data/next_day_magnitude_shares.csv: 2e8f94ef3bbaf35df8a02c9fb5d21cdda70272039c58bfb2e26df570a25bc186}
