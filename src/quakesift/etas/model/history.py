@@ -137,8 +137,8 @@ def _learn(
                 own_moments[k, column] = moments[chosen[k], column]
         here[0, 0], here[0, 1], here[0, 2] = x, y, z
         asked: Any = days[j : j + 1], here, np.full(1, count), background[j : j + 1], is_event
-        known: Any = own_days, own_cell, own, own_moments, table, in_time, offset, values
-        sweep_rows(0, 1, *asked, *known, out)
+        known: Any = own_days, own_cell, own, own_moments, table, in_time, offset, values, out
+        sweep_rows(0, 1, *asked, *known)
         for row in range(CENTRE_E, PRODUCTIVITY + 1):
             for k in range(count):
                 s[row, chosen[k]] = own[row, k]
