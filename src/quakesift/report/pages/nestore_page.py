@@ -7,9 +7,10 @@ from functools import partial
 
 from quakesift.catalog.events import format_time
 from quakesift.forecasting.core.mainshock import describe_event
+from quakesift.forecasting.core.result import DISCLAIMER, HEADER, SequenceForecast
 from quakesift.forecasting.nestore.features import FEATURES
-from quakesift.forecasting.nestore.result import DISCLAIMER, HEADER, Forecast
 from quakesift.forecasting.outlook.result import Outlook
+from quakesift.report.pages.counts_page import count_blocks
 from quakesift.report.pages.outlook_sections import REFERENCES, outlook_blocks, record_blocks
 from quakesift.report.pages.page import (
     Block,
@@ -33,7 +34,7 @@ _PAPER = (
 
 def write_forecast_page(
     path: str | os.PathLike[str],
-    forecast: Forecast,
+    forecast: SequenceForecast,
     inputs: Sequence[Mapping[str, str]],
     command: str,
 ) -> None:
@@ -54,6 +55,7 @@ def write_forecast_page(
     if isinstance(forecast, Outlook):
         sections = [
             Section("Forecast", lead + outlook_blocks(forecast)),
+            Section("How many, and where", count_blocks(forecast, forecast.circle)),
             Section(
                 "P(A) at each horizon", [] if forecast.abstention else _horizon_blocks(forecast)
             ),
@@ -84,7 +86,7 @@ def write_forecast_page(
     )
 
 
-def _horizon_blocks(forecast: Forecast) -> list[Block]:
+def _horizon_blocks(forecast: SequenceForecast) -> list[Block]:
     has_outlook = isinstance(forecast, Outlook)
     if forecast.features.empty:
         return [] if has_outlook else [Text(forecast.question)]
@@ -106,7 +108,7 @@ def _horizon_blocks(forecast: Forecast) -> list[Block]:
     ]
 
 
-def _feature_blocks(forecast: Forecast) -> list[Block]:
+def _feature_blocks(forecast: SequenceForecast) -> list[Block]:
     """The features that vote; for a model without thresholds, all that were measured."""
     shown = set(forecast.evidence["feature"]) or set(forecast.features.dropna(axis=1, how="all"))
     return [
