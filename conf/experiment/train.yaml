@@ -1,10 +1,10 @@
 # @package _global_
 # Train one estimator on simulated catalogs, test it on unseen ones, and register it.
 defaults:
-  - /etas: small
-  - /features: five
+  - /etas: stable
   - /model: random_forest
   - optional /search: ${model}
+  - /features: five
   - _self_
 workflow: train
 register: ${name}

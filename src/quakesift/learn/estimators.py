@@ -6,7 +6,7 @@ scaling included, from the rows that it is given, and leaves `predictor_`, which
 """
 
 import json
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from typing import Any, Self
 
 import numpy as np
@@ -176,17 +176,21 @@ class XGBoost(Estimator):
         self.subsample, self.colsample_bynode = subsample, colsample_bynode
         self.reg_lambda, self.start_from, self.random_state = reg_lambda, start_from, random_state
 
+    def _start(self, names: list[str]) -> Boosted:
+        """The log-odds that the trees correct."""
+        if self.start_from is not None and self.start_from not in names:
+            raise unknown("start_from column", self.start_from, names)
+        return Boosted.without_trees(np.array([n == self.start_from for n in names], np.float32))
+
     def _learn(self, table: Floats, target: Floats, names: list[str]) -> Predictor:
         import xgboost
 
-        settings = self.get_params()
-        rounds, start_from = settings.pop("n_estimators"), settings.pop("start_from")
-        if start_from is not None and start_from not in names:
-            raise unknown("start_from column", start_from, names)
-        linear = np.array([name == start_from for name in names], np.float32)
+        settings, start = self.get_params(), self._start(names)
+        rounds = settings.pop("n_estimators")
+        settings.pop("start_from", None)
         booster = xgboost.train(
             {**settings, "objective": "binary:logistic", "nthread": thread_count()},
-            xgboost.QuantileDMatrix(table, target, base_margin=table @ linear),
+            xgboost.QuantileDMatrix(table, target, base_margin=start.log_odds(table)),
             rounds,
         )
         scores: dict[str, Any] = booster.get_score(importance_type="total_gain")
@@ -197,7 +201,8 @@ class XGBoost(Estimator):
         ]
         # A leaf keeps its value where a split keeps its threshold.
         keys = "left_children", "right_children", "split_indices", *["split_conditions"] * 2
-        return Boosted(*_join_trees([np.array(t[key]) for key in keys] for t in trees), linear)
+        added = _join_trees([np.array(tree[key]) for key in keys] for tree in trees)
+        return start.followed_by(Forest(*added))
 
 
 class LinearSvc(Estimator):
@@ -321,7 +326,13 @@ ESTIMATORS: dict[str, type[Estimator]] = {
 def make_estimator(name: str, seed: int = 0, **settings: Any) -> Estimator:
     if name not in ESTIMATORS:
         raise unknown("estimator", name, ESTIMATORS)
-    estimator = ESTIMATORS[name]()
+    return with_settings(ESTIMATORS[name](), name, seed, settings)
+
+
+def with_settings(
+    estimator: Estimator, name: str, seed: int, settings: Mapping[str, Any]
+) -> Estimator:
+    """`name` is what an error calls the estimator."""
     for setting in settings:
         if setting not in estimator.get_params():
             raise unknown(f"setting of {name}", setting, estimator.get_params())

@@ -100,8 +100,29 @@ class Boosted(Forest):
         super().check(columns)
         require(self.linear.shape == (columns,), "its arrays do not fit together")
 
+    @classmethod
+    def without_trees(cls, linear: Floats) -> "Boosted":
+        whole, real = np.empty(0, np.int32), np.empty(0, np.float32)
+        return cls(whole, whole.reshape(0, 2), whole, real, real, linear)
+
+    def followed_by(self, trees: Forest) -> "Boosted":
+        """With further trees, whose leaves add to the log-odds too."""
+        shift = np.int32(len(self.value))
+        return Boosted(
+            np.concatenate([self.roots, trees.roots + shift]),
+            np.concatenate([self.children, trees.children + shift]),
+            np.concatenate([self.feature, trees.feature]),
+            np.concatenate([self.threshold, trees.threshold]),
+            np.concatenate([self.value, trees.value]),
+            self.linear,
+        )
+
+    def log_odds(self, table: Floats) -> Floats:
+        linear = np.einsum("ij,j->i", table, self.linear)
+        return self.leaf_sum(table) + linear if len(self.roots) else linear
+
     def predict(self, table: Floats) -> Floats:
-        return logistic(self.leaf_sum(table) + np.einsum("ij,j->i", table, self.linear))
+        return logistic(self.log_odds(table))
 
 
 PREDICTORS: dict[str, type[Predictor]] = {

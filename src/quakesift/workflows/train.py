@@ -11,7 +11,7 @@ from quakesift.learn.external.storing import advice
 from quakesift.learn.features import FeatureSet
 from quakesift.learn.model import Model
 from quakesift.platform.datasets.simulated import SimulatedConfig, simulate
-from quakesift.platform.models.registry import log_model
+from quakesift.platform.models.registry import log_model, with_range
 from quakesift.platform.tracking.run import Run
 from quakesift.platform.training.estimator import (
     ModelConfig,
@@ -32,6 +32,9 @@ class Config(SimulatedConfig):
 
     def __post_init__(self) -> None:
         super().__post_init__()
+        model, features = self.model.matched(self.features)
+        object.__setattr__(self, "model", model)
+        object.__setattr__(self, "features", features)
         self.tuning.check(self.model, self.search, self.catalogs.total("train"))
         if self.tuning.trials:
             object.__setattr__(self, "model", self.model.naming(self.search))
@@ -57,7 +60,9 @@ def train_model(config: Config, run: Run, tables: Iterable[pd.DataFrame]) -> Mod
             f"Training takes {taken:,} of the files' {in_files:,} events. For all, set "
             "catalogs.events_per_catalog=null."
         )
-    best = tune(run, table, config.features.names, config.model, config.search, config.tuning)
+    table, target = config.model.with_target(table)
+    names = config.features.names
+    best = tune(run, table, names, config.model, config.search, config.tuning, target=target)
     if config.tuning.trials:
         run.say(f"Best settings: {', '.join(f'{k}={best.settings[k]}' for k in config.search)}")
     if best.learns:
@@ -65,11 +70,11 @@ def train_model(config: Config, run: Run, tables: Iterable[pd.DataFrame]) -> Mod
     else:
         run.note(f"{best.name} uses no labels, and is fitted to each catalog that it declusters.")
         run.learned_from.clear()
-    model, importances = fit_model(best, config.features, table, config.seed)
+    model, importances = fit_model(best, config.features, table, config.seed, target)
     if types := model.metadata.get("untrusted_types"):
         run.say(f"To load this model, {advice(types)}.")
     log_importances(run, importances)
-    return model
+    return with_range(run, model)
 
 
 def _count(catalogs: Sized, kind: str) -> str:

@@ -22,6 +22,7 @@ from yaml.error import YAMLError
 from quakesift import __version__
 from quakesift.declustering import scope
 from quakesift.errors import InputError, require, unknown
+from quakesift.files import write_text
 from quakesift.learn.model import Model
 from quakesift.platform.config.schema import check_name
 from quakesift.platform.tracking.delivery.copying import copy_run, model_folder
@@ -47,15 +48,22 @@ LEARNED_FROM = "quakesift.learned_from"
 TRAINING_DIGESTS = "training_digests"
 
 
+def with_range(run: "Run", model: Model) -> Model:
+    """The model with the range of the run's training catalogs, which its file then holds."""
+    if not run.learned_from:
+        return model
+    learned = scope.Scope.of(list(run.learned_from.values())).to_json()
+    more = {scope.KEY: learned, TRAINING_DIGESTS: list(run.learned_from)}
+    return replace(model, metadata=model.metadata | more)
+
+
 def log_model(run: "Run", model: Model, name: str | None) -> str:
     """Store a declustering model with the run, register it if named, and return its address."""
     from quakesift.platform.models import serving
 
-    if run.learned_from:
-        learned = scope.Scope.of(list(run.learned_from.values())).to_json()
+    model = with_range(run, model)
+    if learned := model.metadata.get(scope.KEY):
         run.log_tag(LEARNED_FROM, json.dumps(learned | {"mc": model.features.mc}))
-        more = {scope.KEY: learned, TRAINING_DIGESTS: list(run.learned_from)}
-        model = replace(model, metadata=model.metadata | more)
     needed = model.metadata.get("requirements", [])
     with tempfile.TemporaryDirectory() as scratch:
         model.save(file := Path(scratch) / "model.npz")
@@ -81,6 +89,10 @@ def log_model_file(
             signature=signature,
             pip_requirements=[f"quakesift=={__version__}", *requirements],
         )
+    # On Windows MLflow writes the file's path with a backslash, which no other system follows.
+    described = yaml.safe_load((folder / "MLmodel").read_bytes())
+    described["flavors"]["python_function"]["data"] = f"data/{file.name}"
+    write_text(folder / "MLmodel", yaml.safe_dump(described))
     return run.register(name)
 
 
@@ -99,7 +111,7 @@ def fetch_model(uri: str, store: Store | None = None) -> Path:
     try:
         root = Path(download(store, source, folder))
         flavor = yaml.safe_load((root / "MLmodel").read_bytes())["flavors"]["python_function"]
-        file = (root / flavor["data"]).resolve()
+        file = (root / flavor["data"].replace("\\", "/")).resolve()
         ours = flavor["loader_module"].startswith("quakesift.")
     except (OSError, MlflowException):
         raise InputError(f"{uri} has no model files: nothing can be read at {source}.") from None

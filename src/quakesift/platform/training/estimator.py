@@ -9,8 +9,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from quakesift.declustering.methods.learned import PACKAGED_MODEL
 from quakesift.errors import InputError, require, unknown
-from quakesift.learn.estimators import ESTIMATORS, Unsupervised, make_estimator
+from quakesift.learn.estimators import ESTIMATORS, Unsupervised, make_estimator, with_settings
 from quakesift.learn.examples import LABEL, POSTERIOR
 from quakesift.learn.external import building
 from quakesift.learn.external.storing import External, untrusted_types
@@ -19,15 +20,26 @@ from quakesift.learn.metrics import score, summarize
 from quakesift.learn.model import Model
 from quakesift.learn.predictors import Predictor
 from quakesift.numerics.arrays import Floats
+from quakesift.platform.training.packaged import (
+    PACKAGED,
+    OnPackaged,
+    inherited_metadata,
+    packaged_features,
+    packaged_model,
+)
+from quakesift.platform.versioning.provenance import file_digest
 
 EXTERNAL = "sklearn"
+_NAMES = (*ESTIMATORS, PACKAGED, EXTERNAL)
+_LOG_ODDS = "log_odds"
 
 
 @dataclass(frozen=True)
 class ModelConfig:
     """The `model` group: an estimator's `name`, and beside it that estimator's own settings.
 
-    The name "sklearn" stands for the classifier whose class is the setting `_target_`.
+    The name "sklearn" stands for the classifier whose class is the setting `_target_`, and
+    "packaged" for more trees on top of the default method's model.
     """
 
     name: str
@@ -38,8 +50,8 @@ class ModelConfig:
         settings = dict(values)
         require("random_state" not in settings, "Set seed, not random_state.")
         name = str(settings.pop("name", EXTERNAL if building.TARGET in settings else None))
-        if name not in (*ESTIMATORS, EXTERNAL):
-            raise unknown("estimator", name, [*ESTIMATORS, EXTERNAL])
+        if name not in _NAMES:
+            raise unknown("estimator", name, _NAMES)
         require(
             name == EXTERNAL or building.TARGET not in settings,
             f"{building.TARGET} goes with model={EXTERNAL}, not with {name}.",
@@ -70,16 +82,38 @@ class ModelConfig:
     @property
     def learns(self) -> bool:
         """False of the cluster methods, which take nothing from the training catalogs."""
-        return self.name == EXTERNAL or ESTIMATORS[self.name].supervised
+        return self.name not in ESTIMATORS or ESTIMATORS[self.name].supervised
 
     def code(self) -> list[str]:
-        """What changes with the estimator's code, where that is not quakesift's."""
+        """What changes the estimator, and is not in quakesift's code."""
+        if self.name == PACKAGED:
+            return [file_digest(PACKAGED_MODEL)]
         return building.code(self.make(0)) if self.name == EXTERNAL else []
 
     def make(self, seed: int) -> Any:
         if self.name == EXTERNAL:
             return building.with_probabilities(self.settings, seed % 2**32)
+        if self.name == PACKAGED:
+            return with_settings(OnPackaged(), PACKAGED, seed % 2**32, self.settings)
         return make_estimator(self.name, seed % 2**32, **self.settings)
+
+    def matched(self, features: FeatureSet) -> tuple["ModelConfig", FeatureSet]:
+        """Boosting corrects the log-odds of the full ETAS fit, as the default method's does."""
+        if self.name == PACKAGED:
+            return self, packaged_features(features)
+        if self.name == "xgboost" and features.name == "full" and _LOG_ODDS in features.names:
+            return ModelConfig(self.name, {"start_from": _LOG_ODDS, **self.settings}), features
+        return self, features
+
+    def with_target(self, table: pd.DataFrame) -> tuple[pd.DataFrame, str]:
+        """The column to learn. A correction is small beside the noise of the labels, so it takes
+        the true posterior where there is one, which has the same expectation.
+        """
+        corrects = self.name == PACKAGED or self.settings.get("start_from")
+        if not corrects or POSTERIOR not in table:
+            return table, LABEL
+        known = table[POSTERIOR].fillna(table[LABEL].astype(float))
+        return table.assign(**{POSTERIOR: known}), POSTERIOR
 
     def fit(self, table: pd.DataFrame, target: pd.Series, seed: int) -> tuple[Predictor, Any]:
         """What to apply to one catalog at a time, and the features' importances or None."""
@@ -106,10 +140,11 @@ class ModelConfig:
         if "n_estimators" in estimator.get_params():
             estimator.set_params(n_estimators=1)
         names = [self.settings.get("start_from") or "x", "y"]
-        toy = pd.DataFrame(np.random.default_rng(0).normal(size=(200, 2)), columns=names)
+        names = packaged_model().features.names if self.name == PACKAGED else names
+        toy = pd.DataFrame(np.random.default_rng(0).normal(size=(200, len(names))), columns=names)
         try:
             with warnings.catch_warnings(action="ignore"):
-                estimator.fit(toy, toy["y"] > 0)
+                estimator.fit(toy, toy[names[-1]] > 0)
         except (ValueError, TypeError) as error:
             cause = re.sub(r"^\[.*?\] \S+ ", "", str(error).splitlines()[0]).rstrip(".")
             raise InputError(f"{self.name} cannot use these settings: {cause}.") from None
@@ -121,6 +156,8 @@ def fit_model(
     """The model, and the importance of each feature where the estimator has one."""
     predictor, importances = model.fit(table[features.names], table[target], seed)
     metadata = {"estimator": model.to_config(), "seed": seed, "training_events": len(table)}
+    if model.name == PACKAGED:
+        metadata |= inherited_metadata()
     packages = list(filter(None, [FEATURE_SETS.requirement(features.name)]))
     if isinstance(predictor, External):
         packages += building.requirements(predictor.classifier)
