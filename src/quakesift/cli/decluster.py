@@ -33,7 +33,11 @@ def _complete_method(_: click.Context, __: click.Parameter, typed: str) -> list[
     "or a plug-in's. Repeat it to compare methods.",
 )
 @click.option(
-    "--model", "models", multiple=True, metavar="URI", help="A model file, or models:/NAME@ALIAS."
+    "--model",
+    "models",
+    multiple=True,
+    metavar="URI",
+    help="A model file, or models:/NAME@ALIAS. Repeat it, or add --method, to compare.",
 )
 @click.option(
     "--trust",
@@ -86,37 +90,37 @@ def command(
     """
     from quakesift.api import model_file
     from quakesift.declustering.methods import DEFAULT_METHOD
-    from quakesift.declustering.several import run_methods, share_settings, side_by_side
+    from quakesift.declustering.several import (
+        label_models,
+        run_methods,
+        share_settings,
+        side_by_side,
+    )
     from quakesift.declustering.summary import summary_lines
     from quakesift.learn.model import Model
 
-    require(len(models) <= 1, "Give one --model. Run the command once for each model.")
-    model = models[0] if models else None
-    require(not (methods and model), "Give --method or --model, not both.")
-    require(model or not trust, "--trust names types in a model. Give --model too.")
-    plan = share_settings(methods, settings)
+    require(models or not trust, "--trust names types in a model. Give --model too.")
+    addresses = label_models(models, methods)
+    files = {label: model_file(address) for label, address in addresses.items()}
+    loaded = {label: Model.load(file, trust, addresses[label]) for label, file in files.items()}
+    plan = share_settings(methods, settings, loaded)
     require(
         len(plan) == 1 or not only, "--only needs a single method: methods keep different events."
     )
-    model_path = None if model is None else model_file(model)
-    inputs = [
-        *source.paths,
-        *filter(None, [model_path, Path(completeness) if completeness else None]),
-    ]
+    inputs = [*source.paths, *files.values(), *([Path(completeness)] if completeness else [])]
     sink.check(inputs)
     if report is not None:
         check_output(report, [*inputs, *filter(None, [sink.path])])
-    loaded = None if model_path is None else Model.load(model_path, trust, model)
 
     reporting = 0.2 * (report is not None)
     # The other methods' long loops have bars of their own.
-    with whole_run() if list(plan) == [DEFAULT_METHOD] else nullcontext():
+    with whole_run() if list(plan) in ([DEFAULT_METHOD], list(loaded)[:1]) else nullcontext():
         with step(0.04, "Reading"):
             catalog = source.load()
         with step(0.91 - reporting, "Declustering"):
             results = run_methods(catalog, plan, loaded, mc, select, seed, completeness)
-        if model is not None:
-            results["model"].attrs["declustering"]["settings"]["model"] = model
+        for label, address in addresses.items():
+            results[label].attrs["declustering"]["settings"]["model"] = address
         for result in results.values():
             say("\n".join(summary_lines(result)) + "\n" * (len(results) > 1))
         if track:
