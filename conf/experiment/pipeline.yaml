@@ -6,6 +6,8 @@ defaults:
 workflow: pipeline
 seed: 0
 catalog: data/california.csv
+reading: {}
+selection: {}
 catalogs: {train: 10, validation: 5, test: 5}
 model: {n_estimators: 100, min_samples_leaf: 20}
 tuning: {trials: 0}

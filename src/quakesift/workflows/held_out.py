@@ -8,7 +8,6 @@ import numpy as np
 import pandas as pd
 
 from quakesift.catalog.events import format_time
-from quakesift.catalog.sample import sample_path
 from quakesift.completeness.usable import usable_events
 from quakesift.errors import require, warn
 from quakesift.etas.api import fit_etas, score
@@ -16,7 +15,8 @@ from quakesift.etas.fit.request import FitSettings
 from quakesift.etas.fitted import EtasFit
 from quakesift.etas.scoring import Score, block_interval
 from quakesift.io.frame import parse_time
-from quakesift.platform.config.schema import RunConfig, check_file
+from quakesift.platform.config.schema import check_file
+from quakesift.platform.datasets.real import ReadingConfig, load_catalog
 from quakesift.platform.tracking.run import Run
 from quakesift.platform.versioning.provenance import digest
 from quakesift.report.tables import text_table
@@ -26,7 +26,7 @@ _FITTED_SHARE = 0.75
 
 
 @dataclass(frozen=True, kw_only=True)
-class Config(RunConfig):
+class Config(ReadingConfig):
     """The fit runs from `start` to `split`, and the score from there to `end`.
 
     Without dates, the last quarter of the events is scored. `catalog` of None is the sample. With
@@ -51,7 +51,7 @@ class Config(RunConfig):
 
 
 def run(config: Config, run: Run) -> None:
-    catalog = run.read_catalog(config.catalog or sample_path())
+    catalog = load_catalog(config, run, config.catalog)
     time_us = usable_events(catalog, config.mc).events.time_us
     end = config.end or format_time(time_us[-1] + 1, "us")
     time_us = time_us[time_us < parse_time(end, "end")]

@@ -20,15 +20,15 @@ from quakesift.forecasting.nestore.model import ForecastModel
 from quakesift.forecasting.nestore.study import METHODS, Holdout, Study, run_study
 from quakesift.forecasting.nestore.voting import Voting
 from quakesift.io.frame import parse_time, row_status
-from quakesift.io.selection import Selection
-from quakesift.platform.config.schema import RunConfig, check_file, check_name
+from quakesift.platform.config.schema import check_file, check_name
+from quakesift.platform.datasets.real import ReadingConfig, load_catalog
 from quakesift.platform.models import nestore_serving
 from quakesift.platform.models.registry import log_model_file
 from quakesift.platform.tracking.run import Run
 from quakesift.platform.versioning.provenance import table_digest
 from quakesift.report.plots.forecast_scores import plot_reliability
 from quakesift.report.plots.nestore_scores import scores_figure
-from quakesift.report.style import house_style, save_png
+from quakesift.report.style import house_style, save_figure
 from quakesift.report.tables import text_table
 
 # The horizon of the paper's headline, fixed so that no run can pick its best.
@@ -50,14 +50,13 @@ class HeldOut:
 
 
 @dataclass(frozen=True, kw_only=True)
-class Config(RunConfig):
+class Config(ReadingConfig):
     """`catalog` of None is one drawn from `simulation`. `selection` cuts events from the catalog,
     where `region` bounds only the o-mainshocks. `method` is the one to register.
     """
 
     catalog: str | None = None
     simulation: World = field(default_factory=World)
-    selection: Selection = field(default_factory=Selection)
     region: Any = None
     nestore: NestoreSettings = field(default_factory=NestoreSettings)
     method: str
@@ -109,14 +108,14 @@ def run(config: Config, run: Run) -> None:
 
 def _events(config: Config, run: Run) -> Events:
     if config.catalog:
-        catalog = run.read_catalog(config.catalog)
+        catalog = load_catalog(config, run, config.catalog)
     else:
         run.note("No catalog= was given, so one is simulated.")
         catalog = _simulate(config.simulation, config.seed)
         content = table_digest(catalog[["latitude", "longitude", "magnitude"]].round(3))
         run.log_dataset("simulated", content, "input", {"events": len(catalog)})
-    catalog = config.selection.apply(catalog)
-    require(len(catalog), "The selection leaves no event of the catalog.")
+        catalog = config.selection.apply(catalog)
+        require(len(catalog), "The selection leaves no event of the catalog.")
     return Events.from_frame(catalog, row_status(catalog) == "used")
 
 
@@ -138,7 +137,9 @@ def _log_scores(config: Config, run: Run, study: Study) -> None:
     for name, table in {"scores": study.scores, **study.tables}.items():
         run.log_table(name, table)
     with house_style():
-        save_png(scores_figure(study.scores, config.method), run.path("scores.png", publish=True))
+        save_figure(
+            scores_figure(study.scores, config.method), run.path("scores.png", publish=True)
+        )
     made = study.predictions.query(f"days == {_HEADLINE_DAYS}").dropna(subset="p_a")
     bins = [
         reliability(rows["p_a"].to_numpy(), rows["class"].to_numpy() == "A").assign(method=method)

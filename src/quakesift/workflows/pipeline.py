@@ -14,6 +14,7 @@ from quakesift.learn.model import Model
 from quakesift.platform.config.schema import check_file
 from quakesift.platform.datasets.draws import log_draws
 from quakesift.platform.datasets.files import LabelledFile, log_files
+from quakesift.platform.datasets.real import ReadingConfig, load_catalog
 from quakesift.platform.datasets.simulated import (
     SPLITS,
     Recipe,
@@ -34,7 +35,7 @@ from quakesift.workflows import train
 
 
 @dataclass(frozen=True, kw_only=True)
-class Config(train.Config):
+class Config(train.Config, ReadingConfig):
     """`catalog` is what the last stage declusters; None is the California sample."""
 
     stage: str = "simulate"
@@ -98,6 +99,8 @@ def _evaluate(config: Config, run: Run) -> None:
     model = _model(config, run)
     for split in _splits(config):
         _log_split(config, run, split)
+    if not config.model.learns:
+        run.learned_from.clear()
     if config.catalogs.total("validation"):
         log_validation(run, model, _examples(config, "validation"))
     run.say(describe_scores(log_test(run, model, _examples(config, "test"))).capitalize())
@@ -105,7 +108,7 @@ def _evaluate(config: Config, run: Run) -> None:
 
 
 def _decluster(config: Config, run: Run) -> None:
-    catalog = run.read_catalog(config.catalog or sample_path())
+    catalog = load_catalog(config, run, config.catalog)
     result = run_method(catalog, model=_model(config, run), seed=config.seed)
     shutil.copyfile(log_declustering(run, result), config.folder / "declustered.csv")
 

@@ -6,14 +6,15 @@ from typing import Any
 import pandas as pd
 
 from quakesift.catalog.events import Events
-from quakesift.catalog.sample import sample_path
 from quakesift.completeness.estimate import Completeness
 from quakesift.completeness.usable import usable_events
 from quakesift.declustering.methods.sml import Settings, make_look_alikes, train_forest
 from quakesift.declustering.run import run_method
 from quakesift.errors import require, warn
 from quakesift.learn.examples import LABEL
-from quakesift.platform.config.schema import RunConfig, check_file, check_name, plain
+from quakesift.platform.config.schema import check_file, check_name, plain
+from quakesift.platform.datasets.look_alikes import events_digest, note_suited
+from quakesift.platform.datasets.real import ReadingConfig, load_catalog
 from quakesift.platform.datasets.simulated import CACHE, cached
 from quakesift.platform.models.registry import log_model
 from quakesift.platform.tracking.declustering import log_declustering
@@ -30,11 +31,9 @@ from quakesift.platform.versioning.provenance import code_digest, digest, table_
 from quakesift.report.plots.experiments import plot_neighbors
 from quakesift.report.tables import text_table
 
-_EVENT_COLUMNS = ("time_us", "latitude", "longitude", "magnitude")
-
 
 @dataclass(frozen=True, kw_only=True)
-class Config(RunConfig):
+class Config(ReadingConfig):
     """`catalog` of None is the California sample. `curve_trees` is the size of the forests that
     measure what each neighbour adds.
     """
@@ -53,7 +52,7 @@ class Config(RunConfig):
 
 
 def run(config: Config, run: Run) -> None:
-    catalog = run.read_catalog(config.catalog or sample_path())
+    catalog = load_catalog(config, run, config.catalog)
     events = usable_events(catalog, config.mc).events
     run.note(f"Fitting ETAS to {len(events):,} events and simulating look-alikes.")
     table = _look_alikes(events, config.sml, config.seed)
@@ -72,6 +71,7 @@ def run(config: Config, run: Run) -> None:
     scores = log_test(run, model, tests)
     _log_neighbors(config, run, train, tests, model.metadata, scores)
     run.say(f"On {len(tests)} unseen look-alikes: {describe_scores(scores)}")
+    note_suited(run, events)
     run.say(f"Model: {log_model(run, model, config.register)}")
     result = run_method(catalog, model=model, mc=config.mc, seed=config.seed)
     run.say(f"Declustered catalog: {log_declustering(run, result, prefix='catalog/')}")
@@ -87,11 +87,10 @@ def _look_alikes(events: Events, settings: Settings, seed: int) -> pd.DataFrame:
         table.attrs = {"parameters": made.fit.parameters, "warnings": made.warnings}
         return table
 
-    content = pd.DataFrame({name: getattr(events, name) for name in _EVENT_COLUMNS})
     # The forest's own settings leave the look-alikes as they are.
     simulation = replace(settings, neighbors=1, etas_features=True, trees=1)
     sources = code_digest("quakesift.declustering.methods.sml")
-    key = digest([table_digest(content), plain(simulation), seed, sources])
+    key = digest([events_digest(events), plain(simulation), seed, sources])
     return cached(CACHE / "look_alikes" / f"{key}.pq", make)
 
 

@@ -1,9 +1,7 @@
 """Labelled catalogs in a group's own files: finding, checking and recording them."""
 
 import glob
-import inspect
 import json
-import re
 import warnings
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
@@ -16,19 +14,19 @@ import pandas as pd
 
 from quakesift.catalog.events import Events
 from quakesift.declustering.scope import profile
-from quakesift.errors import InputError, QuakesiftWarning, require, unknown, warn
+from quakesift.errors import InputError, QuakesiftWarning, require, warn
 from quakesift.io.reading import read_catalog
 from quakesift.learn.examples import LABEL, POSTERIOR
 from quakesift.learn.features import Named
 from quakesift.learn.labels import labelled_events, looks_inverted
 from quakesift.platform.datasets.cache import CACHE, cached, feature_code, labelled
+from quakesift.platform.datasets.real import check_reading, with_keys
 from quakesift.platform.tracking.run import Run
 from quakesift.platform.versioning.provenance import digest, table_digest
 
 _PLACE_AND_SIZE = ["latitude", "longitude", "magnitude"]
 # Catalogs that continue one history share some events, and are still different ones.
 _SHARED = 0.5
-_READING_OPTIONS = list(inspect.signature(read_catalog).parameters)[1:]
 
 
 @dataclass(frozen=True)
@@ -40,9 +38,7 @@ class LabelledFile:
     reading: dict[str, Any] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
-        for option in self.reading:
-            if option not in _READING_OPTIONS:
-                raise unknown("reading option", option, _READING_OPTIONS)
+        check_reading(self.reading)
 
     def catalog(self) -> pd.DataFrame:
         """The usable events in time order. `attrs` holds `file`, `digest` and `left_out`."""
@@ -186,8 +182,4 @@ def _overlap(events: list[np.ndarray]) -> tuple[int, int] | None:
 
 
 def _in_our_keys(message: str) -> str:
-    """The reader's advice names the options of other commands."""
-    flags = re.findall(r"--([a-z-]+)", message)
-    names = [name for flag in flags if (name := flag.replace("-", "_")) in _READING_OPTIONS]
-    keys = " and ".join(f"catalogs.reading.{name}" for name in dict.fromkeys(names))
-    return f"{message} Here that is {keys}." if keys else message
+    return with_keys(message, "catalogs.reading")

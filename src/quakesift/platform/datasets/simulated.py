@@ -1,9 +1,11 @@
 """Simulated catalogs and their features, and the splits that join them with labelled files."""
 
 import zlib
+from abc import ABC, abstractmethod
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -49,23 +51,19 @@ class SimulatedConfig(RunConfig):
             )
 
 
-@dataclass(frozen=True)
-class Recipe:
+class Drawn(ABC):
     """One simulated catalog. Nothing is computed until it is asked for."""
 
-    world: World
-    seed: tuple[int, ...]
-    posterior: bool = True
+    @abstractmethod
+    def identity(self) -> list[Any]:
+        """All that the catalog depends on."""
+
+    @abstractmethod
+    def draw(self) -> pd.DataFrame:
+        """A labelled catalog, with the `attrs` that `simulate_world` gives."""
 
     def key(self, feature_set: Named | None = None) -> str:
-        maps = [file_digest(path) for path in map_files(self.world)]
-        # A range typed as 1 or as 1.0 is one range; NumPy may change its random streams.
-        world = {name: _as_floats(value) for name, value in plain(self.world).items()}
-        simulator = code_digest("quakesift.etas.simulation.catalogs")
-        parts = [world, maps, self.seed, np.__version__, simulator]
-        if not self.posterior:
-            parts.append("no posterior")
-        return digest([*parts, *feature_code(feature_set)] if feature_set else parts)
+        return digest([*self.identity(), *(feature_code(feature_set) if feature_set else [])])
 
     def path(self, feature_set: Named | None = None) -> Path:
         return CACHE / ("features" if feature_set else "catalogs") / f"{self.key(feature_set)}.pq"
@@ -79,7 +77,7 @@ class Recipe:
         return cached(self.path(feature_set), lambda: labelled(self.catalog(), feature_set))
 
     def _simulate(self) -> pd.DataFrame:
-        catalog = simulate_world(self.world, self.seed, posterior=self.posterior)
+        catalog = self.draw()
         require(
             len(catalog) >= MIN_EVENTS,
             f"A simulated catalog has {len(catalog)} events, and at least {MIN_EVENTS} are "
@@ -92,10 +90,30 @@ class Recipe:
 
 
 @dataclass(frozen=True)
+class Recipe(Drawn):
+    """A catalog of a world."""
+
+    world: World
+    seed: tuple[int, ...]
+    posterior: bool = True
+
+    def identity(self) -> list[Any]:
+        maps = [file_digest(path) for path in map_files(self.world)]
+        # A range typed as 1 or as 1.0 is one range; NumPy may change its random streams.
+        world = {name: _as_floats(value) for name, value in plain(self.world).items()}
+        simulator = code_digest("quakesift.etas.simulation.catalogs")
+        parts = [world, maps, self.seed, np.__version__, simulator]
+        return parts if self.posterior else [*parts, "no posterior"]
+
+    def draw(self) -> pd.DataFrame:
+        return simulate_world(self.world, self.seed, posterior=self.posterior)
+
+
+@dataclass(frozen=True)
 class Split:
     """Iterating reads one catalog's examples at a time, so that many need little memory."""
 
-    recipes: Sequence[Recipe | LabelledFile]
+    recipes: Sequence[Drawn | LabelledFile]
     feature_set: Named
 
     def __len__(self) -> int:
@@ -148,12 +166,10 @@ def simulate(
     return splits
 
 
-def fill_cache(
-    run: Run, wanted: Sequence[Recipe | LabelledFile], feature_set: Named | None
-) -> None:
+def fill_cache(run: Run, wanted: Sequence[Drawn | LabelledFile], feature_set: Named | None) -> None:
     missing = [(each, feature_set) for each in wanted if not each.path(feature_set).exists()]
-    if drawn := sum(isinstance(each, Recipe) for each in wanted):
-        new = sum(isinstance(each, Recipe) and not each.path().exists() for each, _ in missing)
+    if drawn := sum(isinstance(each, Drawn) for each in wanted):
+        new = sum(isinstance(each, Drawn) and not each.path().exists() for each, _ in missing)
         run.note(f"Catalogs: {new} to simulate, {drawn - new} in the cache.")
     jobs = [(*job, CACHE.resolve()) for job in missing]
     tables = run.workers.map(_fill, jobs, "Simulating" if drawn else "Computing features")
@@ -167,7 +183,7 @@ def log_catalogs(run: Run, name: str, split: str, tables: Iterable[pd.DataFrame]
     rows = []
     for table in tables:
         about = table.attrs
-        if split.endswith("train") and "profile" in about:
+        if split == "train" and "profile" in about:
             run.learned_from[about["digest"]] = about["profile"]
         rows.append(
             {
@@ -186,7 +202,7 @@ def log_catalogs(run: Run, name: str, split: str, tables: Iterable[pd.DataFrame]
     return facts
 
 
-def _fill(job: tuple[Recipe | LabelledFile, Named | None, Path]) -> pd.DataFrame | None:
+def _fill(job: tuple[Drawn | LabelledFile, Named | None, Path]) -> pd.DataFrame | None:
     """A worker that does not share the caller's cache sends the table back."""
     recipe, feature_set, callers_cache = job
     table = recipe.examples(feature_set) if feature_set else recipe.catalog()

@@ -28,5 +28,5 @@ stages:
   decluster:
     cmd: quakesift run --from params.yaml stage=decluster
     deps: ["${catalog}", experiments/pipeline/model.npz]
-    params: [catalog]
+    params: [catalog, reading, selection]
     outs: [experiments/pipeline/declustered.csv]
