@@ -5,24 +5,8 @@ from quakesift.report.plots.experiments import (
     plot_comparison,
     plot_confusion,
     plot_importances,
-    plot_sweep,
 )
-from quakesift.report.style import axes, png_bytes
-
-
-def test_a_sweep_has_a_line_in_numeric_order_for_each_value_of_the_other_key():
-    table = pd.DataFrame({"p": ["10", "10", "9", "9"], "b": ["1", "2"] * 2, "gap": [1.0, 2, 3, 4]})
-    ax = plot_sweep(axes(), table, "p", "gap", ["p", "b"])
-    lines = {each.get_label(): each.lines[0].get_xydata().tolist() for each in ax.containers}
-    assert lines == {"b=1": [[9, 3], [10, 1]], "b=2": [[9, 4], [10, 2]]}
-
-
-def test_swept_ranges_and_names_become_labels():
-    table = pd.DataFrame({"p": ["[1,2]", r"$\bad$"], "accuracy": [0.5, 0.75], "ceiling": 0.9})
-    ax = plot_sweep(axes(), table, "p", "accuracy", ["p"])
-    assert ax.get_xticklabels()[0].get_text() == "[1,2]"
-    assert list(ax.containers[0].lines[0].get_ydata()) == [50, 75]
-    assert png_bytes(ax.figure)
+from quakesift.report.style import axes
 
 
 def test_a_comparison_draws_each_method_and_the_ceiling():

@@ -1,8 +1,9 @@
-"""What all figures share: colours, axes made without pyplot, literal text and PNG output."""
+"""What all figures share: colours, axes made without pyplot, literal text and output."""
 
 import io
 import os
 from contextlib import AbstractContextManager
+from pathlib import Path
 
 import matplotlib.style
 from matplotlib.axes import Axes
@@ -60,6 +61,17 @@ def png_bytes(figure: Figure) -> bytes:
     buffer = io.BytesIO()
     figure.savefig(buffer, format="png", dpi=DPI, metadata={"Software": None})
     return buffer.getvalue()
+
+
+def save_figure(figure: Figure, path: Path) -> None:
+    """Write the PNG at `path`, and beside it an SVG, which a journal or an editor can take."""
+    save_png(figure, path)
+    # The same figure gives the same file, and its words stay text.
+    with (
+        matplotlib.rc_context({"svg.hashsalt": "quakesift", "svg.fonttype": "none"}),
+        atomic_path(path.with_suffix(".svg")) as temporary,
+    ):
+        figure.savefig(temporary, format="svg", metadata={"Date": None, "Creator": None})
 
 
 def save_png(figure: Figure, path: str | os.PathLike[str]) -> None:

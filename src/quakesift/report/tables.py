@@ -30,7 +30,9 @@ def markdown_table(table: pd.DataFrame) -> str:
 
 
 def csv_table(table: pd.DataFrame) -> str:
-    return table.map(_no_formula).rename(columns=_no_formula).to_csv(index=False).rstrip("\r\n")
+    """Lines end in a line feed alone, which a text stream turns into the system's own ending."""
+    safe = table.map(_no_formula).rename(columns=_no_formula)
+    return safe.to_csv(index=False, lineterminator="\n").rstrip("\n")
 
 
 def printable(value: Any) -> str:

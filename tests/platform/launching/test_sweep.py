@@ -97,7 +97,7 @@ def test_a_point_is_another_after_a_change_of_its_files_or_the_source(
 
 
 def test_explosive_draws_are_counted_and_their_effect_on_other_ranges_shown(store, invoke):
-    world = ["etas.duration_days=200", "etas.p=1.2", "etas.b=0.8,1.5"]
+    world = ["etas=small", "etas.duration_days=200", "etas.p=1.2", "etas.b=0.8,1.5"]
     result = invoke("run", *TINY, *world, "register=null", "--multirun")
     narrowed, free = pd.read_csv(only("runs/*/*/sweep.csv")).itertuples()
     assert narrowed.refused_share > 0.8 > free.refused_share

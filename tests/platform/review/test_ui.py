@@ -24,7 +24,7 @@ def test_ui_names_a_port_that_is_taken(store, invoke):
 
 
 @pytest.mark.slow
-def test_the_printed_address_opens_on_a_sweep_with_a_readable_name(store, monkeypatch):
+def test_the_printed_address_opens_on_a_sweeps_points_with_their_scores(store, monkeypatch):
     run_id = launch([*TINY, "model.C=0.1,1"], multirun=True).run_id
     monkeypatch.setattr(browser, "FLAGS", [*browser.FLAGS, LOOPBACK_ONLY, "--no-proxy-server"])
     command = [*QUAKESIFT, "ui", "--port", str(free_port())]
@@ -56,7 +56,7 @@ def test_the_printed_address_opens_on_a_sweep_with_a_readable_name(store, monkey
                 wait_until(found, 120)
                 chromium.call("Target.closeTarget", targetId=target)
 
-            shows(address, "train sweep of model.C")
+            shows(address, "model.C=0.1", "model.C=1", "validation_accuracy", "2 matching runs")
             shows(
                 f"{root}/#/models/train/versions/1",
                 "trained by",

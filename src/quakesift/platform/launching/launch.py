@@ -21,7 +21,9 @@ from quakesift.platform.tracking.delivery.push import send_waiting
 from quakesift.platform.tracking.liveness import reap
 from quakesift.platform.tracking.permissions import check_permissions
 from quakesift.platform.tracking.store import STORE_FAILURES, Store, store_errors
-from quakesift.platform.tuning.storage import check_storage
+from quakesift.platform.tuning.storage import check_storage, named_uri
+
+_REMEDIES = "choose another name=", "set register= to a name of your own or to null"
 
 
 @store_errors()
@@ -100,6 +102,12 @@ def _check_access(plan: Plan, store: Store) -> None:
     configs = [point.config for point in plan.points]
     if store.is_server:
         models = filter(None, (getattr(config, "register", None) for config in configs))
-        check_permissions(store.client, (config.name for config in configs), models)
+        check_permissions(store.client, (config.name for config in configs), models, _REMEDIES)
     if any(is_tuned(repeatable(config)) for config in configs):
         check_storage(store, configs[0].tracking)
+        if store.is_server and not named_uri(configs[0].tracking):
+            print(
+                "The study stays in this folder. To share it, set QUAKESIFT_OPTUNA_URI to the "
+                "team's database.",
+                file=sys.stderr,
+            )

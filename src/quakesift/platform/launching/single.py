@@ -28,5 +28,8 @@ def run_workflow(config: RunConfig, store: Store, tags: Mapping[str, str], name:
 
 
 def outcome_of(run: Run, failures: int = 0, unsent: int = 0) -> Outcome:
-    lines = [*run.summary, f"Files: {run.folder}", f"Run: {run.location}"]
+    pages = [f"Page: {page}" for page in run.pages[:1]]
+    if len(run.pages) > 1:
+        pages = [f"Pages: {len(run.pages)} in {run.pages[0].parent}"]
+    lines = [*run.summary, *pages, f"Files: {run.folder}", f"Run: {run.location}"]
     return Outcome(run.id, run.metrics, "\n".join(lines), failures, unsent + (not run.is_sent))

@@ -145,8 +145,8 @@ def _adopt(run: Run, point: StoredRun) -> Result:
     model = tags.get(MODEL)
     if model is None and TO_REGISTER in tags:  # It was killed between its end and this.
         model = register(run.store, point_id, Version(tags[TO_REGISTER]))
-    validation = dataset_digests(point, "validation")
-    return Result("FINISHED", point_id, dict(point.data.metrics), model, validation)
+    validation, test = (dataset_digests(point, split) for split in ("validation", "test"))
+    return Result("FINISHED", point_id, dict(point.data.metrics), model, validation, test)
 
 
 def _work(run: Run, due: dict[int, tuple[Point, str]]) -> Iterator[tuple[int, Future]]:
@@ -203,6 +203,7 @@ def _run_point(point: Point, uri: str, tags: dict[str, str], execution: Executio
         run.metrics,
         run.registered_as,
         run.dataset_digests("validation"),
+        run.dataset_digests("test"),
         warnings=list(dict.fromkeys(ours)),
         is_sent=run.is_sent,
     )

@@ -1,4 +1,4 @@
-"""A sweep's table, figure and summary."""
+"""A sweep's table and summary."""
 
 import re
 from collections.abc import Mapping, Sequence
@@ -12,29 +12,30 @@ from quakesift.platform.config.compose import Point
 from quakesift.platform.datasets.draws import SELECTED, span
 from quakesift.platform.evaluation.methods import SCORES
 from quakesift.platform.launching.origins import point_name
+from quakesift.platform.launching.sweep_page import describe_sweep
 from quakesift.platform.tracking.run import Run
-from quakesift.report.plots.experiments import plot_sweep
 from quakesift.report.tables import text_table
 
 _CHOOSE_BY = "validation_accuracy"
 _SHOWN = (_CHOOSE_BY, "accuracy", "accuracy_std", "ceiling", "ceiling_gap")
 # What a run that scores several methods has in place of one accuracy.
 _OF_METHOD = re.compile(rf"{SCORES}/(.*/accuracy)")
-_MOST_ROWS = 8
-_DRAWN = ("accuracy", "ceiling_gap")
+_RANKED_BY = (_CHOOSE_BY, "accuracy", "ceiling_gap", "gain", "brier")
+_MOST_SCORES = 4
 # Points whose refused shares are further apart than this do not share their unswept parameters.
 _UNEVEN_REFUSALS = 0.1
 
 
 @dataclass(frozen=True)
 class Result:
-    """What became of a point. `validation` holds the digests of its validation data."""
+    """What became of a point. `validation` and `test` hold the digests of its data."""
 
     status: str
     run_id: str | None = None
     metrics: dict[str, float] = field(default_factory=dict)
     model: str | None = None
     validation: list[str] = field(default_factory=list)
+    test: list[str] = field(default_factory=list)
     error: str | None = None
     warnings: list[str] = field(default_factory=list)
     is_sent: bool = True
@@ -71,19 +72,27 @@ def report(run: Run, points: Sequence[Point], results: Mapping[int, Result]) -> 
             "table has the realised ranges. To hold them still, set etas.A=null and "
             "etas.branching_ratio."
         )
-    drawn = [name for name in _DRAWN if name in table] or of_methods[:_MOST_ROWS]
-    drawn = drawn or [name for name in metrics if not name.endswith("_std")][:2]
-    if keys and drawn:
-        with run.figure("sweep", len(keys), len(drawn)) as axes:
-            panels = iter(np.ravel(axes))
-            for metric in drawn:
-                for key in keys:
-                    plot_sweep(next(panels), table[~failed], key, metric, keys)
     _name_the_best(run, points, results)
-    for number in table.index[failed]:
-        parts = "Failed", point_name(points[number].swept), results[number].error
-        run.say(": ".join(filter(None, parts)))
-    return int(failed.sum())
+    failures = [
+        ": ".join(filter(None, ["Failed", point_name(points[number].swept), results[number].error]))
+        for number in table.index[failed]
+    ]
+    for failure in failures:
+        run.say(failure)
+    if scores := _ranking_scores(table[~failed], metrics):
+        done = {number: results[number] for number in table.index[~failed]}
+        data = {tuple(r.validation if scores[0] == _CHOOSE_BY else r.test) for r in done.values()}
+        address = {number: each.model or str(each.run_id)[:8] for number, each in done.items()}
+        finished = table[~failed].assign(address=pd.Series(address))
+        describe_sweep(run, finished, keys, scores, len(data) == 1, failures)
+    return len(failures)
+
+
+def _ranking_scores(finished: pd.DataFrame, shown: Sequence[str]) -> list[str]:
+    """The one that ranks the points comes first: by choice one that all of them have."""
+    scores = [name for name in (*_RANKED_BY, *shown) if name in finished and name != "ceiling"]
+    scores = [n for n in dict.fromkeys(scores) if finished[n].notna().any() and n[-4:] != "_std"]
+    return sorted(scores, key=lambda name: finished[name].isna().any())[:_MOST_SCORES]
 
 
 def _row(result: Result, is_model_swept: bool) -> dict[str, object]:

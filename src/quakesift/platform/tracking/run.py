@@ -36,6 +36,7 @@ from quakesift.platform.tracking.delivery.record import (
 )
 from quakesift.platform.tracking.delivery.sending import RunSync
 from quakesift.platform.tracking.delivery.uploader import RunUploader
+from quakesift.platform.tracking.description import DESCRIPTION, describe_run
 from quakesift.platform.tracking.liveness import (
     HEARTBEAT,
     PARENT,
@@ -60,6 +61,7 @@ from quakesift.platform.versioning.provenance import (
     file_digest,
     package_versions,
 )
+from quakesift.report.pages.page import Provenance
 from quakesift.report.plots.experiments import figure_file
 
 ERROR = "quakesift.error"
@@ -110,6 +112,9 @@ class Run:
         self._published = ["config.yaml", "metrics.json"]
         self.metrics: dict[str, float] = {}
         self.summary: list[str] = []
+        # The result in a sentence, if its accuracy alone does not tell it, and its HTML pages.
+        self.headline = ""
+        self.pages: list[Path] = []
         # Of each training catalog, by its digest: what `declustering.scope.profile` measured.
         self.learned_from: dict[str, dict[str, float]] = {}
         self.has_failed = False
@@ -174,7 +179,7 @@ class Run:
 
     @contextmanager
     def figure(self, name: str, columns: int = 1, rows: int = 1) -> Iterator[Any]:
-        """Yield axes, as `subplots` gives them, and save them as <name>.png."""
+        """Yield axes, as `subplots` gives them, and save them as <name>.png and <name>.svg."""
         with figure_file(self.path(f"{name}.png", publish=True), columns, rows) as axes:
             yield axes
 
@@ -252,6 +257,19 @@ class Run:
         return None
 
     @property
+    def name(self) -> str:
+        return self._record.name
+
+    def provenance(self) -> Provenance:
+        """For a page: who ran this on which files and code, and how to repeat it."""
+        tags = self._tags | self._record.tags
+        facts = {"Run": self.id, "User": tags["mlflow.user"], "Seed": self.config.seed}
+        if commit := tags.get("mlflow.source.git.commit"):
+            facts["Commit"] = commit
+        inputs = [{"name": name, "sha256": sha256} for name, sha256 in self._files.items()]
+        return Provenance(inputs, f"quakesift run --from {self.id[:8]}", facts)
+
+    @property
     def registered_as(self) -> str | None:
         return next(reversed(self._delivery.addresses), None)
 
@@ -282,7 +300,8 @@ class Run:
         self._write_config()
         write_json(self.path("versions.json"), package_versions())
         if patch:
-            write_text(self.path("uncommitted.patch"), patch)
+            # As bytes: git cannot apply a patch whose line ends have been changed.
+            self.path("uncommitted.patch").write_bytes(patch.encode())
         self._delivery.send()
 
     def end(self, error: BaseException | None = None) -> None:
@@ -293,6 +312,8 @@ class Run:
         elif error is None:
             if self._is_point and TO_REGISTER in record.tags:
                 record.versions.append(Version(record.tags[TO_REGISTER]))
+            about = self.headline, self.metrics, record.params, self.summary
+            record.tags.setdefault(DESCRIPTION, describe_run(*about))
             record.end("FAILED" if self.has_failed else "FINISHED")
         else:
             record.tags[ERROR] = describe(error)[:_LONGEST_VALUE]
@@ -379,5 +400,5 @@ def _user(config: RunConfig) -> str:
     try:
         named = config.tracking.user or os.environ.get("MLFLOW_TRACKING_USERNAME")
         return named or getpass.getuser()
-    except (KeyError, OSError):  # A container's user may have no name.
+    except (KeyError, OSError, ImportError):  # A container's user may have no name.
         return "unknown"

@@ -21,8 +21,13 @@ _ADVISORY_LOCK = 0x5175616B
 _TABLE_RIGHTS = ("SELECT", "INSERT", "UPDATE")
 
 
+def named_uri(tracking: Tracking) -> str | None:
+    """The address that the user gave for studies, if any."""
+    return tracking.optuna_uri or os.environ.get("QUAKESIFT_OPTUNA_URI")
+
+
 def study_uri(store: Store, tracking: Tracking) -> str:
-    if chosen := tracking.optuna_uri or os.environ.get("QUAKESIFT_OPTUNA_URI"):
+    if chosen := named_uri(tracking):
         return sqlite_uri(file) if (file := sqlite_file(chosen)) else escape_password(chosen)
     if store.uri.startswith("postgresql"):
         return store.uri

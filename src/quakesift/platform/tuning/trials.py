@@ -16,6 +16,7 @@ from quakesift.platform.config.schema import plain
 from quakesift.platform.tracking.run import Run, metric_entities
 from quakesift.platform.tracking.store import FOLDS
 from quakesift.platform.training.estimator import ModelConfig
+from quakesift.platform.tuning.page import log_study
 from quakesift.platform.tuning.space import Dimension, Problem, Tuning, cross_validate
 from quakesift.platform.tuning.study import Claim, Study, open_study
 from quakesift.platform.versioning.provenance import code_digest, digest, table_digest
@@ -60,6 +61,7 @@ def tune(
         _work(run, study, problem, label)
         trials = study.finished()
     run.log_table(f"trials/{label}", _trial_table(trials, tuning.metric), publish=False)
+    log_study(run, label, trials, tuning)
     complete = [trial for trial in trials if trial.state == TrialState.COMPLETE]
     best = (max if tuning.maximize else min)(complete, key=lambda trial: trial.values[0])
     run.log_params({"tuned": {label: {**best.params, "study": name}}})

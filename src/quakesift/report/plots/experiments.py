@@ -1,6 +1,6 @@
-"""Figures of experiments: sweeps, comparisons, importances and confusion matrices."""
+"""Figures of experiments: comparisons, importances and confusion matrices."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from contextlib import contextmanager
 from itertools import cycle
 from pathlib import Path
@@ -19,58 +19,20 @@ from quakesift.report.style import (
     house_style,
     literal,
     new_figure,
-    save_png,
+    save_figure,
 )
 
-_LABELS = {"accuracy": "Accuracy (%)", "ceiling_gap": "Points below the ceiling"}
+_LABELS = {"accuracy": "Accuracy (%)"}
 _CLASSES = ("background", "triggered")
 
 
 @contextmanager
 def figure_file(path: Path, columns: int = 1, rows: int = 1) -> Iterator[Any]:
-    """Yield axes, as `subplots` gives them, and then save their figure."""
+    """Yield axes, as `subplots` gives them, and then save their figure as PNG and SVG."""
     with house_style():
         figure = new_figure((HALF[0] * columns, HALF[1] * rows))
         yield figure.subplots(rows, columns)
-        save_png(figure, path)
-
-
-def plot_sweep(ax: Axes, table: pd.DataFrame, key: str, metric: str, keys: Sequence[str]) -> Axes:
-    """`metric` against the swept `key`, with a line for each setting of the other `keys`.
-
-    Bars are the standard deviation over test catalogs, where the table has `<metric>_std`. Where
-    the points' `refused_share` differs, each is labelled with it.
-    """
-    numbers = pd.to_numeric(table[key], errors="coerce")
-    if numbers.isna().any():
-        codes, names = pd.factorize(table[key])
-        numbers = pd.Series(codes, table.index)
-        ax.set_xticks(range(len(names)), map(literal, names))
-    others = [name for name in keys if name != key]
-    groups = table.groupby(others, sort=False) if others else [((), table)]
-    scale = 100 if metric == "accuracy" else 1
-    notes = {}
-    for (values, rows), color in zip(groups, cycle(PALETTE)):
-        rows = rows.loc[numbers[rows.index].sort_values().index]
-        label = literal(", ".join(f"{n}={value}" for n, value in zip(others, values, strict=True)))
-        spread = scale * rows[f"{metric}_std"] if f"{metric}_std" in rows else None
-        x = numbers[rows.index]
-        ax.errorbar(x, scale * rows[metric], spread, fmt="o-", color=color, capsize=3, label=label)
-        if metric == "accuracy" and "ceiling" in rows:
-            ax.plot(x, scale * rows["ceiling"], "_:", color=color, markersize=12)
-            notes["ceiling"] = "Dotted: the ceiling"
-        if "refused_share" in table and table["refused_share"].nunique() > 1:
-            notes["refused"] = "Labels: draws refused"
-            for at, y, share in zip(x, scale * rows[metric], rows["refused_share"], strict=True):
-                ax.annotate(
-                    f"{share:.0%}", (at, y), (5, 4), textcoords="offset points", color=color, size=8
-                )
-    ax.margins(x=0.12)
-    ax.set_title(". ".join(notes.values()))
-    ax.set(xlabel=literal(key), ylabel=_LABELS.get(metric, literal(metric)))
-    if others and len(ax.containers) <= len(PALETTE):
-        ax.legend()
-    return ax
+        save_figure(figure, path)
 
 
 def plot_comparison(ax: Axes, table: pd.DataFrame) -> Axes:

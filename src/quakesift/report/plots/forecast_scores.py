@@ -1,5 +1,7 @@
 """Figures of held-out forecasts: skill for each question, and reliability diagrams."""
 
+from typing import Any
+
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
@@ -41,9 +43,9 @@ _FEWEST_IN_BIN = 5
 
 def plot_reliability(bins: pd.DataFrame, ax: Axes | None = None) -> Axes:
     """How often each forecast came true, with 95% intervals, from one question's rows of
-    `reliability.csv`. Bins of under five forecasts are left out.
+    `reliability.csv`. Every bin is drawn, and one of under five forecasts is hollow.
     """
-    ax, bins = axes(ax), bins[bins["n"] >= _FEWEST_IN_BIN]
+    ax = axes(ax)
     if bins.empty:
         return say_empty(ax, "Too few forecasts")
     ax.plot([0, 1], [0, 1], ":", color=GREY, zorder=1)
@@ -51,8 +53,17 @@ def plot_reliability(bins: pd.DataFrame, ax: Axes | None = None) -> Axes:
         name, colour, marker = METHODS[str(method)]
         spread = np.abs(rows[["low", "high"]].to_numpy().T - rows["observed"].to_numpy())
         point = rows["forecast"], rows["observed"]
-        ax.errorbar(*point, spread, fmt="none", color=colour, linewidth=0.8, alpha=0.6)
-        ax.plot(*point, marker=marker, color=colour, linewidth=1, markersize=5, label=name)
+        few = (rows["n"] < _FEWEST_IN_BIN).to_numpy()
+        style: dict[str, Any] = {"marker": marker, "color": colour, "ms": 5, "clip_on": False}
+        for chosen, alpha in ((~few, 0.6), (few, 0.2)):
+            if chosen.any():
+                x, y = (each[chosen] for each in point)
+                ax.errorbar(x, y, spread[:, chosen], fmt="none", color=colour, lw=0.8, alpha=alpha)
+        ax.plot(*(each[~few] for each in point), linewidth=1, label=name, **style)
+        ax.plot(*(each[few] for each in point), linestyle="", markerfacecolor="white", **style)
+    if (bins["n"] < _FEWEST_IN_BIN).any():
+        label = f"Hollow: under {_FEWEST_IN_BIN} forecasts"
+        ax.plot([], [], "o", color=GREY, markerfacecolor="white", markersize=5, label=label)
     top = min(1.0, 1.1 * bins[["forecast", "high"]].to_numpy().max())
     ax.set(xlim=(0, top), ylim=(0, top), xlabel="Forecast probability", ylabel="Observed frequency")
     ax.legend(loc="upper left", frameon=False)

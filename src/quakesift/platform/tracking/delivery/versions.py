@@ -3,6 +3,7 @@
 from mlflow.entities import Run as StoredRun
 
 from quakesift.platform.tracking.delivery.record import MODEL, Version
+from quakesift.platform.tracking.description import as_code
 from quakesift.platform.tracking.permissions import needs
 from quakesift.platform.tracking.store import Store, pages, unless_it_exists
 
@@ -53,12 +54,8 @@ def _facts(run: StoredRun) -> dict[str, str]:
 
 def _describe(run: StoredRun, facts: dict[str, str]) -> str:
     """MLflow shows this as Markdown, so users' text goes in as code."""
-
-    def code(text: str) -> str:
-        return f"`{' '.join(text.replace('`', ' ').split())}`"
-
     what = facts.get("estimator") or facts.get("method") or facts.get("workflow", "model")
-    by = f" by {code(facts['user'])}" if "user" in facts else ""
+    by = f" by {as_code(facts['user'])}" if "user" in facts else ""
     scores = ", ".join(f"{name} {facts[name]}" for name in _SCORES if name in facts)
     held_out = f" Held-out scores: {scores}." if scores else ""
-    return f"{code(what)}, trained{by} in the run {code(run.info.run_name)}.{held_out} {_USE}"
+    return f"{as_code(what)}, trained{by} in the run {as_code(run.info.run_name)}.{held_out} {_USE}"
