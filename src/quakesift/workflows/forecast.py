@@ -23,9 +23,9 @@ from quakesift.forecasting.outlook.training.examples import Mainshocks, make_exa
 from quakesift.forecasting.outlook.training.fitting import Learner, fit_hazard
 from quakesift.forecasting.outlook.training.folds import Split, forward_folds, train
 from quakesift.io.frame import parse_time, row_status
-from quakesift.io.selection import Selection
 from quakesift.numerics.arrays import Floats
-from quakesift.platform.config.schema import RunConfig, check_file, check_name
+from quakesift.platform.config.schema import check_file, check_name
+from quakesift.platform.datasets.real import ReadingConfig, load_catalog
 from quakesift.platform.models import nestore_serving
 from quakesift.platform.models.registry import fetch_model, log_model_file
 from quakesift.platform.tracking.run import Run
@@ -33,12 +33,12 @@ from quakesift.platform.tuning.forecasts import tune_learner, with_values
 from quakesift.platform.tuning.space import Dimension, Tuning
 from quakesift.platform.versioning.provenance import table_digest
 from quakesift.report.plots.forecast_scores import reliability_figure, skill_figure
-from quakesift.report.style import house_style, save_png
+from quakesift.report.style import house_style, save_figure
 from quakesift.report.tables import text_table
 
 
 @dataclass(frozen=True, kw_only=True)
-class Config(RunConfig):
+class Config(ReadingConfig):
     """`catalog` of None is the packaged sample. `selection` cuts events from it, where `region`
     bounds only the mainshocks. `start_from` is a model to adjust: global, a file or an address.
 
@@ -48,7 +48,6 @@ class Config(RunConfig):
     """
 
     catalog: str | None = None
-    selection: Selection = field(default_factory=Selection)
     region: Any = None
     mainshocks: Mainshocks = field(default_factory=Mainshocks)
     start_from: str | None = None
@@ -138,7 +137,7 @@ def _events(config: Config, run: Run) -> Events:
         run.note("No catalog= was given, so the packaged California sample is used.")
     if isinstance(config.region, str) and Path(config.region).is_file():
         run.log_file(Path(config.region), "region")
-    catalog = config.selection.apply(run.read_catalog(config.catalog or sample_path()))
+    catalog = load_catalog(config, run, config.catalog)
     events = Events.from_frame(catalog, row_status(catalog) == "used")
     require(len(events), "The selection leaves no earthquake of the catalog.")
     return events
@@ -175,8 +174,8 @@ def _log_scores(run: Run, comparison: Comparison, tested_on: str) -> None:
     run.log_table("scores", comparison.scores)
     run.log_table("reliability", comparison.reliability)
     with house_style():
-        save_png(skill_figure(headline), run.path("scores.png", publish=True))
-        save_png(reliability_figure(comparison.reliability), run.path("reliability.png", True))
+        save_figure(skill_figure(headline), run.path("scores.png", publish=True))
+        save_figure(reliability_figure(comparison.reliability), run.path("reliability.png", True))
 
     p_a = headline.query("size == 'within_one' and period == 'window'").set_index("method")
     p_a = p_a.drop(columns=["group", "age_days", "size", "period"])

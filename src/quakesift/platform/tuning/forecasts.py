@@ -13,6 +13,7 @@ from quakesift.forecasting.outlook.training.fitting import Learner, fit_hazard
 from quakesift.forecasting.outlook.training.folds import Split
 from quakesift.platform.config.schema import plain
 from quakesift.platform.tracking.run import Run, metric_entities
+from quakesift.platform.tuning.page import log_study
 from quakesift.platform.tuning.space import Dimension, Tuning
 from quakesift.platform.tuning.study import Claim, Study, open_study
 from quakesift.platform.versioning.provenance import code_digest, digest, table_digest
@@ -55,6 +56,7 @@ def tune_learner(
         trials = study.finished()
     rows = [{"state": each.state.name, "cv_brier": each.value, **each.params} for each in trials]
     run.log_table("trials", pd.DataFrame(rows).reset_index(names="trial"))
+    log_study(run, "learner", trials, tuning)
     complete = [trial for trial in trials if trial.state == TrialState.COMPLETE]
     best = min(complete, key=lambda trial: trial.values[0])
     run.log_params({"tuned": {**best.params, "study": name}})
