@@ -14,6 +14,7 @@ from quakesift import InputError, decluster, forecast, sample_path, simulate
 from quakesift.etas.fitted import EtasFit
 from quakesift.platform.config.compose import load_points
 from quakesift.platform.config.schema import flatten, plain
+from quakesift.platform.evaluation.later_years import stored_difference
 
 STORED = Path(__file__).parent / "stored"
 pytestmark = pytest.mark.filterwarnings("ignore::quakesift.QuakesiftWarning")
@@ -40,8 +41,19 @@ def test_a_forecast_model_gives_the_forecast_that_it_gave():
     assert result.horizons["p_a"][:2].tolist() == pytest.approx([0.82, 0.89], abs=0.005)
 
 
-def test_a_runs_configuration_means_what_it_meant_and_a_newer_one_is_refused():
-    path = STORED / "config_v1.yaml"
+def test_an_evaluations_maps_are_paired_and_newer_ones_are_refused():
+    rows = dict(list(pd.read_csv(STORED / "map_scores_v1.csv").groupby("method")))
+    ours, windows = rows["learned"], rows["gardner-knopoff"]
+    found = stored_difference(ours, windows)
+    assert found.low < found.mean == pytest.approx(ours["gain"].mean() - windows["gain"].mean())
+    assert stored_difference(ours, windows[1:]) is None
+    with pytest.raises(InputError, match="newer quakesift"):
+        stored_difference(ours, windows.assign(format_version=99))
+
+
+@pytest.mark.parametrize("name", ["config_v1.yaml", "config_adapt_v1.yaml"])
+def test_a_runs_configuration_means_what_it_meant_and_a_newer_one_is_refused(name):
+    path = STORED / name
     loaded = flatten(plain(load_points([], base=path)[0].config))
     assert flatten(yaml.safe_load(path.read_text())).items() <= loaded.items()
     with pytest.raises(InputError, match="newer quakesift"):

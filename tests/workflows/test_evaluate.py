@@ -57,6 +57,10 @@ def test_models_and_methods_meet_the_same_catalogs_and_the_best_is_promoted(stor
     assert ([each["uri"] for each in json.loads(listed.stdout)], listed.stderr) == (order, "")
     assert f"version {order[0][-1]}" in invoke("models", "promote", "train", evaluation, "a").stdout
 
+    beaten = scores.mean()["nn-threshold"] > scores.mean()[order[-1]]
+    worst = invoke("models", "promote", "train", order[-1][-1], "b", "--evaluation", "latest")
+    assert beaten and f"nn-threshold did better than {order[-1]}" in worst.stderr
+
     # A sweep does not take a point for done when its alias has moved.
     sweep = [*EVALUATE[1:], "methods=[models:/train@champion]", "catalogs.test=1"]
     first = launch(sweep, multirun=True)

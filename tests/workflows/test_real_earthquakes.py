@@ -24,6 +24,10 @@ def test_real_catalogs_checks_each_method_on_each_file(catalog, invoke):
         assert row["part_mainshocks"] == decluster(catalog, method)["is_mainshock"][part].sum()
         assert row["part_alone"] == decluster(catalog[part], method)["is_mainshock"].sum()
     assert len(table) == 2 and table["early_changed"].max() < 0.03
+    header, *rows = done.stdout.partition("\n\n")[2].splitlines()[:3]
+    assert header.split()[-1] == "early_changed"
+    printed = [float(row.split()[-1]) for row in rows]
+    assert printed == pytest.approx(list(table["early_changed"]), abs=6e-4)
 
 
 def test_held_out_scores_later_years_with_and_without_each_part(catalog, invoke):

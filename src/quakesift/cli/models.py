@@ -1,6 +1,8 @@
 """`quakesift models`: the registry of trained models."""
 
 import json
+import re
+import shlex
 
 import click
 
@@ -8,9 +10,10 @@ from quakesift.cli.catalog_options import Source, catalog_input
 from quakesift.errors import warn
 
 _JSON = click.option("--json", "as_json", is_flag=True, help="Print JSON.")
-_METRIC = click.option("--metric", metavar="NAME", help="What to rank by.  [default: accuracy]")
 _EVALUATION = click.option(
-    "--evaluation", metavar="RUN", help="Take the scores from this run of experiment=evaluate."
+    "--evaluation",
+    metavar="RUN|latest",
+    help="Take the scores from this run of experiment=evaluate.",
 )
 
 
@@ -21,7 +24,7 @@ def command() -> None:
 
 @command.command("list")
 @click.argument("name", required=False)
-@_METRIC
+@click.option("--metric", metavar="NAME", help="What to rank by.  [default: accuracy]")
 @_EVALUATION
 @_JSON
 def list_(name: str | None, metric: str | None, evaluation: str | None, as_json: bool) -> None:
@@ -90,8 +93,8 @@ def match(
         click.echo(text_table(matches.table()))
     if not any(each["suits"] for each in matches.versions):
         click.echo(
-            f"No registered model is known to suit {source.name}. Use the default method, or train "
-            "on its look-alikes with `quakesift run experiment=sml catalog=FILE`.",
+            f"No registered model is known to suit {source.name}. The default method needs none. "
+            f"To adapt one to this catalog, run `{_adapting_command(source)}`.",
             err=True,
         )
 
@@ -100,7 +103,11 @@ def match(
 @click.argument("name")
 @click.argument("version", metavar="VERSION|RUN|best")
 @click.argument("alias")
-@_METRIC
+@click.option(
+    "--metric",
+    metavar="NAME",
+    help="What makes the best.  [default: validation_accuracy; in an evaluation, accuracy]",
+)
 @_EVALUATION
 @click.option(
     "--to",
@@ -118,6 +125,30 @@ def promote(
     from quakesift.platform.review.promotion import promote
 
     click.echo(promote(name, version, alias, to, metric, evaluation))
+
+
+def _adapting_command(source: Source) -> str:
+    """With the same file, read and selected in the same way."""
+    values = {
+        "catalog": source.arguments[0]
+        if len(source.paths) == len(source.arguments) == 1
+        else "FILE"
+    }
+    values |= {f"selection.{name}": value for name, value in source.selection.items()}
+    values |= {f"reading.{name}": value for name, value in source.reading.items()}
+
+    def typed(value: object) -> str:
+        if isinstance(value, tuple):
+            return f"[{','.join(map(typed, value))}]"
+        text = str(value).replace("'", "\\'")
+        return text if re.fullmatch(r"[\w./+-]+", text, re.ASCII) else f"'{text}'"
+
+    # Only day_first tells False from not given.
+    given = {
+        k: v for k, v in values.items() if v not in (None, ()) and (v is not False or "day" in k)
+    }
+    overrides = (f"{key}={typed(value)}" for key, value in given.items())
+    return shlex.join(["quakesift", "run", "experiment=adapt", *overrides])
 
 
 def _list_versions(

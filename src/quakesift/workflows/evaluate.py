@@ -1,22 +1,31 @@
-"""Score methods and trained models on the same labelled catalogs, without training any."""
+"""Score methods and trained models on labelled catalogs or a real one, without training any."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
 import pandas as pd
 
-from quakesift.errors import InputError, require, warn
+from quakesift.errors import require, warn
 from quakesift.etas.simulation.world import World
-from quakesift.evaluation.paired import paired_difference
+from quakesift.evaluation.paired import Difference, paired_difference
 from quakesift.evaluation.scoring import NamedMethod
+from quakesift.io.selection import Selection
 from quakesift.learn.examples import LABEL
-from quakesift.platform.config.schema import RunConfig
+from quakesift.platform.config.schema import check_file
 from quakesift.platform.datasets.choice import Catalogs
 from quakesift.platform.datasets.draws import log_draws
 from quakesift.platform.datasets.files import LabelledFile, find_files, log_files
+from quakesift.platform.datasets.look_alikes import (
+    CAUTION,
+    LookAlike,
+    fit_original,
+    log_look_alikes,
+)
+from quakesift.platform.datasets.real import load_catalog
 from quakesift.platform.datasets.simulated import (
+    Drawn,
     Recipe,
     SimulatedConfig,
     fill_cache,
@@ -24,15 +33,18 @@ from quakesift.platform.datasets.simulated import (
     map_files,
     recipes,
 )
+from quakesift.platform.evaluation.checking import CheckingConfig
+from quakesift.platform.evaluation.later_years import MapTest, score_later_years
 from quakesift.platform.evaluation.methods import (
     EVALUATED,
     SCORES,
-    Task,
     check_method,
+    difference_cells,
     is_address,
     named_methods,
-    score_task,
+    score_all,
 )
+from quakesift.platform.evaluation.real import report_real
 from quakesift.platform.models.registry import TRAINING_DIGESTS
 from quakesift.platform.tracking.run import Run
 from quakesift.platform.training.estimator import mean_and_spread
@@ -42,7 +54,9 @@ from quakesift.settings import build_settings
 
 _SHOWN = ("ceiling_gap", "brier", "count_error")
 
-Source = Recipe | LabelledFile
+_NO_CATALOG = True, Selection(), MapTest()
+
+Source = Drawn | LabelledFile
 
 
 @dataclass(frozen=True)
@@ -72,16 +86,20 @@ class Unseen:
 
 
 @dataclass(frozen=True, kw_only=True)
-class Config(RunConfig):
+class Config(CheckingConfig):
     """Each of `methods` is a method, a model's address or file, or `module:function`.
 
-    Each of `settings` goes to every method and model that has it, as with `--set`.
+    Each of `settings` goes to every method and model that has it, as with `--set`. With a real
+    `catalog`, its look-alikes take the place of the world `etas`, and the methods also meet the
+    test of their `maps` and the checks that need no labels.
     """
 
     methods: list[str]
     etas: World
     settings: dict[str, Any] = field(default_factory=dict)
     catalogs: Unseen = field(default_factory=Unseen)
+    catalog: str | None = None
+    maps: MapTest = field(default_factory=MapTest)
 
     def __post_init__(self) -> None:
         super().__post_init__()
@@ -90,22 +108,35 @@ class Config(RunConfig):
         for name in self.methods:
             require(isinstance(name, str), f"methods must hold names, not {name!r}.")
             check_method(name)
+        check_file("catalog", self.catalog)
+        require(
+            not (self.catalog and self.catalogs.test_files),
+            "Give a real catalog or catalogs.test_files, not both.",
+        )
+        require(
+            self.catalog or (not self.reading, self.selection, self.maps) == _NO_CATALOG,
+            "reading, selection and maps describe a real catalog. Give catalog=FILE, or for "
+            "labelled files catalogs.reading.",
+        )
 
 
 def run(config: Config, run: Run) -> None:
     entered = named_methods(run.store, config.methods, config.settings)
-    run.pin("methods", [each.name for each in entered.values()])
+    methods = list(entered.values())
+    run.pin("methods", [each.name for each in methods])
     run.log_params({EVALUATED: {key: each.name for key, each in entered.items()}})
-    for each in entered.values():
+    for each in methods:
         if each.model and not is_address(each.name):
             run.log_file(Path(each.name), "model")
-    # These are the test catalogs of a train run with the same world and seed.
-    drawn = recipes(config.etas, config.catalogs.test, config.seed, "test")
-    drawn = [replace(each, posterior=config.catalogs.test_posterior) for each in drawn]
+    catalog = None if config.catalog is None else load_catalog(config, run, config.catalog)
+    # First, because it is the one that may refuse the catalog's dates.
+    maps = None if catalog is None else score_later_years(run, catalog, methods, config.maps)
+    drawn = _drawn(config, run, catalog)
     fill_cache(run, drawn, None)
-    sources, outcomes = _score(run, list(entered.values()), [*drawn, *config.catalogs.files()])
+    wanted: list[Source] = [*drawn, *config.catalogs.files()]
+    run.note(f"Methods: {len(methods)}. Catalogs: {len(wanted)}.")
+    sources, tables = score_all(run, methods, wanted)
     origins = _log_sources(config, run, sources)
-    tables = {name: pd.DataFrame(rows) for name, rows in outcomes.items()}
     joined = pd.concat({name: table.join(origins) for name, table in tables.items()})
     run.log_table("test_scores", joined.rename_axis(["method", "catalog"]).reset_index())
     # A mean over only those catalogs that have a ceiling would not match the accuracy beside it.
@@ -115,37 +146,28 @@ def run(config: Config, run: Run) -> None:
         _warn_if_seen(each, origins)
     if len(means) == 1:
         run.log_metrics(next(iter(means.values())))
-    _report(run, tables, means)
+    behind = _report(run, tables, means, "catalog" if catalog is None else "look-alike")
+    scores = pd.DataFrame.from_dict(means, orient="index").loc[list(behind)]
+    if catalog is not None:
+        run.say(CAUTION)
+        scores = scores.join(report_real(config, run, catalog, entered, behind, maps))
+    run.log_table("scores", scores.reset_index(names="method"))
 
 
-def _score(
-    run: Run, entered: list[NamedMethod], sources: list[Source]
-) -> tuple[list[Source], dict[str, list[dict[str, float]]]]:
-    """A catalog that one refuses is left out for all, so that their means stay comparable."""
-    run.note(f"Methods: {len(entered)}. Catalogs: {len(sources)}.")
-    tasks = [Task(each, source, run.config.seed) for source in sources for each in entered]
-    results = iter(run.workers.map(score_task, tasks, "Scoring"))
-    kept, refusals = [], []
-    outcomes: dict[str, list[dict[str, float]]] = {each.name: [] for each in entered}
-    for number, source in enumerate(sources):
-        row = {each.name: next(results) for each in entered}
-        label = source.file if isinstance(source, LabelledFile) else f"simulated catalog {number}"
-        causes = [f"{n} refused {label}: {why}" for n, why in row.items() if isinstance(why, str)]
-        refusals += causes
-        if not causes:
-            kept.append(source)
-            for name, scores in row.items():
-                outcomes[name].append(scores)
-    if not kept:
-        raise InputError(f"No catalog is left that every method takes. {refusals[0]}")
-    for cause in refusals:
-        warn(f"{cause} It is left out for every method.")
-    return kept, outcomes
+def _drawn(config: Config, run: Run, catalog: pd.DataFrame | None) -> Sequence[Drawn]:
+    """These are the test catalogs of a train or adapt run with the same source and seed."""
+    count, posterior = config.catalogs.test, config.catalogs.test_posterior
+    if catalog is not None:
+        return fit_original(run, catalog).look_alikes(count, config.seed, "test", posterior)
+    drawn = recipes(config.etas, count, config.seed, "test")
+    return [replace(each, posterior=posterior) for each in drawn]
 
 
 def _log_sources(config: Config, run: Run, sources: list[Source]) -> pd.DataFrame:
     """Each catalog's digest, and its file if it has one."""
     facts = []
+    if look_alikes := [each.catalog() for each in sources if isinstance(each, LookAlike)]:
+        facts.append(log_look_alikes(run, "test", look_alikes))
     if drawn := [each for each in sources if isinstance(each, Recipe)]:
         for path in map_files(config.etas):
             run.log_file(path, "background")
@@ -167,25 +189,27 @@ def _warn_if_seen(method: NamedMethod, origins: pd.DataFrame) -> None:
         )
 
 
-def _report(run: Run, tables: dict[str, pd.DataFrame], means: dict[str, dict[str, float]]) -> None:
+def _report(
+    run: Run, tables: dict[str, pd.DataFrame], means: dict[str, dict[str, float]], kind: str
+) -> dict[str, Difference]:
+    """Describe the accuracies, and return each one's difference from the best, best first."""
     order = sorted(means, key=lambda name: -means[name]["accuracy"])
     accuracies = pd.DataFrame({name: tables[name]["accuracy"] for name in order})
-    rows: list[dict[str, Any]] = []
-    for name in order:
-        row: dict[str, Any] = {"method": name, "accuracy": means[name]["accuracy"]}
-        found = paired_difference(accuracies[name], accuracies[order[0]], len(order))
-        if found and len(order) > 1:
-            paired = {"difference": f"{found.mean:+.2g}", "interval": found.interval}
-            paired["verdict"] = found.verdict()
-            row |= paired if rows else dict.fromkeys(paired)
-        rows.append(row | {key: means[name][key] for key in _SHOWN if key in means[name]})
-    run.log_table("scores", pd.DataFrame({"method": name, **means[name]} for name in order))
+    paired = {n: paired_difference(accuracies[n], accuracies[order[0]], len(order)) for n in order}
+    behind = {name: found for name, found in paired.items() if found}
+    rows = [
+        {"method": name, "accuracy": means[name]["accuracy"], **difference_cells(behind, name)}
+        | {key: means[name][key] for key in _SHOWN if key in means[name]}
+        for name in order
+    ]
     with run.figure("accuracy") as axes:
         plot_accuracies(axes, accuracies)
     count = len(accuracies)
-    run.say(f"On {count} catalog{'s' * (count > 1)}:\n{text_table(pd.DataFrame(rows))}")
+    run.headline = f"Best accuracy: {order[0]}, {means[order[0]]['accuracy']:.1%}."
+    run.say(f"On {count} {kind}{'s' * (count > 1)}:\n{text_table(pd.DataFrame(rows))}")
     if len(order) > 1 and count > 1:
         wider = " widened for picking the best of several" * (len(order) > 2)
         run.say(f"Differences from the first are paired by catalog, with 95% intervals{wider}.")
     if "ceiling" not in means[order[0]]:
         run.say("There is no ceiling, which needs the true posterior of every catalog.")
+    return behind

@@ -23,7 +23,9 @@ MODEL = Path(__file__).parents[2] / "stored" / "quadratic_v1.npz"
 
 @pytest.fixture
 def add(store):
-    def run(accuracy, catalogs="abcde", register="m", user="ana", learned=None, digests=True):
+    def run(
+        accuracy, catalogs="abcde", register="m", user="ana", learned=None, digests=True, **metrics
+    ):
         config = RunConfig(workflow="train", name="train", tracking=Tracking(user=user))
         scores = pd.DataFrame({"accuracy": accuracy, "brier": accuracy / 10})
         with tracked(config, store) as run:
@@ -33,7 +35,7 @@ def add(store):
             named = pd.DataFrame({"split": "test", "digest": list(catalogs)})
             run.log_table("catalogs/etas", named)
             run.log_table("test_scores", scores.join(named["digest"]) if digests else scores)
-            run.log_metrics(dict(scores.mean()))
+            run.log_metrics(dict(scores.mean()) | metrics)
             run.learned_from = {"x": learned} if learned else {}
             log_model(run, Model.load(MODEL), register)
         return run.id
@@ -103,6 +105,19 @@ def test_promote_takes_the_best_or_a_run_and_warns_of_a_worse_champion(add, invo
     ):
         assert (refused.exit_code, cause in refused.stderr) == (2, True)
     assert int(store.client.get_model_version_by_alias("m", "champion").version) == 4
+
+
+def test_the_best_is_chosen_by_validation_and_the_score_is_named(add, invoke):
+    def promote(*more):
+        return invoke("models", "promote", "m", "best", "champion", *more).stdout
+
+    add(HARD - 0.2)
+    assert "by accuracy, 0.6. That is its test score" in promote()
+    add(HARD + 0.05, validation_accuracy=0.64), add(HARD, validation_accuracy=0.92)
+    assert (
+        "is version 3 (it was version 1). It is the best of 2 by validation_accuracy" in promote()
+    )
+    assert "is version 2" in promote("--metric", "accuracy")
 
 
 def test_match_ranks_the_models_that_suit_and_decluster_warns_of_the_others(

@@ -38,6 +38,8 @@ _SHOWN = (
     "accuracy",
     "accuracy_std",
     "ceiling_gap",
+    "map_gain",
+    "whole_over_alone",
     "brier",
     "count_error",
     "count_error_size",

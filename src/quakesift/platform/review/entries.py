@@ -6,11 +6,12 @@ from typing import Any
 
 from mlflow.entities import Run as StoredRun
 
+from quakesift.platform.datasets.look_alikes import LOOK_ALIKES
 from quakesift.platform.evaluation.methods import EVALUATED, SCORES, is_address
 from quakesift.platform.review.ranking import Entry, kind_of
 from quakesift.platform.tracking.delivery.record import MODEL
 from quakesift.platform.tracking.liveness import PARENT
-from quakesift.platform.tracking.store import FOLDS, dataset_digests
+from quakesift.platform.tracking.store import FOLDS, dataset_digests, datasets
 from quakesift.platform.versioning.provenance import digest
 
 
@@ -48,6 +49,7 @@ def run_entry(run: StoredRun, experiments: dict[str, str]) -> Entry:
         "scored_by": run.info.run_id,
         "test_data": data_digest(run, "test") or tags.get(FOLDS),
         "validation_data": data_digest(run, "validation"),
+        "on_look_alikes": any(each.dataset.name == f"{LOOK_ALIKES}-test" for each in datasets(run)),
         "difference": None,
         "metrics": {name: n for name, n in sorted(run.data.metrics.items()) if math.isfinite(n)},
         "params": dict(sorted(run.data.params.items())),

@@ -1,6 +1,5 @@
 """Setting ranked runs against each other on the catalogs that they share."""
 
-import tempfile
 from collections import Counter
 from collections.abc import Sequence
 from typing import Any
@@ -8,8 +7,12 @@ from typing import Any
 import pandas as pd
 
 from quakesift.evaluation.paired import Difference, paired_difference
-from quakesift.platform.review.ranking import Entry, smaller_is_better
-from quakesift.platform.tracking.store import STORE_FAILURES, Store
+from quakesift.platform.datasets.look_alikes import CAUTION
+from quakesift.platform.evaluation.direction import smaller_is_better
+from quakesift.platform.evaluation.later_years import MAP_GAIN, MAP_SCORES, stored_difference
+from quakesift.platform.review.ranking import Entry
+from quakesift.platform.tracking.artifacts import stored_table
+from quakesift.platform.tracking.store import Store
 
 # Each costs a download.
 MOST_PAIRED = 20
@@ -27,7 +30,7 @@ class CatalogScores:
     """Each catalog's score under one metric, from the tables that runs have stored."""
 
     def __init__(self, store: Store, metric: str) -> None:
-        self._client, self.metric = store.client, metric
+        self._store, self.metric = store, metric
         self._split = "validation" if metric.startswith("validation_") else "test"
         self._tables: dict[tuple[str, str], pd.DataFrame | None] = {}
 
@@ -48,8 +51,19 @@ class CatalogScores:
         return scores.abs() if column.endswith(("count_error", "bias")) else scores
 
     def difference(self, first: Entry, second: Entry, contenders: int = 2) -> Difference | None:
+        if self.metric == MAP_GAIN:
+            return self._map_difference(first, second)
         one, other = self.of(first), self.of(second)
         return None if one is None or other is None else paired_difference(one, other, contenders)
+
+    def _map_difference(self, *entries: Entry) -> Difference | None:
+        """Maps are paired by later earthquake, and `catalogs` then counts the sequences."""
+        rows = []
+        for entry in entries:
+            if (table := self._table(entry["scored_by"], f"{MAP_SCORES}.csv")) is None:
+                return None
+            rows.append(table[table["method"] == entry["method"]])
+        return stored_difference(*rows)
 
     def _keys(self, entry: Entry, table: pd.DataFrame) -> list[str] | None:
         """Where the table names no digests, its rows follow the run's list of catalogs."""
@@ -63,20 +77,8 @@ class CatalogScores:
 
     def _table(self, run_id: str, name: str) -> pd.DataFrame | None:
         if (run_id, name) not in self._tables:
-            self._tables[run_id, name] = self._download(run_id, name)
+            self._tables[run_id, name] = stored_table(self._store, run_id, name)
         return self._tables[run_id, name]
-
-    def _download(self, run_id: str, name: str) -> pd.DataFrame | None:
-        """A ranking stands without its intervals, so a file that is lost stops nothing."""
-        try:
-            files = self._client.list_artifacts(run_id, name.rpartition("/")[0] or None)
-            if name not in (each.path for each in files):
-                return None
-            with tempfile.TemporaryDirectory() as scratch:
-                file = self._client.download_artifacts(run_id, name, scratch)
-                return pd.read_csv(file, dtype={"digest": str, "method": str})
-        except (*STORE_FAILURES, OSError, ValueError):
-            return None
 
 
 def add_differences(store: Store, ranked: Sequence[Entry], metric: str) -> None:
@@ -95,6 +97,7 @@ def add_differences(store: Store, ranked: Sequence[Entry], metric: str) -> None:
         # A model that was also evaluated has two rows, but only one chance to be lucky.
         rivals = {each.get("model") or each["method"] or each["rank"] for each in (leader, *group)}
         contenders = max(2, len(rivals) + unpaired[leader["test_data"]])
+        contenders = 2 if metric == MAP_GAIN else contenders
         for entry in group:
             if found := scores.difference(entry, leader, contenders):
                 entry["difference"] = found._asdict() | {
@@ -122,6 +125,22 @@ def difference_columns(entry: Entry, brief: bool) -> dict[str, Any]:
 
 
 def explain_differences(entries: Sequence[Entry], metric: str) -> str | None:
+    """How the differences were paired, and what look-alikes cannot tell."""
+    return " ".join(filter(None, [_pairing(entries, metric), caution(entries, metric)])) or None
+
+
+def caution(entries: Sequence[Entry], metric: str) -> str | None:
+    needs_labels = any(word in metric for word in ("accuracy", "brier", "ceiling", "count_error"))
+    is_simulated = any(each["on_look_alikes"] and metric in each["metrics"] for each in entries)
+    return CAUTION if needs_labels and is_simulated else None
+
+
+def units(metric: str) -> str:
+    """What the `catalogs` of a difference counts."""
+    return "later sequences" if metric == MAP_GAIN else "shared catalogs"
+
+
+def _pairing(entries: Sequence[Entry], metric: str) -> str | None:
     found = [entry["difference"] for entry in entries if entry["difference"]]
     if not found:
         return None
@@ -131,6 +150,6 @@ def explain_differences(entries: Sequence[Entry], metric: str) -> str | None:
         return "One shared catalog gives no interval. Score them on two or more."
     wider = any(each["contenders"] > 2 for each in found)
     return (
-        f"Differences in {metric} are paired over {shared} shared catalogs, with 95% intervals"
+        f"Differences in {metric} are paired over {shared} {units(metric)}, with 95% intervals"
         f"{' widened for picking the best of several' if wider else ''}."
     )

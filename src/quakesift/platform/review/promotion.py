@@ -3,17 +3,20 @@
 import re
 
 from quakesift.errors import InputError, require, warn
+from quakesift.evaluation.paired import Difference
 from quakesift.platform.config.schema import check_name
+from quakesift.platform.evaluation.direction import smaller_is_better
 from quakesift.platform.models import registry
 from quakesift.platform.review.compare import belongs_to
-from quakesift.platform.review.pairing import CatalogScores
-from quakesift.platform.review.ranking import Entry, settle_metric, size, smaller_is_better
-from quakesift.platform.review.versions import rank_entries, version_entries
+from quakesift.platform.review.pairing import CatalogScores, caution, units
+from quakesift.platform.review.ranking import Entry, rank, settle_metric, size
+from quakesift.platform.review.versions import evaluated, rank_entries, version_entries
 from quakesift.platform.tracking.delivery.record import MODEL, MODEL_FOLDER, Version
 from quakesift.platform.tracking.delivery.versions import register
 from quakesift.platform.tracking.store import ROLE, Store, find_run, store_errors
 
 BEST = "best"
+_VALIDATION = "validation_accuracy"
 
 
 @store_errors()
@@ -48,34 +51,69 @@ def promote(
         if among is not None:
             versions = [each for each in versions if each["run_id"] in among]
             require(versions, f"No point of that sweep registered a version of {name}.")
-            # As in `compare`: a choice among a sweep's points would use up the test catalogs.
-            if all("validation_accuracy" in each["metrics"] for each in versions):
-                default = "validation_accuracy"
-        ranking = rank_entries(store, versions, metric, default)
-        require(
-            ranking.ranked,
-            f"No version of {name} has the metric {ranking.metric}"
-            f"{' in that evaluation' if evaluation else '. Name another with --metric'}.",
-        )
-        if ranking.warning:
-            warn(ranking.warning)
-        if lacking := len(versions) - len(ranking.ranked):
-            warn(
-                f"Passed over, for lack of {ranking.metric}: {lacking} of {len(versions)} versions."
-            )
-        chosen = ranking.ranked[0]
-        score = chosen["metrics"][ranking.metric]
-        reason = f" It is the best of {len(ranking.ranked)} by {ranking.metric}, {score:.4g}."
+        # A choice by the test catalogs would use them up.
+        if any(_VALIDATION in each["metrics"] for each in versions):
+            default = _VALIDATION
+        chosen, reason = _best(store, versions, metric, default, evaluation)
     else:
         number = int(registry.find_version(store, f"{name}/{which}").version)
         chosen = next(each for each in versions if each["version"] == number)
     metric = settle_metric(store, [chosen, *filter(None, [before])], metric, default)
+    if evaluation and (doubt := _behind_a_method(store, chosen, evaluation, metric)):
+        warn(doubt)
     done = registry.promote(name, str(chosen["version"]), alias, to)
     is_new = before and chosen["uri"] not in (before["uri"], before["promoted_from"])
     if before and is_new and (doubt := _doubt(store, chosen, before, metric)):
         undo = f"quakesift models promote {before['name']} {before['version']} {alias}"
         warn(f"{doubt} `{undo}` goes back.")
     return done + reason
+
+
+def _best(
+    store: Store, versions: list[Entry], metric: str | None, default: str, evaluation: str | None
+) -> tuple[Entry, str]:
+    """The best version, and a sentence that says by which score."""
+    require(versions, "That model has no versions.")
+    ranking = rank_entries(store, versions, metric, default)
+    require(
+        ranking.ranked,
+        f"No version of {versions[0]['name']} has the metric {ranking.metric}"
+        f"{' in that evaluation' if evaluation else '. Name another with --metric'}.",
+    )
+    if ranking.warning:
+        warn(ranking.warning)
+    if lacking := len(versions) - len(ranking.ranked):
+        warn(f"Passed over, for lack of {ranking.metric}: {lacking} of {len(versions)} versions.")
+    chosen = ranking.ranked[0]
+    score = chosen["metrics"][ranking.metric]
+    reason = f" It is the best of {len(ranking.ranked)} by {ranking.metric}, {score:.4g}"
+    if evaluation:
+        reason += f", in the evaluation {chosen['scored_by'][:8]}"
+    elif not metric and ranking.metric != _VALIDATION:
+        reason += ". That is its test score, as no version has one on validation catalogs"
+    return chosen, f"{reason}. {caution([chosen], ranking.metric) or ''}".rstrip()
+
+
+def _behind_a_method(store: Store, chosen: Entry, evaluation: str, metric: str) -> str | None:
+    """The best version of a model may still be worse than a method that needs no model."""
+    rows = evaluated(store, evaluation, chosen["name"])
+    ranked = rank([each for each in rows if not each["model"]], metric, None)[0]
+    if not ranked or metric not in chosen["metrics"]:
+        return None
+    rival, sign = ranked[0], -1 if smaller_is_better(metric) else 1
+    if sign * size(chosen, metric) >= sign * size(rival, metric):
+        return None
+    paired = CatalogScores(store, metric).difference(chosen, rival)
+    noise = f" The difference is {_against_noise(paired)}." if paired and paired.interval else ""
+    return (
+        f"In that evaluation {rival['method']} did better than {chosen['uri']}: {metric} "
+        f"{size(rival, metric):.4g} against {size(chosen, metric):.4g}.{noise}"
+    )
+
+
+def _against_noise(paired: Difference) -> str:
+    noise = "within" if paired.verdict() == "within noise" else "beyond"
+    return f"{paired.mean:+.2g} (95% interval {paired.interval}), which is {noise} noise"
 
 
 def _version_of(store: Store, name: str, run_id: str) -> str:
@@ -110,11 +148,8 @@ def _doubt(store: Store, new: Entry, old: Entry, metric: str) -> str | None:
             return None
         if paired.catalogs == 1:
             return f"{lead} One shared catalog cannot tell that from noise."
-        noise = "within" if paired.verdict() == "within noise" else "beyond"
-        return (
-            f"{lead} On {paired.catalogs} shared catalogs the difference is {paired.mean:+.2g} "
-            f"(95% interval {paired.interval}), which is {noise} noise."
-        )
+        shared = f"On {paired.catalogs} {units(metric)}"
+        return f"{lead} {shared} the difference is {_against_noise(paired)}."
     is_worse = sign * size(new, metric) < sign * size(old, metric)
     data = "validation_data" if metric.startswith("validation_") else "test_data"
     if new[data] == old[data]:

@@ -1,21 +1,17 @@
-"""Which runs can be ranked together, and which way each metric points."""
+"""Which runs can be ranked together, and their order."""
 
-import re
-import tempfile
 from collections import Counter
 from typing import Any
 
-import pandas as pd
 from mlflow.entities import Run as StoredRun
 
 from quakesift.errors import unknown
+from quakesift.platform.evaluation.direction import smaller_is_better
+from quakesift.platform.tracking.artifacts import stored_table
 from quakesift.platform.tracking.store import Store
 
 _DECLUSTERING = "declustering"
 _FORECASTS = ("nestore", "forecast")
-_SMALLER_IS_BETTER = re.compile(
-    r"brier(?!_skill)|gap|error|loss|false|fpr|bias|seconds|abstentions|refused|_std$"
-)
 # As bad below zero as above.
 _SIGNED = ("count_error", "bias")
 
@@ -28,13 +24,6 @@ def kind_of(run: StoredRun) -> str:
         return _DECLUSTERING
     workflow = run.data.params.get("workflow", "other")
     return "forecast" if workflow in _FORECASTS else str(workflow)
-
-
-def smaller_is_better(metric: str) -> bool:
-    """scikit-learn's scorers negate their losses, as in neg_log_loss."""
-    name = metric.rpartition("/")[2]
-    is_negated = "neg_" in name and not name.endswith("_std")
-    return bool(_SMALLER_IS_BETTER.search(name)) and not is_negated
 
 
 def size(run: Entry, metric: str) -> float:
@@ -78,12 +67,10 @@ def rank(runs: list[Entry], metric: str, kind: str | None) -> tuple[list[Entry],
 
 def add_count_error_size(store: Store, run: Entry) -> None:
     """For a run that logged only the signed mean, take the sizes from its table of catalogs."""
-    metrics, table = run["metrics"], "test_scores.csv"
+    metrics = run["metrics"]
     if "count_error" not in metrics or "count_error_size" in metrics:
         return
     if not metrics.get("count_error_std"):
         metrics["count_error_size"] = abs(metrics["count_error"])
-    elif table in (each.path for each in store.client.list_artifacts(run["scored_by"])):
-        with tempfile.TemporaryDirectory() as scratch:
-            scores = pd.read_csv(store.client.download_artifacts(run["scored_by"], table, scratch))
+    elif (scores := stored_table(store, run["scored_by"], "test_scores.csv")) is not None:
         metrics["count_error_size"] = float(scores["count_error"].abs().mean())

@@ -10,16 +10,28 @@ from mlflow.entities import Run as StoredRun
 from mlflow.entities.model_registry import ModelVersion
 from mlflow.exceptions import MlflowException
 
-from quakesift.errors import require, unknown
+from quakesift.errors import InputError, require, unknown
+from quakesift.platform.evaluation.later_years import MAP_GAIN
 from quakesift.platform.models.registry import LEARNED_FROM, registered_models, versions_of
 from quakesift.platform.review.entries import data_digest, entries, iso_time, run_entry
 from quakesift.platform.review.pairing import add_differences, difference_columns
 from quakesift.platform.review.ranking import Entry, rank, settle_metric
+from quakesift.platform.tracking.liveness import PARENT
 from quakesift.platform.tracking.store import Store, datasets, find_run, store_errors
 
 _ESTIMATOR = ("model._target_", "chosen", "model.name", "method", "workflow")
+_BESIDE = ("validation_accuracy", MAP_GAIN)
+_LATEST = "latest"
 # What a version keeps of its run's entry, or of an evaluation's.
-_SCORED = ("scored_by", "kind", "method", "test_data", "validation_data", "metrics")
+_SCORED = (
+    "scored_by",
+    "kind",
+    "method",
+    "test_data",
+    "validation_data",
+    "on_look_alikes",
+    "metrics",
+)
 
 
 class Ranking(NamedTuple):
@@ -48,11 +60,15 @@ class Ranking(NamedTuple):
 
     def table(self) -> pd.DataFrame:
         is_paired = any(each["difference"] for each in self.versions)
+        is_swept = any(each["swept"] for each in self.versions)
+        beside = [n for n in _BESIDE if any(n in each["metrics"] for each in self.versions)]
         return pd.DataFrame(
             {
                 "rank": each["rank"] or "",
                 **version_columns(each, self.metric),
                 **(difference_columns(each, brief=True) if is_paired else {}),
+                **{name: each["metrics"].get(name) for name in beside},
+                **({"swept": each["swept"]} if is_swept else {}),
                 **origin_columns(each),
                 "test_data": (each["test_data"] or "")[:8],
                 "run_id": (each["run_id"] or "")[:8],
@@ -92,12 +108,28 @@ def version_entries(store: Store, name: str | None, evaluation: str | None = Non
     ]
     if evaluation is None:
         return found
-    scores = {each["method"]: each for each in entries(find_run(store, evaluation), {})}
-    require(None not in scores, f"The run {evaluation} is not one of experiment=evaluate.")
+    scores = {each["method"]: each for each in evaluated(store, evaluation, name)}
     for each in found:
         scored = scores.get(each["uri"]) or scores.get(each["promoted_from"] or "")
         each.update(_scores(scored))
     return found
+
+
+def evaluated(store: Store, evaluation: str, name: str | None) -> list[Entry]:
+    """A row for each method of an evaluation: that of a run's id, or the latest with a model."""
+    if evaluation == _LATEST:
+        start = f"models:/{name}/" if name else "models:/"
+        runs = store.runs("attributes.status = 'FINISHED' AND params.workflow = 'evaluate'")
+        for run in sorted(runs, key=lambda each: -each.info.start_time):
+            if any(str(row["method"]).startswith(start) for row in entries(run, {})):
+                return entries(run, {})
+        raise InputError(
+            f"No evaluation has scored a version of {name or 'any model'}. Run `quakesift run "
+            f"experiment=evaluate 'methods=[learned,models:/{name or 'NAME'}/*]'`."
+        )
+    rows = entries(find_run(store, evaluation), {})
+    require(rows[0]["method"], f"The run {evaluation} is not one of experiment=evaluate.")
+    return rows
 
 
 def version_columns(entry: Entry, metric: str) -> dict[str, Any]:
@@ -139,6 +171,8 @@ def _entry(store: Store, version: ModelVersion, aliases: dict[str, Any]) -> Entr
         "promoted_from": version.tags.get("promoted_from"),
         "estimator": next((params[key] for key in _ESTIMATOR if key in params), None),
         "features": params.get("features.name"),
+        # A point of a sweep is named by its swept values.
+        "swept": run.info.run_name if run and PARENT in tags and "=" in run.info.run_name else None,
         # Labelled files are recorded one by one, and again as a whole.
         "trained_on": sorted({each.dataset.name for each in training} - {"files-train"}),
         "training_data": run and data_digest(run, "train"),
