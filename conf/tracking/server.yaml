@@ -1,3 +1,2 @@
-# A team's server and study database. Unlike `local`, this fails if either address is not set.
+# A team's server. Unlike `local`, this fails if its address is not set.
 uri: ${oc.env:MLFLOW_TRACKING_URI}
-optuna_uri: ${oc.env:QUAKESIFT_OPTUNA_URI}

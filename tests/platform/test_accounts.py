@@ -11,7 +11,7 @@ from pathlib import Path
 
 import pytest
 import requests
-from platform_support import TINY, background, free_port, wait_until
+from platform_support import PATH, TINY, background, free_port, wait_until
 
 from quakesift.platform.tracking.store import Store
 from quakesift.workflows import train
@@ -50,7 +50,7 @@ def port(tmp_path_factory):
 
         wait_until(answers)
         members = {f"PASSWORD_OF_{user.upper()}": PASSWORDS[user] for user in ("ana", "ben")}
-        environment = os.environ | members | signed_in("admin", port)
+        environment = os.environ | members | signed_in("admin", port) | {"PATH": PATH}
         subprocess.run([sys.executable, "-c", GRANT], env=environment, check=True)
         yield port
 
@@ -78,12 +78,23 @@ def test_two_members_train_and_only_the_lead_replaces_the_champion(
         refused = by("ben", *arguments)
         assert refused.exit_code == 2
         assert "ben lacks the permission EDIT on the registered model production" in refused.stderr
+        assert "name=" not in refused.stderr and "register=" not in refused.stderr
     for name, value in signed_in("ben", port).items():
         monkeypatch.setenv(name, value)
     client = Store.open().client
     champion = client.get_model_version_by_alias("production", "champion")
     with pytest.raises(Exception, match="403"):
         client.log_artifact(champion.run_id, str(catalog_file), "model/data")
+
+
+def test_whoever_evaluates_first_locks_nobody_out_and_a_study_needs_no_database(by):
+    methods = "methods=[gardner-knopoff]", "etas.duration_days=120", "catalogs.test=1"
+    for user in ("ana", "ben"):
+        done = by(user, "run", "experiment=evaluate", *methods, "tracking=server")
+        assert done.exit_code == 0, done.stderr
+    study = "tuning={trials:1,folds:2}", "tracking=server", "name=studies"
+    done = by("ben", "run", *TINY, *study)
+    assert (done.exit_code, "The study stays in this folder" in done.stderr) == (0, True)
 
 
 def test_missing_permissions_are_named_before_any_work(by):

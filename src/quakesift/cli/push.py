@@ -1,5 +1,7 @@
 """`quakesift push`: sending runs and models to a server."""
 
+import os
+
 import click
 
 
@@ -23,4 +25,6 @@ def command(
     for line in push(runs, experiments, to, dry_run):
         click.echo(printable(line))
     if line is None:
-        click.echo("There is nothing to send.", err=True)
+        named = to or os.environ.get("MLFLOW_TRACKING_URI")
+        hint = " To copy the local store to a server, give --to URI or set MLFLOW_TRACKING_URI."
+        click.echo(f"There is nothing to send.{'' if named else hint}", err=True)

@@ -31,6 +31,7 @@ def test_every_experiment_composes_and_survives_being_written_out(experiment):
 def test_every_option_of_a_group_composes(group):
     names = options(group, [PACKAGED_CONF])
     points = load_points([f"{group}=glob(*)"], multirun=True)
+    points += load_points(["features=full", "model=packaged"]) if group == "model" else []
     assert len({repr(getattr(point.config, group)) for point in points}) == len(names)
 
 
@@ -68,7 +69,7 @@ def test_a_sweep_is_the_product_of_its_numbers_and_ranges():
         ("etas.b=-1", "b must be above 0"),
         ("etas.p=[1.3,1.1]", "from low to high"),
         ("etas.p=1.1,1.2", "Add --multirun"),
-        ("etas.branching_ratio=0.3", "has no effect beside etas.A"),
+        ("etas=small etas.branching_ratio=0.3", "has no effect beside etas.A"),
         ("experiment=quikstart", "Did you mean 'quickstart'"),
         ("experiment=sml etas.p=1.1", "Unknown setting 'etas'"),
         ("experiment=sml model=svc", "no such group"),
@@ -236,3 +237,11 @@ def test_a_password_is_taken_whole_and_never_shown(password, address, invoke):
     mistyped = invoke("run", f"tracking.uri:{uri}" if " " not in uri else "x", "--show").output
     assert "postgresql://" in shown
     assert not re.search(r"sec\W|\Wret\b|r@et", shown + mistyped)
+
+
+def test_a_server_needs_no_address_for_studies_and_a_missing_variable_is_named(monkeypatch):
+    monkeypatch.delenv("QUAKESIFT_OPTUNA_URI", raising=False)
+    with pytest.raises(InputError, match=r"MLFLOW_TRACKING_URI is not set.* tracking\.uri=VALUE"):
+        load_config(["tracking=server"])
+    monkeypatch.setenv("MLFLOW_TRACKING_URI", "http://127.0.0.1:5000")
+    assert load_config(["tracking=server"]).tracking.uri == "http://127.0.0.1:5000"

@@ -129,6 +129,12 @@ def _compose(lines: list[str], folders: Sequence[Path], base: Base) -> tuple[Any
         raise
     except (HydraException, OmegaConfBaseException, YAMLError, ValueError, OSError) as error:
         cause = str(error).split("\nConfig search path")[0].split("\n    full_key")[0].strip()
+        if unset := re.search(r"Environment variable '(\w+)' not found", cause):
+            key = getattr(error, "full_key", None)
+            raise InputError(
+                f"The environment variable {unset[1]} is not set, and this configuration needs "
+                f"it. Set it{f', or give {key}=VALUE' if key else ''}."
+            ) from None
         if "No match in the defaults list" in cause:
             cause = f"{cause.split('. No match')[0]}: this experiment has no such group."
         elif cause.startswith(f"Could not override '{PREFIX}"):
@@ -150,10 +156,10 @@ def read_whole(path: Path) -> dict[Any, Any]:
 
 
 def _complete_options(group: str, folders: Sequence[Path]) -> Iterator[str]:
-    """For glob(): without those that leave a value to the user with ???."""
+    """For glob(): without those that leave a value to the user with ???, or that ask for it."""
     for name in options(group, folders):
         file = next(path for each in folders if (path := each / group / f"{name}.yaml").exists())
-        if not re.search(rb"^[^#\n]*: *['\"]?\?\?\?", file.read_bytes(), re.M):
+        if not re.search(rb"^[^#\n]*: *['\"]?\?\?\?|^# Not in glob", file.read_bytes(), re.M):
             yield name
 
 

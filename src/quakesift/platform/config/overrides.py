@@ -2,6 +2,7 @@
 
 import itertools
 import re
+import sys
 import types
 from collections.abc import Iterable
 from dataclasses import is_dataclass
@@ -28,6 +29,9 @@ def parse(text: str) -> Override:
     elif equals and not set(value) & set("[]{}'\",") and not value.endswith(")"):
         # Hydra's grammar wants quotes round file names with accents or parentheses.
         attempts.append(f"{key}={_quoted(value)}")
+        if sys.platform == "win32" and "\\" in value:
+            # There a backslash parts folders. Hydra would halve the two before a server's name.
+            attempts.reverse()
     for attempt in attempts:
         try:
             return OverridesParser.create().parse_overrides([attempt])[0]

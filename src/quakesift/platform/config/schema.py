@@ -1,6 +1,7 @@
 """What every experiment's configuration holds, and how plain values become typed settings."""
 
 import re
+import sys
 import types
 from collections.abc import Mapping
 from dataclasses import MISSING, dataclass, field, fields, is_dataclass
@@ -14,6 +15,8 @@ from quakesift.settings import build_settings, check_seed
 FORMAT_VERSION = 1
 # In a stored configuration, the SHA-256 of each file that it names. It is no setting.
 INPUT_FILES = "input_files"
+_OUR_FOLDERS = ("store", "runs", "cache")
+_WINDOWS_NAMES = r"(con|prn|aux|nul|com\d|lpt\d)(\..*)?|.*\."
 
 
 @dataclass(frozen=True)
@@ -68,7 +71,14 @@ class RunConfig:
         )
         check_seed(self.seed)
         check_name("experiment", self.name)
-        require(self.name not in ("store", "runs", "cache"), f"The name {self.name} is reserved.")
+        require(not _is_reserved(self.name), f"The name {self.name} is reserved. Choose another.")
+
+
+def _is_reserved(name: str) -> bool:
+    """It names a folder. Windows ignores case there, and keeps some names for devices."""
+    if sys.platform != "win32":
+        return name in _OUR_FOLDERS
+    return bool(re.fullmatch(_WINDOWS_NAMES, name, re.I)) or name.casefold() in _OUR_FOLDERS
 
 
 def check_name(kind: str, name: str | None) -> None:

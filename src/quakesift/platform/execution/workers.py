@@ -9,7 +9,6 @@ import warnings
 from collections.abc import Callable, Sequence
 from concurrent.futures import Future, ProcessPoolExecutor, ThreadPoolExecutor, as_completed
 from concurrent.futures.process import BrokenProcessPool
-from contextlib import suppress
 from pathlib import Path
 from typing import Any, Self
 
@@ -47,9 +46,9 @@ class Workers:
         self._closed = True
         self._feeders.shutdown(wait=False, cancel_futures=True)
         for pool, pid in self._pools:
-            if failure and pid in (child.pid for child in multiprocessing.active_children()):
-                with suppress(ProcessLookupError):
-                    os.kill(pid, signal.SIGTERM)
+            for child in multiprocessing.active_children() if failure else ():
+                if child.pid == pid:
+                    child.terminate()
             pool.shutdown()
         if self._client:
             self._client.close()

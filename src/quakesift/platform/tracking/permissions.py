@@ -43,31 +43,37 @@ def needs(permission: str, resource: str, otherwise: str = "") -> Iterator[None]
 
 
 def check_permissions(
-    client: MlflowClient, experiments: Iterable[str], models: Iterable[str]
+    client: MlflowClient,
+    experiments: Iterable[str],
+    models: Iterable[str],
+    remedies: tuple[str, str] = ("", ""),
 ) -> None:
-    """Refuse work whose results the server would not take, naming all that is missing."""
+    """Refuse work whose results the server would not take, naming all that is missing.
+
+    `remedies` say what else the user of this command can do about an experiment and a model.
+    """
     missing = []
-    for check, names in ((_check_may_record, experiments), (_check_may_register, models)):
+    checks = _check_may_record, _check_may_register
+    for check, names, remedy in zip(checks, (experiments, models), remedies, strict=True):
         for name in sorted(set(names)):
             try:
-                check(client, name)
+                check(client, name, remedy)
             except ForbiddenError as error:
                 missing.append(str(error))
     if missing:
         raise ForbiddenError("\n".join(missing))
 
 
-def _check_may_record(client: MlflowClient, name: str) -> None:
+def _check_may_record(client: MlflowClient, name: str, remedy: str) -> None:
     """Setting an experiment's tag takes the same permission as starting a run in it."""
-    with needs("EDIT", f"the experiment {name}", "choose another name="):
+    with needs("EDIT", f"the experiment {name}", remedy):
         if experiment := client.get_experiment_by_name(name):
             kind = experiment.tags.get(KIND_TAG, KIND)
             client.set_experiment_tag(experiment.experiment_id, KIND_TAG, kind)
 
 
-def _check_may_register(client: MlflowClient, name: str) -> None:
+def _check_may_register(client: MlflowClient, name: str, remedy: str) -> None:
     """Without leaving a version: one with no source is refused only after the user is."""
-    remedy = "set register= to a name of your own or to null"
     with needs("EDIT", f"the registered model {name}", remedy), _unless_invalid():
         client.get_registered_model(name)
         client.create_model_version(name, "")

@@ -259,6 +259,24 @@ def make_folder(folder: Path) -> Path:
     return folder
 
 
+@contextmanager
+def _closing_engines(file: Path) -> Iterator[None]:
+    """MLflow keeps its connections for ever, and Windows cannot delete a file that is open."""
+    engines: set[sqlalchemy.Engine] = set()
+
+    def note(connection: sqlalchemy.Connection) -> None:
+        engines.add(connection.engine)
+
+    sqlalchemy.event.listen(sqlalchemy.Engine, "engine_connect", note)
+    try:
+        yield
+    finally:
+        sqlalchemy.event.remove(sqlalchemy.Engine, "engine_connect", note)
+        for engine in engines:
+            if Path(engine.url.database or "").resolve() == file.resolve():
+                engine.dispose()
+
+
 def _create_database(file: Path) -> None:
     """One process builds it under another name, so nobody ever sees half a schema."""
     folder = make_folder(file.parent)
@@ -266,7 +284,8 @@ def _create_database(file: Path) -> None:
         if file.exists():
             return
         draft = Path(scratch) / file.name
-        MlflowClient(sqlite_uri(draft), sqlite_uri(draft)).search_experiments()
+        with _closing_engines(draft):
+            MlflowClient(sqlite_uri(draft), sqlite_uri(draft)).search_experiments()
         set_default_location(draft, folder / "artifacts")
         with atomic_path(file) as temporary:
             temporary.write_bytes(draft.read_bytes())

@@ -68,7 +68,8 @@ def test_a_run_outlives_a_failing_store_and_is_sent_later(store, invoke, monkeyp
         ("FINISHED", 1)
     ] * 2
     assert fetch_model("models:/train/1").read_bytes() == content
-    assert "No run waits" in invoke("push").stderr
+    again = invoke("push")
+    assert (again.exit_code, again.stderr.startswith("There is nothing to send.")) == (0, True)
 
 
 def test_a_store_that_comes_back_in_time_gets_everything(store, capfd):
@@ -159,3 +160,10 @@ def test_an_unsent_run_and_a_sweeps_points_of_the_first_format_open(store, invok
         shutil.copy(STORED / "points_v1.json", sweep.path("points.json"))
     assert [swept for _, swept in find_origin(sweep.id).starts] == [{"model.C": c} for c in "12"]
     assert "C: 2" in show_config([], False, None, sweep.id)
+
+
+def test_a_push_without_any_store_has_nothing_to_send(invoke, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    done = invoke("push")
+    assert (done.exit_code, "nothing to send" in done.stderr) == (0, True)
+    assert invoke("push", "abcdef12").exit_code == 2

@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
 
-from quakesift.errors import InputError, require, warn
+from quakesift.errors import InputError, warn
 from quakesift.platform.tracking.addresses import local_store_folder, sqlite_uri
 from quakesift.platform.tracking.delivery import outbox
 from quakesift.platform.tracking.delivery.copying import StoreCopy
@@ -23,17 +23,17 @@ def push(
 ) -> Iterator[str]:
     """Yield a line for each thing that is sent, or with `dry_run` that would be."""
     with store_errors():
-        target = Store.open(to, create=bool(to) and not dry_run)
         waiting = outbox.waiting_ids()
+        try:
+            target = Store.open(to, create=bool(to) and not dry_run)
+        except NoStoreError:
+            if to or runs or waiting:
+                raise
+            return
         local = _local_store(target)
         others = [start for start in runs if not any(i.startswith(start) for i in waiting)]
-        require(
-            local or (waiting and not others),
-            f"There is no unsent run {others[0]!r}."
-            if others
-            else f"No run waits to be sent, and there is no other store to copy to {target}. "
-            "To copy the local one, give --to URI or set MLFLOW_TRACKING_URI.",
-        )
+        if others and not local:
+            raise InputError(f"There is no unsent run {others[0]!r}.")
         copy = (
             StoreCopy(local, target, others, experiments)
             if local and (others or not runs)
