@@ -32,7 +32,7 @@ stages:
   decluster:
     cmd: quakesift run --from params.yaml stage=decluster
     deps: ["${catalog}", experiments/pipeline/model.npz, src/quakesift/declustering]
-    params: [catalog]
+    params: [catalog, reading, selection]
     outs: [experiments/pipeline/declustered.csv]
   nestore:
     foreach: [loo, jackknife]

@@ -4,13 +4,15 @@ name: pipeline
 seed: 0
 register: pipeline
 catalog: data/california.csv
+reading: {}
+selection: {}
 etas:
   mc: [2.0, 3.0]
   b: [0.8, 1.0]
   max_magnitude: 7.5
   duration_days: 2000
   rate_per_day: [1.0, 3.0]
-  A: [0.12, 0.18]
+  A: null
   alpha: [1.8421, 2.4177]
   c: [1.0e-08, 1.0]
   p: [1.0, 1.3]
