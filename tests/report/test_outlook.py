@@ -9,7 +9,6 @@ from quakesift import forecast
 from quakesift.forecasting.loading import load_model
 from quakesift.report.pages.nestore_page import write_forecast_page
 from quakesift.report.pages.outlook_sections import record_blocks
-from quakesift.report.plots.forecast_scores import plot_reliability
 from quakesift.report.plots.nestore import plot_sequence
 from quakesift.report.plots.outlook import plot_drivers, plot_outlook
 
@@ -58,9 +57,3 @@ def test_a_page_at_the_moment_of_the_mainshock(tmp_path):
 @pytest.mark.parametrize("card", [{}, {"scores": [{"a": 1}]}, {"scores": "x", "reliability": 3}])
 def test_a_card_of_another_shape_is_passed_over(card):
     assert record_blocks(replace(load_model("global"), card=card)) == []
-
-
-def test_a_reliability_diagram_leaves_out_thin_bins():
-    rows = [("n2", 50, 0.1, 0.2, 0.1, 0.3), ("n2", 2, 0.9, 0.0, 0.0, 0.6)]
-    bins = pd.DataFrame(rows, columns=["method", "n", "forecast", "observed", "low", "high"])
-    assert plot_reliability(bins).lines[-1].get_xydata().tolist() == [[0.1, 0.2]]

@@ -1,6 +1,7 @@
 import json
 import re
 import shlex
+import shutil
 from dataclasses import replace
 
 import numpy as np
@@ -116,8 +117,11 @@ def test_an_evaluations_map_is_that_of_the_selected_events(store, catalog_file):
         ("adapt model=svc", "needs model=packaged"),
         ("adapt reading.time_zone=UTC", "Did you mean 'timezone'"),
         ("evaluate selection.start=1985", "Give catalog=FILE"),
+        ("evaluate catalog=early.csv etas.p=1.2", "etas.p has no effect here"),
+        ("evaluate catalog=early.csv maps.split=1950", "In maps: Only 0 earthquakes"),
     ],
 )
-def test_bad_input_names_its_cause(arguments, cause, store, invoke):
+def test_bad_input_names_its_cause(arguments, cause, store, invoke, catalog_file):
+    shutil.copy(catalog_file, "early.csv")
     done = invoke("run", *f"experiment={arguments}".split())
     assert (done.exit_code, cause in done.stderr) == (2, True), done.stderr

@@ -119,6 +119,9 @@ class Config(CheckingConfig):
             "labelled files catalogs.reading.",
         )
 
+    def unused(self) -> dict[str, str]:
+        return {"etas": "the catalog's look-alikes take its place"} if self.catalog else {}
+
 
 def run(config: Config, run: Run) -> None:
     entered = named_methods(run.store, config.methods, config.settings)

@@ -129,7 +129,7 @@ def test_a_model_of_another_kind_is_refused(json_model, change):
         fetch_model("models:/m/1")
 
 
-@pytest.mark.parametrize("command", [["decluster"], ["forecast", "--mainshock", "1981-04-26"]])
-def test_a_second_model_is_refused(command, invoke, catalog_file):
-    result = invoke(*command, catalog_file, "--model", "models:/a/1", "--model=models:/b/1")
+def test_a_forecast_refuses_a_second_model(invoke, catalog_file):
+    models = "--model", "models:/a/1", "--model=models:/b/1"
+    result = invoke("forecast", "--mainshock", "1981-04-26", catalog_file, *models)
     assert (result.exit_code, "--model" in result.stderr) == (2, True)

@@ -73,6 +73,10 @@ class RunConfig:
         check_name("experiment", self.name)
         require(not _is_reserved(self.name), f"The name {self.name} is reserved. Choose another.")
 
+    def unused(self) -> dict[str, str]:
+        """The groups that other settings have put out of use, each with the reason."""
+        return {}
+
 
 def _is_reserved(name: str) -> bool:
     """It names a folder. Windows ignores case there, and keeps some names for devices."""

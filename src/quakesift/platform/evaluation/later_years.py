@@ -46,7 +46,13 @@ def score_later_years(
     run: Run, catalog: pd.DataFrame, methods: Sequence[NamedMethod], test: MapTest
 ) -> MapGains | None:
     """The gains of the methods that take the early years, or None if none does."""
-    trial = make_trial(catalog, test.split, from_magnitude=test.from_magnitude)
+    try:
+        trial = make_trial(catalog, test.split, from_magnitude=test.from_magnitude)
+    except InputError as error:
+        if test != MapTest():
+            raise InputError(f"In maps: {error}") from None
+        warn(f"No map is scored: {error} The keys are maps.split and maps.from_magnitude.")
+        return None
     jobs = [(trial, method, run.config.seed) for method in methods]
     maps = {}
     for method, made in zip(methods, run.workers.map(_map, jobs, "Mapping"), strict=True):

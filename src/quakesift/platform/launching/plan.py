@@ -83,6 +83,10 @@ def _check_effects(plan: Plan, fixed_keys: list[str]) -> None:
     searched: dict[str, str] = {}
     for point in plan.points:
         searched |= searched_keys(repeatable(point.config))
+    unused = [point.config.unused() for point in plan.points]
+    for key in (*fixed_keys, *plan.swept):
+        if all((group := key.partition(".")[0]) in each for each in unused):
+            raise InputError(f"{key} has no effect here, because {unused[0][group]}.")
     for key in fixed_keys:
         if key in searched:
             warn(f"The study chooses {key}, whatever it is set to. Fix it with '~{searched[key]}'.")

@@ -54,7 +54,8 @@ def plot_reliability(bins: pd.DataFrame, ax: Axes | None = None) -> Axes:
         spread = np.abs(rows[["low", "high"]].to_numpy().T - rows["observed"].to_numpy())
         point = rows["forecast"], rows["observed"]
         few = (rows["n"] < _FEWEST_IN_BIN).to_numpy()
-        style: dict[str, Any] = {"marker": marker, "color": colour, "ms": 5, "clip_on": False}
+        style: dict[str, Any] = {"marker": marker, "color": colour, "markersize": 5}
+        style |= {"clip_on": False, "in_layout": False}  # Small bins often lie on the frame.
         for chosen, alpha in ((~few, 0.6), (few, 0.2)):
             if chosen.any():
                 x, y = (each[chosen] for each in point)

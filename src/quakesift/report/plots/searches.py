@@ -63,7 +63,7 @@ def plot_effect(ax: Axes, table: pd.DataFrame, key: str, score: Score) -> Axes:
     table = table.dropna(subset=score.name)
     numbers, y = pd.to_numeric(table[key], errors="coerce"), score.scale * table[score.name]
     values = table[key].map(printable)
-    if table[key].dtype == float or (numbers.notna().all() and numbers.nunique() > _MOST_LEVELS):
+    if numbers.notna().all() and (table[key].dtype == float or numbers.nunique() > _MOST_LEVELS):
         x = numbers
         if 0 < numbers.min() < numbers.max() / _LOG_FROM_RATIO:
             ax.set_xscale("log")
