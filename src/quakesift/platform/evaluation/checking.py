@@ -127,7 +127,7 @@ def _measure(
     for measured in results.values():
         row |= measured
     if unsuited := [change for change, measured in results.items() if not measured]:
-        row["not_made"] = f"{', '.join(unsuited)}, where a catalog lacks the depths for it."
+        row["not_made"] = f"{', '.join(unsuited)}, for want of suitable depths."
 
 
 def _estimated_part(catalog: pd.DataFrame) -> tuple[float, float]:
