@@ -2,7 +2,9 @@
 stages:
   learned:
     wdir: ../..
-    cmd: quakesift run experiment=learned output=src/quakesift/assets/learned.npz publish=true
+    cmd: >-
+      quakesift run experiment=learned output=src/quakesift/assets/learned.npz output_range=false
+      publish=true
     deps:
       - conf/coverage
       - conf/etas

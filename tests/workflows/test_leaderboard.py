@@ -41,6 +41,7 @@ def test_the_models_experiment_saves_a_model_that_gives_an_interval(workspace, i
     done = invoke("run", "experiment=learned", *SMALL, *tuning, "output=model.npz")
     assert done.exit_code == 0, done.stderr
     assert Model.load("model.npz").metadata["worlds"] == ["calm", "busy"]
+    assert Model.load("model.npz").metadata["learned_from"]["catalogs"] == 6
     result = decluster(simulated(), model="models:/learned/1")
     low, high = result.attrs["declustering"]["details"]["background_interval"]
     assert (

@@ -1,7 +1,6 @@
 """What the two map workflows share: a catalog's area, and the dates at which it is cut in two."""
 
 from dataclasses import dataclass, field, fields
-from functools import lru_cache
 from pathlib import Path
 from typing import Any
 
@@ -12,10 +11,11 @@ from quakesift.catalog.sample import sample_path
 from quakesift.errors import require
 from quakesift.evaluation.maps import Trial, make_trial
 from quakesift.io.frame import parse_time
-from quakesift.io.reading import read_catalog
 from quakesift.io.selection import Selection
-from quakesift.platform.config.schema import RunConfig
+from quakesift.platform.datasets.real import ReadingConfig
 from quakesift.platform.tracking.run import Run
+
+_LAST_READ: dict[tuple, pd.DataFrame] = {}
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -38,7 +38,7 @@ class Area:
 
 
 @dataclass(frozen=True, kw_only=True)
-class AreasConfig(Area, RunConfig):
+class AreasConfig(Area, ReadingConfig):
     """One area, or several `regions` that take what they do not set from it.
 
     Their files are looked for in `folder`.
@@ -90,8 +90,9 @@ def file_name(path: str | Path) -> str:
     return Path(path).name.split(".")[0]
 
 
-def trial_of(area: Area) -> Trial:
-    catalog = _read(Path(str(area.catalog)).resolve(), Path(str(area.catalog)).stat().st_mtime_ns)
+def trial_of(area: Area, config: ReadingConfig) -> Trial:
+    path = Path(str(area.catalog)).resolve()
+    catalog = _read(path, config)
     return make_trial(
         Selection(region=area.region, end=area.end).apply(catalog),
         area.split,
@@ -102,7 +103,10 @@ def trial_of(area: Area) -> Trial:
     )
 
 
-@lru_cache(maxsize=1)
-def _read(path: Path, _changed_ns: int) -> pd.DataFrame:
-    """Many regions may be cut from one global catalog."""
-    return read_catalog(path)
+def _read(path: Path, config: ReadingConfig) -> pd.DataFrame:
+    """Many regions may be cut from one global catalog, so the last file is kept."""
+    key = path, path.stat().st_mtime_ns, repr((config.reading, config.selection))
+    if key not in _LAST_READ:
+        _LAST_READ.clear()
+        _LAST_READ[key] = config.read(path)
+    return _LAST_READ[key]

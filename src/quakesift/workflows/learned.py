@@ -14,7 +14,7 @@ from quakesift.learn.interval import CountInterval
 from quakesift.platform.config.schema import RunConfig, check_name
 from quakesift.platform.datasets.draws import log_draws
 from quakesift.platform.datasets.simulated import Split, fill_cache, log_catalogs, recipes
-from quakesift.platform.models.registry import log_model
+from quakesift.platform.models.registry import log_model, with_range
 from quakesift.platform.tracking.run import Run
 from quakesift.platform.training.estimator import (
     ModelConfig,
@@ -56,7 +56,11 @@ class WorldsConfig(RunConfig):
 
 @dataclass(frozen=True, kw_only=True)
 class Config(WorldsConfig):
-    """`output` is a file to save the model to, beside the run's own copy."""
+    """`output` is a file to save the model to, beside the run's own copy.
+
+    That file holds the range of the training catalogs, unless `output_range` is false, as for the
+    packaged model, which has warnings of its own.
+    """
 
     features: FeatureSet
     model: ModelConfig
@@ -64,6 +68,7 @@ class Config(WorldsConfig):
     tuning: Tuning = field(default_factory=Tuning)
     register: str | None = "learned"
     output: str | None = None
+    output_range: bool = True
 
     def __post_init__(self) -> None:
         super().__post_init__()
@@ -117,5 +122,5 @@ def run(config: Config, run: Run) -> None:
     run.say(f"On {len(scores)} validation catalogs: {describe_scores(summary)}")
     run.say(f"Model: {log_model(run, model, config.register)}")
     if config.output is not None:
-        model.save(config.output)
+        (with_range(run, model) if config.output_range else model).save(config.output)
         run.say(f"Saved: {config.output}")

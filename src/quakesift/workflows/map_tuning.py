@@ -51,13 +51,13 @@ class Config(AreasConfig):
 class _Job(NamedTuple):
     area: Area
     method: NamedMethod
-    seed: int
+    config: Config
 
 
 def run(config: Config, run: Run) -> None:
     method, areas = next(iter(named_methods(run.store, [config.method]).values())), config.areas()
     config.log_files(run, "train")
-    jobs = [_Job(area, method, config.seed) for area in areas.values()]
+    jobs = [_Job(area, method, config) for area in areas.values()]
     lessons = run.workers.map(_lesson, jobs, "Declustering")
     families, family = np.unique([name.split("__")[0] for name in areas], return_inverse=True)
     folds = min(config.folds, len(families))
@@ -91,8 +91,8 @@ def run(config: Config, run: Run) -> None:
 
 def _lesson(job: _Job) -> Lesson:
     with warnings.catch_warnings(action="ignore"):
-        trial = trial_of(job.area)
-    past = declustered(decluster_early(trial, job.method, job.seed))
+        trial = trial_of(job.area, job.config)
+    past = declustered(decluster_early(trial, job.method, job.config.seed))
     events, traits = describe_events(past.take(~(past.events.depth > CRUST_KM)))
     size = np.bincount(trial.sequence)[trial.sequence]
     weights = {
@@ -100,4 +100,4 @@ def _lesson(job: _Job) -> Lesson:
         "mainshocks": 1.0 * trial.is_mainshock,
     }
     cell = trial.grid.cell_of(trial.targets.latitude, trial.targets.longitude)
-    return make_lesson(events, traits, trial.grid, cell, weights, job.seed)
+    return make_lesson(events, traits, trial.grid, cell, weights, job.config.seed)

@@ -110,7 +110,7 @@ def run(config: Config, run: Run) -> None:
 def _score(job: _Job) -> _Scored:
     config, refusals = job.config, []
     with warnings.catch_warnings(action="ignore"):
-        trial, results = trial_of(job.area), {}
+        trial, results = trial_of(job.area, config), {}
         for method in job.methods:
             try:
                 results[method.name] = decluster_early(trial, method, config.seed)

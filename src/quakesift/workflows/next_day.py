@@ -9,7 +9,6 @@ import pandas as pd
 
 from quakesift.catalog.events import MICROSECONDS_PER_DAY as DAY_US
 from quakesift.catalog.events import Events, format_time
-from quakesift.catalog.sample import sample_path
 from quakesift.completeness.usable import usable_events
 from quakesift.errors import require, warn
 from quakesift.etas.api import fit_etas
@@ -24,7 +23,8 @@ from quakesift.forecasting.regional.scoring import passes
 from quakesift.hazard.grid import Grid
 from quakesift.io.frame import parse_time
 from quakesift.numerics.arrays import Ints
-from quakesift.platform.config.schema import RunConfig, check_file
+from quakesift.platform.config.schema import check_file
+from quakesift.platform.datasets.real import ReadingConfig, load_catalog
 from quakesift.platform.tracking.run import Run
 from quakesift.platform.versioning.provenance import digest
 from quakesift.report.plots.counts import plot_daily_counts, plot_running_gain
@@ -34,7 +34,7 @@ _FILES = ("saved_fit", "cells", "map", "map_shares", "rival_scores")
 
 
 @dataclass(frozen=True, kw_only=True)
-class Config(RunConfig):
+class Config(ReadingConfig):
     """The UTC days from `start` until `end` are replayed, by default the catalog's last 365.
 
     The fit runs from `fit_start` to `fit_end`, which is `start` by default, unless `saved_fit`
@@ -93,7 +93,7 @@ def _settings(config: Config) -> ForecastSettings:
 
 
 def run(config: Config, run: Run) -> None:
-    catalog = run.read_catalog(config.catalog or sample_path())
+    catalog = load_catalog(config, run, config.catalog)
     for name in _FILES:
         if path := getattr(config, name):
             run.log_file(Path(path), name)

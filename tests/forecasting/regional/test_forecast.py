@@ -102,15 +102,26 @@ def test_moving_the_catalog_across_180_degrees_changes_little():
     assert totals[1].max() == pytest.approx(totals[0].max(), rel=0.1)
 
 
-def test_the_counts_fall_with_magnitude_and_hold_what_came_after_landers():
+def test_the_counts_fall_with_magnitude():
     ahead = fit_of("full").forecast(sample(), AFTER_LANDERS, 7, from_magnitude=4, n_catalogs=2000)
-    counts, time = ahead.counts, sample()["time"]
+    counts = ahead.counts
     assert counts["min_magnitude"].tolist() == [4, 5, 6, 7]
     assert (counts[["probability", "expected"]].diff()[1:] < 0).all(axis=None)
     assert counts["probability"].between(0, 1, inclusive="neither").all()
-    came = (time.between(AFTER_LANDERS, "1992-07-07") & (sample()["magnitude"] >= 4)).sum()
-    assert counts["low"][0] <= came <= counts["high"][0]
     json.dumps(ahead.to_dict(), allow_nan=False)
+
+
+def test_the_ranges_hold_what_came_after_the_large_earthquakes_that_followed_the_fit():
+    """A 95% range must miss now and then, so one sequence cannot judge it."""
+    time, magnitude = sample()["time"], sample()["magnitude"]
+    cells, held = Grid.covering(fit_of("full").background.region, 1.0), []
+    for day in time[(magnitude >= 6) & (time >= "1992")].dt.ceil("D").unique():
+        for wait, days in ((0, 1), (1, 7)):
+            start, end = (day + pd.Timedelta(days=n) for n in (wait, wait + days))
+            ahead = fit_of("full").forecast(sample(), start, days, **QUICK | {"cells": cells})
+            came = (time.between(start, end) & (magnitude >= 4)).sum()
+            held.append(ahead.counts["low"][0] <= came <= ahead.counts["high"][0])
+    assert len(held) >= 16 and np.mean(held) >= 0.8
 
 
 def test_an_uncertain_rate_widens_the_range_and_keeps_the_mean():

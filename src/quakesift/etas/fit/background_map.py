@@ -39,7 +39,7 @@ class MultiscaleMap:
     def __init__(self, state: EtasEM, min_width_km: float) -> None:
         rows, layer = state.target.rows, state.correction_em.layer[state.target.rows]
         if state.draws is None:
-            uniform_draw = np.random.default_rng(0).random(len(rows))
+            uniform_draw: Floats = np.random.default_rng(0).random(len(rows))
         else:
             uniform_draw = state.draws.uniform("map")[rows]
         self._members = [np.flatnonzero(layer == number) for number in np.unique(layer)]

@@ -73,7 +73,7 @@ def _rate_from_zero(completeness: Completeness, p_background: Floats) -> Floats:
     It is taken from the period that holds the most complete background events.
     """
     events, b, factors = completeness.events, completeness.whole.b, []
-    complete = p_background * at_least(events.magnitude, completeness.usual_mc)
+    complete = p_background * at_least(events.magnitude - completeness.usual_mc, 0.0)
     for number, periods in enumerate(completeness.periods):
         own = completeness.zone == number
         period, days = periods.at(events.days[own]), np.diff(periods.edges)

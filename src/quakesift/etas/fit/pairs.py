@@ -4,6 +4,7 @@
 sample of the rest, so that its cost grows with the number of events and not with its square.
 """
 
+from collections.abc import Callable
 from functools import partial
 from typing import Any, Protocol
 
@@ -76,6 +77,7 @@ class SampledPairs:
         log_weight, dimension, floor_km = power_law(guide, events.magnitude)
         self._table = np.zeros((len(targets), 4, size), f32)
         excess = events.magnitude - guide.m0
+        uniform: Callable[[int], Floats]
         if draws is None:
             group = np.arange(len(targets)) % _DRAWS
             uniform = np.random.default_rng(seed).random((_DRAWS, len(events))).__getitem__

@@ -45,12 +45,12 @@ def zone_shares(events: Events, zone: Ints, zones: Zones, model: Triggering) -> 
     room = np.minimum(places[:2] - low[:2], high[:2] - places[:2])
     is_near = (room < steps * radius.max()).any(axis=0)
     near, home = np.flatnonzero(is_near), np.flatnonzero(~is_near)
-    entries = [(home, zone[home], np.ones(len(home)))]
+    entries: list[tuple] = [(home, zone[home], np.ones(len(home)))]
     for rows in np.split(near, range(_BLOCK, len(near), _BLOCK)):
         points = np.repeat(places[:, rows, None], len(offset), axis=2)
         points[:2] += steps[:, rows, None] * np.array([offset.real, offset.imag])[:, None]
         cell = zones.at(points) + zones.number * np.arange(len(rows))[:, None]
-        share = np.bincount(cell.ravel(), np.tile(weight / _BEARINGS, len(rows)))
+        share: np.ndarray = np.bincount(cell.ravel(), np.tile(weight / _BEARINGS, len(rows)))
         found = np.flatnonzero(share)
         entries.append((rows[found // zones.number], found % zones.number, share[found]))
     source, zone, share = map(np.concatenate, zip(*entries, strict=True))

@@ -5,7 +5,6 @@ that historical events and a few tiny ones leave them alone.
 """
 
 from dataclasses import dataclass
-from functools import partial
 
 import numpy as np
 
@@ -62,7 +61,9 @@ def describe(completeness: Completeness, fit: MapEmFit) -> Features:
     if (generic := fit.generic) is not None:
         theirs = generic.source, generic.source_odds * fit.background, generic.spread
         stronger = theirs[1] > likeliest[1]
-        parent, rate, spread = map(partial(np.where, stronger), theirs, likeliest)
+        parent, rate, spread = (
+            np.where(stronger, *both) for both in zip(theirs, likeliest, strict=True)
+        )
         likeliest = parent, rate, spread
     extra = {
         "log_seen": np.log(exposure.detection_factor[exposure.step]),
