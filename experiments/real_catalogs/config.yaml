@@ -4,6 +4,7 @@ format_version: 1
 seed: 0
 catalogs: [cat/*]
 methods: [learned]
+settings: {}
 parts:
   us_west_nshm_1769_2006: [1965, 4.0]
   aegean_1904_2012: [1970, 4.7]
@@ -11,6 +12,6 @@ parts:
   japan_isc_1904_2024: [1975, 5.0]
   italy_horus_1960_2019: [1985, 3.5]
   global_iscgem_1900_2012: [1964, 6.0]
-changes: [early, slab, deep, depth]
-change_up_to: 150000
+changes: [early, slab, deep, depth, removal]
+change_up_to: 60000
 labels: kept_by_usgs

@@ -67,7 +67,7 @@ def test_the_steady_band_is_the_kolmogorov_smirnov_test(result):
     reach = steady.patches[0].get_height() / 2
     assert reach == pytest.approx(1.358 * 122**0.5)
     assert np.abs(line(steady, "Background")[:, 1]).max() < reach
-    late = result[(result["time"] > "2005") | (result.index == 0)]
+    late = result.assign(is_background=result["is_background"] & (result["time"] > "2005"))
     assert line(figures.plot_steadiness(late), "Background")[:, 1].min() < -reach
 
 

@@ -14,7 +14,7 @@ from quakesift.completeness.given import given_mc, given_table
 from quakesift.completeness.tabulate import end_year
 from quakesift.io.frame import row_status
 
-_CLEARLY_ABOVE = 0.25
+_CLEARLY_ABOVE, _ALIKE = 0.25, 0.05
 _BRIEF = 0.02  # Of the span: a poor period that is shorter does not spoil a fit.
 
 
@@ -72,6 +72,14 @@ def shortfall(completeness: Completeness, m0: float, start_us: int) -> list[str]
         start_us, _time_us(events, periods.edges[gaps[-1] + 1]) if len(gaps) else start_us
     )
     best_us, best_mc = _fullest(events, levels(completeness), earliest)
+    # The table's rows begin at New Year, but a fit can begin where the network changed.
+    for start, end, mc, silent in reversed(
+        list(zip(periods.edges, periods.edges[1:], periods.mc, periods.silent, strict=False))
+    ):
+        if _time_us(events, start) < best_us <= _time_us(events, end):
+            if silent or mc > best_mc + _ALIKE:
+                break
+            best_us = max(_time_us(events, start), earliest)
     day = format_time(best_us + MICROSECONDS_PER_DAY - 1).split("T")[0]
     return [
         f"The catalog is not complete from M {m0:g} over {length[poor].sum() / length.sum():.0%} "

@@ -105,7 +105,9 @@ def _mark(years: Floats, start: float, decimals: int) -> float:
     following = years[np.searchsorted(years, start) :][:200]
     gap = np.ptp(following) / len(following) if len(following) > 1 else 0.0
     is_near = start - before <= max(_GAPS * gap, min(0.005 * (years[-1] - start), 0.1 * unit))
-    return round(before if is_near else before + unit, decimals or None)
+    return round(
+        before if is_near or before + unit > years[-1] else before + unit, decimals or None
+    )
 
 
 def _shown(mc: float) -> float:

@@ -10,6 +10,7 @@ from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
+from scipy.spatial import KDTree
 
 from quakesift.catalog.epicentres import resolution_km
 from quakesift.catalog.events import Events
@@ -33,10 +34,12 @@ _LONGEST_CLASSIC_C_DAYS = 2.0
 _WIDEST_D = 1 / 25
 _HIGHEST_ALPHA, _LONGEST_C_DAYS, _HIGHEST_GAMMA = 2.8, 1.0, 2.6
 _PROMPT_C_DAYS, _MOSTLY_BACKGROUND = 0.02, 0.75
+# Below the first q, most of a kernel lies beyond any region. The second is a common value.
+_FLAT_Q, _COMPACT_Q = 1.2, 1.5
 _NEW_KERNELS_AT = (0, 3, 10)
 _NEW_STEPS_AT = (0, 2, 4, 10)
 _NEW_PAIRS_AT = 3
-_REFITTING_STEPS = 8
+_REFITTING_STEPS, _NEIGHBOURS = 12, 16
 _SAMPLING_SHARE = 0.38  # Of the time, for the progress bar.
 _SEQUENCES_AT, _TABLE_AT = 3, 4
 
@@ -115,17 +118,24 @@ class MapEmFit:
     def count_with_taper(self, years: float) -> float:
         """The expected background if the Omori tail began to fade after `years`.
 
-        Only the background rate of each zone and period is fitted again. Fitting everything again
-        moves the count about a quarter further.
+        Only the background is fitted again: its rate in each zone and period, and around each few
+        neighbours. Fitting everything again can move the count further.
         """
-        state, step_of = self.state, self.state.exposure.step
+        state = self.state
         assert isinstance(state.pairs, AnisotropicPairs)
         triggered = state.correction_em.rate_with_taper(state.pairs, state.model, years)
-        before, rate = np.bincount(step_of, state.p_background) + 1e-9, self.background
+        cell = np.argsort(KDTree(state.events.xyz, _NEIGHBOURS // 2).indices) // _NEIGHBOURS
+        rate, groups = self.background, (state.exposure.step, cell)
+        expected = state.p_background
         for _ in range(_REFITTING_STEPS):
-            counts = np.bincount(step_of, rate / (rate + triggered))
-            rate = self.background * (counts / before)[step_of]
-        return float(counts.sum())
+            for group in groups:
+                found, before = (
+                    np.bincount(group, each) + 1e-9
+                    for each in (rate / (rate + triggered), expected)
+                )
+                factor = (found / before)[group]
+                rate, expected = rate * factor, expected * factor
+        return float(np.sum(rate / (rate + triggered)))
 
     def with_generic_aftershocks(self, completeness: Completeness) -> "MapEmFit":
         """For a fit whose targets are all the events."""
@@ -142,8 +152,13 @@ def decays_promptly(model: Triggering) -> bool:
 
 
 def _patches_the_map(state: EtasEM) -> bool:
-    """A slow kernel that explains few events. With a short c, it needs prompt ones to live on."""
-    return not decays_promptly(state.model) and state.p_background.mean() > _MOSTLY_BACKGROUND
+    """A slow kernel that explains few events, or one that is as flat in space as in time.
+
+    Made prompt and compact, it needs true aftershocks to live on.
+    """
+    return not decays_promptly(state.model) and (
+        state.p_background.mean() > _MOSTLY_BACKGROUND or state.model.q < _FLAT_Q
+    )
 
 
 def fit_map_em(
@@ -206,6 +221,7 @@ def fit_map_em(
             stage = stages.get(number, "") if decays_promptly(state.model) else ""
             if settings.cap_c and settings.correct_kernel and _patches_the_map(state):
                 state.maximizer.cap(LOG_C, np.log(_PROMPT_C_DAYS))
+                state.maximizer.floor(LOG_TAIL, np.log(_COMPACT_Q - 1))
                 stage, stages = "", {}
             state.round(maps, 3, 0.05, stage)
     return MapEmFit(state, maps, state.pairs.sums(state.model), previous)

@@ -65,6 +65,11 @@ class Maximizer:
         self._high = np.where(np.arange(len(self.theta)) == index, highest, self._high)
         self.theta, self._curvature = np.minimum(self.theta, self._high), None
 
+    def floor(self, index: int, lowest: float) -> None:
+        """Raise one parameter's lower bound from now on."""
+        self._low = np.where(np.arange(len(self.theta)) == index, lowest, self._low)
+        self.theta, self._curvature = np.maximum(self.theta, self._low), None
+
     def run(
         self, objective: Callable[[Floats], Evaluation], steps: int, tolerance: float
     ) -> Evaluation:

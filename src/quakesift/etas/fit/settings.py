@@ -67,7 +67,7 @@ class FullFormSettings(EtasExtensions):
         The share of a great sequence that may pass for background, since no kernel is exact. A
         rise of the background rate that comes with the sequence is discounted by that much.
     cap_c : bool
-        Whether c is held to 0.02 days once it has drifted to a day with hardly any triggering.
+        Whether the kernel is kept prompt and compact once it has begun to imitate the background.
     burst_filter : bool
         Whether the first guess at the background leaves out the largest sequences.
     rounds : int
