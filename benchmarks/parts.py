@@ -5,7 +5,6 @@ on the catalogs whose answer they change. No model has seen these seeds.
 """
 
 from dataclasses import replace
-from functools import cache
 from itertools import count
 
 import numpy as np
@@ -42,17 +41,13 @@ GREAT_SEQUENCE = {
     "elongation": [1, 4],
     "blind_time_days": [1e-7, 1e-5, "log"],
 }
-
-
-@cache
-def worlds() -> dict:
-    return load_config(["experiment=learned"]).worlds
+WORLDS = load_config(["experiment=learned"]).worlds
 
 
 def catalog_of(world: str, number: int) -> pd.DataFrame:
-    if world in worlds():
-        return simulate_world(worlds()[world], (90, number), posterior=False)
-    ranges = replace(worlds()["faults"], **GREAT_SEQUENCE)
+    if world in WORLDS:
+        return simulate_world(WORLDS[world], (90, number), posterior=False)
+    ranges = replace(WORLDS["faults"], **GREAT_SEQUENCE)
     drawn = (simulate_world(ranges, (91, number, k), posterior=False) for k in count())
     return next(filter(is_one_sequence, drawn))
 

@@ -27,6 +27,13 @@ def test_a_declustering_model_gives_the_probabilities_that_it_gave(model):
     assert (result["p_background"] - expected).abs().mean() < 1e-3
 
 
+def test_a_model_that_holds_its_settings_gives_the_labels_that_it_gave():
+    expected = pd.read_csv(STORED / "models_v3/p_background.csv")["learned"]
+    found = decluster(STORED / "catalog.csv", model=STORED / "models_v3/learned.npz")
+    assert ((found["p_background"] > 0.5) != (expected > 0.5)).mean() <= 0.02
+    assert found["p_background"].sum() == pytest.approx(expected.sum(), rel=0.02)
+
+
 def test_a_fit_opens_whole_and_simulates():
     stored = json.loads((STORED / "fit_v1.json").read_text())
     again = json.loads(EtasFit.load(STORED / "fit_v1.json").to_json())
