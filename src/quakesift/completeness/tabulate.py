@@ -105,9 +105,8 @@ def _mark(years: Floats, start: float, decimals: int) -> float:
     following = years[np.searchsorted(years, start) :][:200]
     gap = np.ptp(following) / len(following) if len(following) > 1 else 0.0
     is_near = start - before <= max(_GAPS * gap, min(0.005 * (years[-1] - start), 0.1 * unit))
-    return round(
-        before if is_near or before + unit > years[-1] else before + unit, decimals or None
-    )
+    leaves_nothing = start <= years[0] and before + unit > years[-1]
+    return round(before if is_near or leaves_nothing else before + unit, decimals or None)
 
 
 def _shown(mc: float) -> float:
