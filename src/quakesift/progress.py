@@ -31,6 +31,12 @@ class _Span:
         self.bar.update(max(min(self.reached, 1.0) - self.bar.n, 0.0))
 
 
+class Compiling:
+    """Whether this process is a `quakesift` command, and has said that it compiles."""
+
+    is_command = was_said = False
+
+
 _SPAN: ContextVar[_Span | None] = ContextVar("span", default=None)
 
 
@@ -97,6 +103,13 @@ def make_room() -> None:
     """Wipe the bar, so that a message gets a line of its own."""
     if span := _SPAN.get():
         span.bar.clear()
+
+
+def announce_compiling() -> None:
+    """Explain a first run's wait, once, in a command or on a terminal."""
+    if not Compiling.was_said and (Compiling.is_command or (sys.stderr and sys.stderr.isatty())):
+        Compiling.was_said = True
+        say("Compiling for this processor. The result is kept, so later runs start much sooner.")
 
 
 def say(message: str) -> None:

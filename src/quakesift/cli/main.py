@@ -17,7 +17,7 @@ from quakesift import __version__
 from quakesift.cli.console import spell_what_cannot_be_written
 from quakesift.errors import InputError, QuakesiftWarning, require
 from quakesift.numerics.memory import share_between_threads
-from quakesift.progress import say
+from quakesift.progress import Compiling, say
 
 # Each name is a module of this package (with _ for -) that defines `command`.
 # Names without a module are left out.
@@ -122,4 +122,5 @@ def main() -> None:
     gc.set_threshold(50_000)
     atexit.register(gc.freeze)
     share_between_threads()
+    Compiling.is_command = True
     cli(prog_name="quakesift")

@@ -70,14 +70,13 @@ class Detection:
         if later is not None:
             expected = later.expected * mass / self.law[:, later.lowest :].sum(axis=1)
             shape = 1 / (_RATE_SCATTER**2 + 1 / max(later.events, 1))
-            score += np.logaddexp(
-                np.log1p(-_CHANGE_CHANCE) + _count_score(total, expected, shape),
-                np.log(_CHANGE_CHANCE) + _count_score(total, expected, 1.0),
-            )
+            same = np.log1p(-_CHANGE_CHANCE) + _count_score(total, expected, shape)
+            changed = np.log(_CHANGE_CHANCE) + _count_score(total, expected, 1.0)
+            score += np.maximum(same, changed) + np.log(1 + _exp(-np.abs(same - changed)))
         is_same = self.missed[:, so_far] <= COMPLETE
         half = np.where(is_same, self.chance @ is_same, self.chance @ ~is_same)
         score += np.log(self.chance / half)[:, None]
-        belief = np.exp(score - score.max())
+        belief = _exp(score - score.max())
         belief /= belief.sum()
         bins = np.arange(len(counts))
         middle = (belief.sum(axis=1)[self.order].cumsum(axis=0) < 0.5).sum(axis=0)
@@ -93,6 +92,11 @@ class Detection:
         peak = np.convolve(density, [1, 2, 1], "valid").argmax()
         ends = self.edges[peak] - _BELOW_PEAK, self.edges[peak] + _ABOVE_PEAK
         return slice(*np.searchsorted(self.edges, ends))
+
+
+def _exp(x: Floats) -> Floats:
+    """At least e^-100, since an exponential that underflows is many times slower."""
+    return np.exp(np.maximum(x, -100))
 
 
 def _from_each_bin(values: Floats) -> Floats:

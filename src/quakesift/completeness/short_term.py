@@ -11,7 +11,7 @@ import numpy as np
 from quakesift.catalog.events import Events
 from quakesift.catalog.windows import rupture_length_km
 from quakesift.completeness.recovery import CALIFORNIA_GAP, RECOVERY_PER_DECADE
-from quakesift.numerics.arrays import Floats
+from quakesift.numerics.arrays import Floats, Ints
 from quakesift.numerics.jit import kernel
 
 _GAPS = np.arange(7.5, 3.45, -0.25)
@@ -26,7 +26,8 @@ def short_term_incompleteness(events: Events, mc: Floats, b: float) -> Floats:
     days = np.minimum(10 ** ((size - _GAPS[-1] - mc[large]) / RECOVERY_PER_DECADE), _LONGEST_DAYS)
     last = np.searchsorted(events.days, events.days[large] + days)
     reach_km = np.maximum(3 * rupture_length_km(size), 50.0)
-    level = _levels(events.days, events.xyz, large, last, size, reach_km**2)
+    level = np.full(len(events), -np.inf)
+    _raise_levels(events.days, events.xyz, large, last, size, reach_km**2, level)
     # Always the same events are judged: those that even the mildest known loss would touch.
     rows = np.flatnonzero(level - CALIFORNIA_GAP > mc)
     for gap in _GAPS:
@@ -40,14 +41,18 @@ def short_term_incompleteness(events: Events, mc: Floats, b: float) -> Floats:
 
 
 @kernel()
-def _levels(
-    days: Floats, xyz: Floats, large: np.ndarray, last: np.ndarray, size: Floats, squared_km: Floats
-) -> Floats:
-    level = np.full(len(days), -np.inf)
+def _raise_levels(
+    days: Floats,
+    xyz: Floats,
+    large: Ints,
+    last: Ints,
+    size: Floats,
+    squared_km: Floats,
+    level: Floats,
+) -> None:
     for k, i in enumerate(large):
         for j in range(i + 1, last[k]):
             dx, dy, dz = xyz[j, 0] - xyz[i, 0], xyz[j, 1] - xyz[i, 1], xyz[j, 2] - xyz[i, 2]
             if days[j] > days[i] and dx * dx + dy * dy + dz * dz < squared_km[k]:
                 delay = max(days[j] - days[i], 1e-4)
                 level[j] = max(level[j], size[k] - RECOVERY_PER_DECADE * math.log10(delay))
-    return level

@@ -78,13 +78,30 @@ def _candidates(weight: Floats, draw: Floats) -> Ints:
     return np.flatnonzero(draw < weight * (_CANDIDATES / so_far[-1] + early))
 
 
-@kernel()
 def partition(counts: Floats, length: Floats, fixed: Bools, penalty: float, least: float) -> Ints:
     """The cuts that maximise Σ n·ln(n / length) less a penalty each; both are cumulative.
 
     A step is at least `least` long, unless it runs between two `fixed` cuts.
     """
     best, previous = np.full(len(length), -np.inf), np.zeros(len(length), np.int64)
+    _best_steps(counts, length, fixed, float(penalty), float(least), best, previous)
+    cuts = [len(length) - 1]
+    while cuts[-1]:
+        cuts.append(previous[cuts[-1]])
+    return np.array(cuts[::-1])
+
+
+@kernel()
+def _best_steps(
+    counts: Floats,
+    length: Floats,
+    fixed: Bools,
+    penalty: float,
+    least: float,
+    best: Floats,
+    previous: Ints,
+) -> None:
+    """The best score of the steps that end at each cut, and where the last of them begins."""
     best[0] = 0.0
     for end in range(1, len(length)):
         for start in range(end - 1, -1, -1):
@@ -99,7 +116,3 @@ def partition(counts: Floats, length: Floats, fixed: Bools, penalty: float, leas
                     best[end], previous[end] = value, start
             if fixed[start]:
                 break
-    cuts = [len(length) - 1]
-    while cuts[-1]:
-        cuts.append(previous[cuts[-1]])
-    return np.array(cuts[::-1])

@@ -19,6 +19,7 @@ from quakesift.completeness.recurrence import upper_cut
 from quakesift.completeness.rounding import find_rounding
 from quakesift.neighbors.families import largest_of_each, roots
 from quakesift.numerics.arrays import Bools, Floats
+from quakesift.numerics.jit import in_threads
 
 if TYPE_CHECKING:
     from quakesift.completeness.estimate import Completeness
@@ -71,7 +72,9 @@ def estimate_coverage(completeness: Completeness) -> Coverage:
         return replace(found, table=table_of(whole, years))
     members = [completeness.zone == number for number in range(completeness.zones.number)]
     prior = whole.detected[max(whole.detected)].b, _ZONE_B_ERROR
-    parts = [find_history(record.take(rows), detection, marks, prior) for rows in members]
+    parts = in_threads(
+        lambda rows: find_history(record.take(rows), detection, marks, prior), members
+    )
     weights = np.array(
         [
             _activity(record.take(rows), part.steps[0], marks[-1])

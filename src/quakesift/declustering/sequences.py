@@ -70,17 +70,24 @@ def new_sequences(
     large = order[events.magnitude[order] >= events.magnitude[order[count - 1]]][: 2 * count]
     weakness = p_background + (events.days - events.days[parent] > _PAUSE_DAYS)
     hold_days = rules.sequence_years * DAYS_PER_YEAR
-    while _cut(parent, large, events.days, events.magnitude, weakness, hold_days):
+    limits = events.days, events.magnitude, weakness, hold_days
+    while _cut(parent, np.full(len(parent), -1), large, *limits):
         pass
     return linked & (parent < 0)
 
 
 @kernel()
 def _cut(
-    parent: Ints, large: Ints, days: Floats, magnitude: Floats, weakness: Floats, hold_days: float
+    parent: Ints,
+    mainshock: Ints,
+    large: Ints,
+    days: Floats,
+    magnitude: Floats,
+    weakness: Floats,
+    hold_days: float,
 ) -> bool:
     """Largest first, cut the weakest link from each event to a mainshock that cannot hold it."""
-    mainshock, changed = np.full(len(parent), -1), False
+    changed = False
     for event in large:
         root = event
         while parent[root] >= 0:

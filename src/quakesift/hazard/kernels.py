@@ -144,7 +144,7 @@ def _strips(centre: float, width: float, count: int) -> tuple[int, Floats]:
     return first, shares
 
 
-@kernel()
+@kernel(allocates=True)
 def _add_gaussians(
     image: Floats, rows: Floats, columns: Floats, weight: Floats, high: float, wide: Floats
 ) -> None:
@@ -222,7 +222,7 @@ def _cell_mean(
         wide, high = pieces[waiting, 2], pieces[waiting, 3]
 
 
-@kernel()
+@kernel(allocates=True)
 def _add_level(
     density: Floats,
     first: Floats,

@@ -15,7 +15,11 @@ def roots(parent: Ints) -> Ints:
 
 def largest_of_each(cluster: Ints, magnitude: Floats) -> Bools:
     """The largest event of each cluster, and the earliest of them on a tie."""
-    order = np.lexsort((-magnitude, cluster))
+    count = int(cluster.max(initial=-1)) + 1
+    size, first = np.full(count, -np.inf), np.full(count, len(cluster))
+    np.maximum.at(size, cluster, magnitude)
+    rows = np.flatnonzero(magnitude == size[cluster])
+    np.minimum.at(first, cluster[rows], rows)
     largest = np.zeros(len(cluster), bool)
-    largest[order[np.diff(cluster[order], prepend=-1) > 0]] = True
+    largest[first[first < len(cluster)]] = True
     return largest

@@ -104,13 +104,25 @@ def search(
         )
 
         def answer(rows: Ints) -> None:
-            # NumPy asks the system for huge pages, which numba does not.
-            _sweep(*arguments, rows, np.empty((len(box), 2 * BANDS), np.float32), index, log2_eta)
+            _sweep(*arguments, rows, _work(tree.tree, k), index, log2_eta)
 
         in_threads(answer, _groups(queries, k))
         log2_eta *= np.log10(2)
         log2_eta += heaviest
     return index, log2_eta
+
+
+def _work(tree: Tree, k: int) -> tuple:
+    """The arrays that one sweep works in, with no source switched on."""
+    leaves = len(tree.start) - 1
+    state = np.full((len(tree.box), 2 * BANDS), np.inf, np.float32)
+    state[:, :BANDS] = -np.inf
+    done = tree.start[: leaves : leaves // min(leaves, _BRANCHES)]
+    return (
+        *(state, np.zeros(leaves, np.int64), done.copy(), done.copy()),
+        *(np.empty(leaves + 2, np.int64), np.full(leaves + 2, -np.inf)),
+        *(np.empty(np.diff(tree.start).max()), np.empty(k + 1), np.empty(k + 1, np.int64)),
+    )
 
 
 def _groups(queries: Points, k: int) -> list[Ints]:
@@ -229,7 +241,7 @@ def _sweep(
     queries: tuple,
     metric: tuple,
     rows: Ints,
-    state: Floats,
+    work: tuple,
     out_index: Ints,
     out_value: Floats,
 ) -> None:
@@ -240,16 +252,9 @@ def _sweep(
     xs, ys, zs, depths = columns[0], columns[1], columns[2], columns[3]
     times, numbers = columns[4], columns[5]
     leaves, k = len(start) - 1, out_index.shape[1]
-    state[:, :BANDS] = -np.inf
-    state[:, BANDS:] = np.inf
-    active = np.zeros(leaves, np.int64)
-    heap, heap_bound = np.empty(leaves + 2, np.int64), np.full(leaves + 2, -np.inf)
-    rough = np.empty((start[1:] - start[:-1]).max())
-    value, index = np.empty(k + 1), np.empty(k + 1, np.int64)
+    state, active, done, due, heap, heap_bound, rough, value, index = work
     one = np.uint64(1)  # Unsigned subscripts skip the test for a negative one.
     switched_on, branches = 0, min(leaves, _BRANCHES)
-    done = start[: leaves : leaves // branches].copy()
-    due = done.copy()
     for row in rows:
         time = query_time[row]
         while switched_on < len(source_time) and source_time[switched_on] < time:

@@ -22,7 +22,12 @@ def nearest_points(
     # In the tree's order, one query finds the nodes of the last still in the cache.
     turn = order if rows is None else np.arange(len(rows))
     sources = order, start, box, np.array(xyz[order].T, order="C")
-    over_rows(_nearest, len(queries), 4096, *sources, queries, turn, km, index)
+
+    def answer(first: int, last: int) -> None:
+        work = np.empty(64, np.int64), np.empty(64), np.empty(k), np.empty(k, np.int64)
+        _nearest(*sources, queries, turn[first:last], work, km, index)
+
+    over_rows(answer, len(queries), 4096)
     return km, index
 
 
@@ -37,21 +42,19 @@ def _squared_gap(box: Floats, node: int, x: float, y: float, z: float) -> float:
 
 @kernel()
 def _nearest(
-    first: int,
-    last: int,
     order: Ints,
     start: Ints,
     box: Floats,
     columns: Floats,
     queries: Floats,
     turn: Ints,
+    work: tuple,
     km: Floats,
     index: Ints,
 ) -> None:
     leaves, k, one = len(start) - 1, km.shape[1], np.uint64(1)
-    stack, stack_gap = np.empty(64, np.int64), np.empty(64)
-    best, which = np.empty(k), np.empty(k, np.int64)
-    for row in turn[first:last]:
+    stack, stack_gap, best, which = work
+    for row in turn:
         x, y, z = queries[row, 0], queries[row, 1], queries[row, 2]
         for place in range(k):
             best[place], which[place] = np.inf, -1

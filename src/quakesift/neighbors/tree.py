@@ -24,7 +24,9 @@ def build_tree(points: Floats, leaf_size: int) -> Tree:
     """`leaf_size` is the most that a leaf holds; none holds under half of that."""
     depth = max(0, int(np.ceil(np.log2(max(len(points), 1) / leaf_size))))
     order, box = np.arange(len(points)), np.empty((2 << depth, 2 * points.shape[1]))
-    return Tree(order, _build(np.array(points, np.float64, order="C"), depth, order, box), box)
+    start = np.full((1 << depth) + 1, len(points))
+    _build(np.array(points, np.float64, order="C"), depth, order, start, box)
+    return Tree(order, start, box)
 
 
 @inline
@@ -53,10 +55,8 @@ def _select(points: Floats, order: Ints, axis: int, low: int, high: int, middle:
 
 
 @kernel()
-def _build(points: Floats, depth: int, order: Ints, box: Floats) -> Ints:
+def _build(points: Floats, depth: int, order: Ints, start: Ints, box: Floats) -> None:
     count, dimensions = points.shape
-    start = np.empty((1 << depth) + 1, np.int64)
-    start[-1] = count
     for level in range(depth + 1):
         for place in range(1 << level):
             node = (1 << level) + place
@@ -80,4 +80,3 @@ def _build(points: Floats, depth: int, order: Ints, box: Floats) -> Ints:
                         order[slot] = order[slot - 1]
                         slot -= 1
                     order[slot] = held
-    return start

@@ -9,29 +9,43 @@ from queue import SimpleQueue
 from typing import Any, TypeVar, cast
 
 import numba
+import numpy as np
 from numba.core.caching import FunctionCache
 from numba.core.runtime import rtsys
+from numba.extending import register_jitable
 
-from quakesift.progress import progress
+from quakesift.numerics.arrays import Floats
+from quakesift.progress import announce_compiling, progress
 
 F = TypeVar("F", bound=Callable[..., Any])
 
 # Reordered sums let loops vectorise. Infinities keep their meaning, unlike under fastmath=True.
 _VECTOR_MATH = {"reassoc", "contract", "nsz", "arcp"}
+# These are called whenever a kernel is not in the cache, before it is compiled.
+ON_COLD_CACHE: list[Callable[[], None]] = []
 
 
 class _Cache(FunctionCache):
     """Loads a kernel without first starting numba's compiler, which takes half a second."""
 
     def load_overload(self, sig: Any, target_context: Any) -> Any:
-        with suppress(AttributeError, OSError):  # numba's own way also reports such errors.
+        try:
             rtsys.initialize(target_context)
-            return self._load_overload(sig, target_context)
-        return super().load_overload(sig, target_context)
+            compiled = self._load_overload(sig, target_context)
+        except (AttributeError, OSError):  # numba's own way also reports such errors.
+            compiled = super().load_overload(sig, target_context)
+        if compiled is None:
+            announce_compiling()
+            for react in tuple(ON_COLD_CACHE):
+                react()
+        return compiled
 
 
-def kernel(*, vector: bool = False) -> Callable[[F], F]:
+def kernel(*, vector: bool = False, allocates: bool = False) -> Callable[[F], F]:
     """Compile on first call and cache on disk.
+
+    Unless it `allocates`, a kernel can make no array, and its caller hands it those that it needs.
+    It then counts no references, and so compiles faster.
 
     numba caches beside the source, or in the user's cache folder when the package is read-only.
     Where neither can be written the kernel still runs, and is compiled in each process.
@@ -40,6 +54,8 @@ def kernel(*, vector: bool = False) -> Callable[[F], F]:
         "fastmath": _VECTOR_MATH if vector else False,
         "error_model": "numpy",
         "nogil": True,
+        "no_cfunc_wrapper": True,
+        "_nrt": allocates,
     }
 
     def compile_function(function: F) -> F:
@@ -52,8 +68,9 @@ def kernel(*, vector: bool = False) -> Callable[[F], F]:
 
 
 def inline(function: F) -> F:
-    """A helper that is compiled into each kernel that calls it."""
-    return cast(F, numba.njit(inline="always", error_model="numpy")(function))
+    """A helper that is compiled into each kernel that calls it, under that kernel's options."""
+    options = {"forceinline": True, "no_cfunc_wrapper": True, "error_model": "numpy"}
+    return cast(F, register_jitable(**options)(function))
 
 
 class _Share(threading.local):
@@ -133,3 +150,15 @@ def over_rows(function: Callable[..., Any], rows: int, block: int, *arguments: A
     return in_threads(
         lambda first: function(first, min(first + block, rows), *arguments), range(0, rows, block)
     )
+
+
+def sum_over_rows(
+    function: Callable[..., Any], rows: int, block: int, shape: tuple[int, ...], *arguments: Any
+) -> Floats:
+    """As `over_rows`, for a function that adds to its last argument, an array of this shape."""
+
+    def part(first: int, last: int) -> Floats:
+        function(first, last, *arguments, sums := np.zeros(shape))
+        return sums
+
+    return sum(over_rows(part, rows, block), np.zeros(shape))

@@ -27,10 +27,18 @@ def _are_small(roots: Ints, children: Ints) -> bool:
     return bool(np.all(np.maximum.reduceat(children.max(axis=1), roots) < ends))
 
 
+def through_every_node(first: int, last: int, table: Floats, *trees_and_total: np.ndarray) -> None:
+    """For small trees, each stored in one piece: every node looks at a whole vector of rows."""
+    columns, nodes = np.zeros((table.shape[1], _BLOCK), np.float32), np.empty(_BLOCK, np.int32)
+    _through_every_node(first, last, columns, nodes, table, *trees_and_total)
+
+
 @kernel(vector=True)
-def through_every_node(
+def _through_every_node(
     first: int,
     last: int,
+    columns: Floats,
+    nodes: Ints,
     table: Floats,
     roots: Ints,
     children: Ints,
@@ -39,8 +47,6 @@ def through_every_node(
     value: Floats,
     total: Floats,
 ) -> None:
-    """For small trees, each stored in one piece: every node looks at a whole vector of rows."""
-    columns, nodes = np.zeros((table.shape[1], _BLOCK), np.float32), np.empty(_BLOCK, np.int32)
     for start in range(first, last, _BLOCK):
         count = min(_BLOCK, last - start)
         for row in range(count):
@@ -61,7 +67,7 @@ def through_every_node(
                 sums[row] += value[np.uint32(nodes[row])]
 
 
-@kernel()
+@kernel(allocates=True)
 def along_paths(
     first: int,
     last: int,

@@ -1,6 +1,9 @@
-"""The default method, stage by stage. The numbers are the sections of docs/mathematics.md."""
+"""The default method, stage by stage. The numbers are the sections of docs/methods/default.md."""
 
 from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
 
 from quakesift.completeness.estimate import Completeness
 from quakesift.declustering.default.settings import DefaultSettings
@@ -9,13 +12,17 @@ from quakesift.declustering.trained import with_interval_and_warnings
 from quakesift.etas.fit.map_em import MapEmFit
 from quakesift.learn.features import full
 from quakesift.learn.model import Model
+from quakesift.numerics.compiling import compiling_ahead
+from quakesift.numerics.jit import in_threads, together
 from quakesift.numerics.logistic import logistic
 from quakesift.progress import step
 
 # The other reasonable tapers begin so many times later and earlier.
 TAPER_FACTOR = 10 / 3
+KERNELS = Path(__file__).with_name("kernels.json")  # Made by scripts/list_kernels.py.
 
 
+@compiling_ahead(KERNELS)
 def run_stages(
     completeness: Completeness, model: Model, settings: DefaultSettings, seed: int
 ) -> Outcome:
@@ -33,7 +40,10 @@ def run_stages(
 
     # 6. Describe each event by the fit, find its likeliest parent, and correct its probability.
     features = full.describe(completeness, fit)
-    p_background = model.predict(features.table) if settings.trees else logistic(fit.log_odds)
+    p_background, _ = together(
+        lambda: model.predict(features.table) if settings.trees else logistic(fit.log_odds),
+        lambda: completeness.coverage,  # The warnings need it, and alone it would use one core.
+    )
     outcome = Outcome.from_parents(p_background, features.parent, features.summary)
 
     # 7. Give the count its interval and its range, and say what is unusual about the catalog.
@@ -55,4 +65,5 @@ def _count_by_taper(fit: MapEmFit, settings: DefaultSettings) -> dict[float, flo
     if years is None or "kernel" not in fit.parts_taken_up:
         return {}
     others = years * TAPER_FACTOR, years / TAPER_FACTOR
-    return {each: fit.count_with_taper(each) / fit.state.p_background.sum() for each in others}
+    counts = np.array(in_threads(fit.count_with_taper, others)) / fit.state.p_background.sum()
+    return dict(zip(others, counts, strict=True))

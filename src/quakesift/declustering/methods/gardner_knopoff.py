@@ -45,13 +45,15 @@ def run(events: Events, completeness: Completeness, settings: Settings, seed: in
     time_us = (events.time_us - events.time_us[0]).astype(float)
     if settings.whole_days:
         time_us = _openquake_days(events.time_us) * MICROSECONDS_PER_DAY
-    owner = _claim(
+    owner = np.full(len(events), -1)
+    _claim(
         np.argsort(-events.magnitude, kind="stable"),
         np.searchsorted(time_us, time_us - settings.foreshock_fraction * span_us),
         np.searchsorted(time_us, time_us + span_us, side="right"),
         events.xyz,
         chord_km(radius_km) ** 2,
         settings.variant == "openquake",
+        owner,
     )
     outcome = Outcome.from_clusters(owner)
     if settings.variant == "openquake":
@@ -70,10 +72,15 @@ def _openquake_days(time_us: Ints) -> Floats:
 
 @kernel()
 def _claim(
-    order: Ints, first: Ints, last: Ints, xyz: Floats, squared_km: Floats, lone_stay_free: bool
-) -> Ints:
+    order: Ints,
+    first: Ints,
+    last: Ints,
+    xyz: Floats,
+    squared_km: Floats,
+    lone_stay_free: bool,
+    owner: Ints,
+) -> None:
     """Largest first, each free event takes the free events in its window."""
-    owner = np.full(len(order), -1)
     for i in order:
         if owner[i] >= 0:
             continue
@@ -89,4 +96,3 @@ def _claim(
     for i in range(len(owner)):
         if owner[i] < 0:
             owner[i] = i
-    return owner

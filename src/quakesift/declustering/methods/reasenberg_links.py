@@ -34,7 +34,6 @@ def _offsets_km(xyz: Floats, depth: Floats, i: int, j: int) -> tuple[float, floa
     return 2 * EARTH_RADIUS_KM * np.arcsin(half_chord), 0.0 if np.isnan(down) else down
 
 
-@kernel()
 def link_standard(
     days: Floats,
     xyz: Floats,
@@ -50,6 +49,25 @@ def link_standard(
     Zones are squared radii. A cluster's leader is its first event.
     """
     leader, largest, parent = np.arange(len(days)), np.arange(len(days)), np.full(len(days), -1)
+    zones, taus = (own_zone, main_zone), (tau_min, tau_max)
+    _link_standard(days, xyz, magnitude, wait_factor, *zones, *taus, leader, largest, parent)
+    return leader, parent
+
+
+@kernel()
+def _link_standard(
+    days: Floats,
+    xyz: Floats,
+    magnitude: Floats,
+    wait_factor: Floats,
+    own_zone: Floats,
+    main_zone: Floats,
+    tau_min: float,
+    tau_max: float,
+    leader: Ints,
+    largest: Ints,
+    parent: Ints,
+) -> None:
     for i in range(len(days)):
         head = _find(leader, i)
         if magnitude[i] >= magnitude[largest[head]]:
@@ -73,14 +91,13 @@ def link_standard(
             leader[joined] = head
     for i in range(len(days)):
         leader[i] = _find(leader, i)
-    return leader, parent
 
 
 # In both programs a cluster begins at the first event that links another, and the older of two
 # survives a merger. So a cluster is known here by that event, and one with no link has no leader.
 
 
-@kernel()
+@kernel(allocates=True)
 def link_cluster2000x(
     days: Floats,
     xyz: Floats,
@@ -133,7 +150,7 @@ def link_cluster2000x(
     return _labels(leader), parent
 
 
-@kernel()
+@kernel(allocates=True)
 def link_zmap(
     days: Floats,
     xyz: Floats,
@@ -182,7 +199,7 @@ def link_zmap(
     return _labels(leader), parent
 
 
-@kernel()
+@kernel(allocates=True)
 def _labels(leader: Ints) -> Ints:
     label = np.arange(len(leader))
     for i in range(len(leader)):

@@ -40,6 +40,7 @@ from quakesift.etas.model.triggering import Triggering
 from quakesift.numerics.arrays import Floats, Ints
 from quakesift.numerics.fastmath import exp32, f32, log32
 from quakesift.numerics.jit import inline, kernel, over_rows, together
+from quakesift.numerics.work import work_array
 
 # A lucky weak source stands for many others. It may claim only so much of that for itself.
 _MOST_LOG_WEIGHT = f32(np.log(10))
@@ -101,12 +102,18 @@ class AnisotropicPairs(SampledPairs):
         over_rows(_share, len(total), _BLOCK, *tables, self._values(model), total)
         arguments = *tables, self.source, self._kind, *self._layers, self._half, self._values(model)
         moments = np.zeros((len(self._kind), 8), f32)
+
+        def count(first: int, last: int) -> tuple[Floats, ...]:
+            sums = np.zeros((2, KINDS, DELAYS * RINGS)), np.zeros((LAYERS, LAYERS)), np.zeros(3)
+            _count(first, last, *arguments, np.empty(self.source.shape[1], np.int32), *sums)
+            return sums
+
         _, blocks = together(
-            lambda: _gather(*tables, self.source, self._values(model), moments),
-            lambda: over_rows(_count, len(total), _BLOCK, *arguments),
+            lambda: _gather(*tables, self.source.ravel(), self._values(model), moments),
+            lambda: over_rows(count, len(total), _BLOCK),
         )
         cells, layers, trend = (reduce(np.add, each) for each in zip(*blocks, strict=True))
-        return ExpectedOffspring(moments, cells, layers, trend)
+        return ExpectedOffspring(moments, cells.reshape(2, KINDS, DELAYS, RINGS), layers, trend)
 
     def reshape(
         self, model: Triggering, corrections: KernelCorrections, moments: Floats, expected: Floats
@@ -131,11 +138,11 @@ class AnisotropicPairs(SampledPairs):
             _reshape,
             len(self._table),
             _BLOCK,
-            *(self._table, self._pairs, self.source, self._kind, *self._layers),
+            *(self._table, self._pairs, self.source.ravel(), self._kind, *self._layers),
             *(self._values(model), moments, tuple(map(f32, (*corrections.usual_ellipse, *priors)))),
             *(
-                corrections.table.astype(f32),
-                np.log(corrections.table).astype(f32),
+                corrections.table.astype(f32).ravel(),
+                np.log(corrections.table).astype(f32).ravel(),
                 corrections.coupling.astype(f32),
             ),
             *(np.log(corrections.coupling + 1e-12).astype(f32), keep, rate),
@@ -145,8 +152,12 @@ class AnisotropicPairs(SampledPairs):
     def strongest(self, model: Triggering) -> tuple[Ints, Floats, Floats]:
         """Each target's likeliest source (-1 if none), its rate, and its r²/σ."""
         slot, rate, spread = np.empty(len(self._table), np.int64), *np.empty((2, len(self._table)))
-        tables = self._table, self._pairs
-        over_rows(_strongest, len(slot), _BLOCK, *tables, self._values(model), slot, rate, spread)
+        arguments = self._table, self._pairs, self._values(model), slot, rate, spread
+
+        def find(first: int, last: int) -> None:
+            _strongest(first, last, *arguments, np.empty(self.source.shape[1], f32))
+
+        over_rows(find, len(slot), _BLOCK)
         return np.where(slot < 0, -1, self.source[np.arange(len(slot)), slot]), rate, spread
 
 
@@ -233,9 +244,11 @@ def _count(
     own_layer: Ints,
     half: Ints,
     values: tuple,
-) -> tuple[Floats, Floats, Floats]:
-    cells, layers = np.zeros((2, KINDS, DELAYS * RINGS)), np.zeros((LAYERS, LAYERS))
-    cell, trend = np.empty(table.shape[2], np.int32), np.zeros(3)
+    cell: Ints,
+    cells: Floats,
+    layers: Floats,
+    trend: Floats,
+) -> None:
     for row in range(first, last):
         count = cosine = sine = f32(0)
         for i in range(len(cell)):
@@ -249,12 +262,11 @@ def _count(
         for i in range(len(cell)):
             cells[half[row], kind[source[row, i]], cell[i]] += pairs[row, _SHARE, i]
             layers[layer[source[row, i]], own_layer[row]] += pairs[row, _SHARE, i]
-    return cells.reshape(2, KINDS, DELAYS, RINGS), layers, trend
 
 
 @kernel(vector=True)
-def _gather(table: Floats, pairs: Floats, source: Ints, values: tuple, moments: Floats) -> None:
-    w, sources, size = np.empty((_USUAL, _LANES), np.float32), source.ravel(), source.shape[1]
+def _gather(table: Floats, pairs: Floats, sources: Ints, values: tuple, moments: Floats) -> None:
+    w, size = work_array(_USUAL, _LANES), table.shape[2]
     for start in range(0, len(sources), _LANES):
         count = min(_LANES, len(sources) - start)
         _load(table, pairs, start // size, start % size, count, w)
@@ -283,7 +295,7 @@ def _reshape(
     last: int,
     table: Floats,
     pairs: Floats,
-    source: Ints,
+    sources: Ints,
     kind: Ints,
     layer: Ints,
     own_layer: Ints,
@@ -298,9 +310,9 @@ def _reshape(
     rate: Floats,
 ) -> None:
     """All arithmetic is within one array of fixed shape, which is what lets it vectorise."""
-    w, sources, size = np.empty((_WORK_ROWS, _LANES), np.float32), source.ravel(), source.shape[1]
+    w, size = work_array(_WORK_ROWS, _LANES), table.shape[2]
     usual, productivity, rupture, q = priors[:3], priors[3], priors[4], values[Q]
-    factors, log_factors, learns = factors.ravel(), log_factors.ravel(), f32(rupture > 0)
+    learns = f32(rupture > 0)
     for start in range(first * size, last * size, _LANES):
         count, row, slot = min(_LANES, last * size - start), start // size, start % size
         _load(table, pairs, row, slot, count, w)
@@ -372,8 +384,8 @@ def _strongest(
     slot: Ints,
     rate: Floats,
     spread: Floats,
+    log_rate: Floats,
 ) -> None:
-    log_rate = np.empty(table.shape[2], np.float32)
     for row in range(first, last):
         for i in range(len(log_rate)):
             log_rate[i] = _log_rate(table, row, i, values) - pairs[row, _LOG_SAMPLING, i]

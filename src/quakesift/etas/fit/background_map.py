@@ -140,7 +140,7 @@ class _Layer:
         xyz, weight = self._xyz[self._rows[chosen]], p_background[chosen] / chance[chosen] + 1e-12
         tree = kernel_tree(xyz)
         km, near = nearest_points(xyz, min(_NEIGHBORS + 1, len(chosen)), tree=tree)
-        total, moment = _surroundings(xyz, *east_north(xyz), near, weight)
+        total, moment = _surroundings(xyz, near, weight)
         radius_km = km[:, -1] * np.sqrt(np.minimum(size / total, 4))
         narrowing, scales = _narrowing(xyz, moment), list[_Scale]()
         for fraction in self._sizes[size]:
@@ -214,26 +214,30 @@ def _narrowing(xyz: Floats, moment: np.ndarray) -> Floats:
     return (north * np.cos(angle) - east * np.sin(angle)) * np.sqrt(ratio**2 - 1)[:, None]
 
 
-@kernel()
-def _surroundings(
-    xyz: Floats, east: Floats, north: Floats, near: Ints, weight: Floats
-) -> tuple[Floats, np.ndarray]:
+def _surroundings(xyz: Floats, near: Ints, weight: Floats) -> tuple[Floats, np.ndarray]:
     """The weight of each point's neighbours, and their mean z² over |z|² in the complex plane.
 
     That has twice the bearing of their long axis, and the difference of their variances.
     """
-    totals, moments = np.empty(len(xyz)), np.empty(len(xyz), np.complex128)
+    sums = np.zeros((len(xyz), 6))
+    _sum_offsets(xyz, *east_north(xyz), near, weight, sums)
+    total, x, y, xx, xy, yy = sums.T
+    centre = x + 1j * y
+    moment = xx - yy + 2j * xy - centre**2 / total
+    spread = np.maximum(xx + yy - np.abs(centre) ** 2 / total, np.abs(moment))
+    return total, moment / (spread + 1e-12)
+
+
+@kernel()
+def _sum_offsets(
+    xyz: Floats, east: Floats, north: Floats, near: Ints, weight: Floats, sums: Floats
+) -> None:
+    """The weighted sums of 1, x, y, x², xy and y² over each point's neighbours."""
     for i in range(len(xyz)):
-        total, spread, centre, moment = 0.0, 0.0, 0j, 0j
         for place in range(min(1, near.shape[1] - 1), near.shape[1]):
             j, x, y = near[i, place], 0.0, 0.0
             for axis in range(3):
                 x += (xyz[j, axis] - xyz[i, axis]) * east[i, axis]
                 y += (xyz[j, axis] - xyz[i, axis]) * north[i, axis]
-            z = complex(x, y)
-            total, spread = total + weight[j], spread + weight[j] * (x * x + y * y)
-            centre, moment = centre + weight[j] * z, moment + weight[j] * z * z
-        moment -= centre * centre / total
-        spread = max(spread - abs(centre) ** 2 / total, abs(moment))
-        totals[i], moments[i] = total, moment / (spread + 1e-12)
-    return totals, moments
+            for column, term in enumerate((1.0, x, y, x * x, x * y, y * y)):
+                sums[i, column] += weight[j] * term

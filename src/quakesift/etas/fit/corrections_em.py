@@ -28,7 +28,7 @@ from quakesift.etas.model.corrections import (
 )
 from quakesift.etas.model.triggering import Triggering
 from quakesift.numerics.arrays import Floats, Ints
-from quakesift.numerics.jit import kernel, over_rows
+from quakesift.numerics.jit import kernel, sum_over_rows
 
 _TABLE_NATS_PER_EVENT = 0.005
 _MOST_COUPLING = 0.5
@@ -261,7 +261,9 @@ def _expect(
     by_ring, by_source = np.array(table.transpose(0, 2, 1), order="C"), np.empty(len(inside))
     whole = by_ring * RING_MASS[:, None]
     arguments = exposure, inside, kind, weight, by_ring, np.cumsum(whole, axis=1) - whole, by_source
-    ending, partly = np.sum(over_rows(_by_last_ring, len(inside), 32768, *arguments), axis=0)
+    ending, partly = sum_over_rows(
+        _by_last_ring, len(inside), 32768, (2, *by_ring.shape), *arguments
+    )
     beyond = np.cumsum(ending[:, ::-1], axis=1)[:, ::-1] - ending
     return (beyond * whole + partly * by_ring).transpose(0, 2, 1), by_source
 
@@ -277,8 +279,8 @@ def _by_last_ring(
     table: Floats,
     within: Floats,
     by_source: Floats,
-) -> Floats:
-    sums = np.zeros((2, KINDS, RINGS, DELAYS))
+    sums: Floats,
+) -> None:
     for i in range(first, last):
         left, ring, total, own = max(inside[i], 0.0), 0, 0.0, kind[i]
         while ring < RINGS - 1 and left > RING_MASS[ring]:
@@ -291,4 +293,3 @@ def _by_last_ring(
                 within[own, ring, delay] + left * table[own, ring, delay]
             )
         by_source[i] = total
-    return sums

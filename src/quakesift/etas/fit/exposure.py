@@ -18,7 +18,7 @@ from quakesift.etas.model.corrections import DELAYS, delay_place
 from quakesift.etas.model.triggering import Triggering
 from quakesift.numerics.arrays import Floats, Ints
 from quakesift.numerics.fastmath import f32
-from quakesift.numerics.jit import inline, kernel, over_rows
+from quakesift.numerics.jit import inline, kernel, over_rows, sum_over_rows
 
 _LEVEL_STEPS = 5
 # Beyond so many triggered events for each background one, `leak_share` of them may pass for it.
@@ -121,7 +121,7 @@ class DetectionEM:
         self._used_level = self.background_factor[self.step]
         so_far = np.pad(np.cumsum(by_delay, axis=1), ((0, 0), (1, 0)))
         sources = self._days, *self._shares, self.first, self.start, self.end
-        expected = sum(over_rows(_by_step, len(size), 32768, *sources, so_far, kind, size))
+        expected = sum_over_rows(_by_step, len(size), 32768, (steps,), *sources, so_far, kind, size)
         usual = self._by_zone(triggered) + self._prior
         usual /= self._by_zone(expected * self.background_factor) + self._prior
         seen = (triggered + self._prior) / (
@@ -219,8 +219,8 @@ def _by_step(
     so_far: Floats,
     kind: Ints,
     size: Floats,
-) -> Floats:
-    expected = np.zeros(len(start))
+    expected: Floats,
+) -> None:
     for i in range(first, last):
         for k in range(entries[i], entries[i + 1]):
             before = 0.0
@@ -230,7 +230,6 @@ def _by_step(
                 until = _so_far(so_far, kind[i], end[step] - days[i])
                 expected[step] += share[k] * size[i] * (until - before)
                 before = until
-    return expected
 
 
 @inline

@@ -10,7 +10,6 @@ from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
-from scipy.spatial import KDTree
 
 from quakesift.catalog.epicentres import resolution_km
 from quakesift.catalog.events import Events
@@ -26,6 +25,7 @@ from quakesift.etas.fit.optimize import bounds
 from quakesift.etas.fit.settings import FullFormSettings, without_extensions
 from quakesift.etas.model.background import area_km2
 from quakesift.etas.model.triggering import Triggering
+from quakesift.neighbors.tree import build_tree
 from quakesift.numerics.arrays import Floats
 from quakesift.progress import step
 
@@ -124,7 +124,7 @@ class MapEmFit:
         state = self.state
         assert isinstance(state.pairs, AnisotropicPairs)
         triggered = state.correction_em.rate_with_taper(state.pairs, state.model, years)
-        cell = np.argsort(KDTree(state.events.xyz, _NEIGHBOURS // 2).indices) // _NEIGHBOURS
+        cell = np.argsort(build_tree(state.events.xyz, _NEIGHBOURS // 2).order) // _NEIGHBOURS
         rate, groups = self.background, (state.exposure.step, cell)
         expected = state.p_background
         for _ in range(_REFITTING_STEPS):

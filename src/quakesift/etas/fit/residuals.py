@@ -30,7 +30,7 @@ def uniformity_p_value(values: Floats) -> float:
     return kolmogorov_tail(float(gap) * (math.sqrt(count) + 0.12 + 0.11 / math.sqrt(count)))
 
 
-@kernel()
+@kernel(allocates=True)
 def _accumulate(days: Floats, initial_rate: Floats, decay: Floats, weight: Floats) -> Floats:
     total, level = np.zeros(len(days)), np.zeros(len(decay))
     for j in range(1, len(days)):

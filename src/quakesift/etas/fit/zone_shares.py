@@ -13,11 +13,12 @@ from quakesift.catalog.geometry import KM_PER_DEGREE
 from quakesift.completeness.zones import Zones
 from quakesift.etas.model.triggering import Triggering
 from quakesift.numerics.arrays import Floats, Ints
+from quakesift.numerics.jit import over_rows
 
 # The kernel is summed over rings with these shares of it, at so many bearings each.
 _RING_SHARES = np.array([0.3, 0.25, 0.2, 0.13, 0.07, 0.035, 0.015])
 _BEARINGS = 6
-_BLOCK = 20_000
+_BLOCK = 2048
 
 
 class ZoneShares(NamedTuple):
@@ -45,14 +46,17 @@ def zone_shares(events: Events, zone: Ints, zones: Zones, model: Triggering) -> 
     room = np.minimum(places[:2] - low[:2], high[:2] - places[:2])
     is_near = (room < steps * radius.max()).any(axis=0)
     near, home = np.flatnonzero(is_near), np.flatnonzero(~is_near)
-    entries: list[tuple] = [(home, zone[home], np.ones(len(home)))]
-    for rows in np.split(near, range(_BLOCK, len(near), _BLOCK)):
+
+    def shared(rows: Ints) -> tuple:
         points = np.repeat(places[:, rows, None], len(offset), axis=2)
         points[:2] += steps[:, rows, None] * np.array([offset.real, offset.imag])[:, None]
         cell = zones.at(points) + zones.number * np.arange(len(rows))[:, None]
         share: np.ndarray = np.bincount(cell.ravel(), np.tile(weight / _BEARINGS, len(rows)))
         found = np.flatnonzero(share)
-        entries.append((rows[found // zones.number], found % zones.number, share[found]))
+        return rows[found // zones.number], found % zones.number, share[found]
+
+    entries = [(home, zone[home], np.ones(len(home)))]
+    entries += over_rows(lambda first, last: shared(near[first:last]), len(near), _BLOCK)
     source, zone, share = map(np.concatenate, zip(*entries, strict=True))
     order = np.argsort(source, kind="stable")
     first = np.searchsorted(source[order], np.arange(len(events) + 1))

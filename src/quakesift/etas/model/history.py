@@ -96,7 +96,7 @@ class History:
         )
 
 
-@kernel(vector=True)
+@kernel(vector=True, allocates=True)
 def _learn(
     first: int,
     last: int,

@@ -141,7 +141,7 @@ def _spread(s: Floats, i: int, east: Any, north: Any) -> Any:
     return max(s[_A, i] * x * x + f32(2) * s[_B, i] * x * y + s[_C, i] * y * y, f32(0))
 
 
-@kernel(vector=True)
+@kernel(vector=True, allocates=True)
 def sweep_rows(
     first: int,
     last: int,

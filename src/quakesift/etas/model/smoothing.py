@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from quakesift.neighbors.tree import Tree, build_tree
-from quakesift.numerics.arrays import Floats
+from quakesift.numerics.arrays import Floats, Ints
 from quakesift.numerics.fastmath import exp32, f32
 from quakesift.numerics.jit import kernel, over_rows
 
@@ -77,15 +77,13 @@ class Smoother:
                 ]
             )[tree.order]
             arguments = (self._xyz, tuple(self._tiles), tuple(tree), table, _reach(tree, table))
-            over_rows(
-                _sum_tiles,
-                len(self._tiles.start) - 1,
-                128,
-                *arguments,
-                apart.point_days,
-                f32(apart.days),
-                total,
-            )
+            times = apart.point_days, f32(apart.days)
+
+            def add(first: int, last: int) -> None:
+                work = np.empty((9, len(table) + 16), f32), np.empty(64, np.int64)
+                _sum_tiles(first, last, *arguments, *times, *work, total)
+
+            over_rows(add, len(self._tiles.start) - 1, 128)
         return total
 
 
@@ -112,15 +110,15 @@ def _sum_tiles(
     reach: Floats,
     point_days: Floats,
     apart_days: float,
+    near: Floats,
+    stack: Ints,
     total: Floats,
 ) -> None:
     tile_order, tile_start, tile_box = tiles
     _, start, box = tree
     leaves = len(start) - 1
-    near = np.empty((9, len(table) + 16), np.float32)
     xs, ys, zs, ax, ay, az = near[0], near[1], near[2], near[3], near[4], near[5]
     sharpness, peak, days = near[6], near[7], near[8]
-    stack = np.empty(64, np.int64)
     for tile in range(first, last):
         at = len(tile_start) - 1 + tile
         x0, y0, z0 = tile_box[at, 0], tile_box[at, 1], tile_box[at, 2]

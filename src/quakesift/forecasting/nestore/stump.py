@@ -11,7 +11,7 @@ MIN_CLUSTERS_TO_SPLIT = 10
 _MIDPOINT_SCALE = 10.0 ** (DECIMALS + 1)
 
 
-@kernel()
+@kernel(allocates=True)
 def _tally(values: Floats, is_a: Bools) -> tuple[Floats, Ints, Ints, Ints]:
     """The distinct values, the A and all clusters at or under each, and each cluster's rank."""
     size = len(values)
@@ -50,7 +50,7 @@ def _midpoint(low: float, high: float) -> float:
     return np.rint((low + high) / 2 * _MIDPOINT_SCALE) / _MIDPOINT_SCALE
 
 
-@kernel()
+@kernel(allocates=True)
 def fit_threshold(values: Floats, is_a: Bools) -> float:
     """The midpoint of least impurity, the lowest on ties; NaN where no split helps."""
     levels, under_a, under, _ = _tally(values, is_a)
@@ -64,7 +64,7 @@ def fit_threshold(values: Floats, is_a: Bools) -> float:
     return _midpoint(levels[best], levels[best + 1])
 
 
-@kernel()
+@kernel(allocates=True)
 def held_out_predictions(values: Floats, is_a: Bools) -> Bools:
     """For each cluster, whether the rule fitted to all the others calls it A.
 

@@ -15,7 +15,7 @@ from quakesift.numerics.jit import kernel
 _STABLE_PERCENT = 95
 
 
-@kernel()
+@kernel(allocates=True)
 def _held_out_skill(values: Floats, is_a: Bools) -> tuple[float, bool]:
     """The rule's leave-one-out informedness, and whether it passes every test of a good horizon."""
     says_a = held_out_predictions(values, is_a)
@@ -32,7 +32,7 @@ def _held_out_skill(values: Floats, is_a: Bools) -> tuple[float, bool]:
     return informedness, good
 
 
-@kernel()
+@kernel(allocates=True)
 def _train_feature(
     values: Floats, is_open: Bools, is_a: Bools, is_trainable: Bools, toolbox: bool
 ) -> tuple[Floats, int]:
