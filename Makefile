@@ -2,8 +2,10 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
 PYTEST = $(BIN)/python -m pytest -n auto --dist loadfile
+SITE ?= build/docs
+TUTORIALS ?= cache
 
-.PHONY: install quickstart test test-slow test-oldest test-openquake lint peers requirements
+.PHONY: install quickstart test test-slow test-oldest test-openquake lint docs peers requirements
 
 install: $(VENV)/.installed
 
@@ -42,6 +44,13 @@ lint: install
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
+
+# The manual, in $(SITE)/html. A tutorial runs again only when its code has changed:
+# TUTORIALS=force runs them all, and TUTORIALS=off none. Every page is read anew, so that
+# no warning is missed. `make -o install docs VENV=...` uses an environment as it is.
+docs: install
+	$(BIN)/python -m sphinx build --fail-on-warning --fresh-env --quiet \
+		--define nb_execution_mode=$(TUTORIALS) --doctree-dir $(SITE)/doctrees docs $(SITE)/html
 
 # Other people's packages, for benchmarks and for the tests that they can read our files.
 peers: install

@@ -1,0 +1,45 @@
+"""How `make docs` builds the manual. Neither the build nor the site needs a network."""
+
+import sys
+from pathlib import Path
+
+import quakesift
+
+sys.path.insert(0, str(Path(__file__).parent / "_ext"))
+
+project = "quakesift"
+author = copyright = "The quakesift developers"
+release = quakesift.__version__
+
+extensions = [
+    "sphinx.ext.autodoc",
+    "sphinx.ext.autosummary",
+    "myst_nb",
+    "numpydoc",
+    "sphinx_click",
+    "sphinx_copybutton",
+    # Our own, in _ext.
+    "mathml",
+    "repository",
+    "tutorials",
+]
+exclude_patterns = ["_ext", "**/.ipynb_checkpoints"]
+
+myst_enable_extensions = ["deflist", "dollarmath"]
+myst_heading_anchors = 4
+repository_pages = {"CONTRIBUTING.md": "development/contributing"}
+
+nb_execution_mode = "cache"
+nb_execution_in_temp = True
+nb_execution_raise_on_error = True
+nb_execution_show_tb = True
+nb_execution_timeout = 900
+nb_merge_streams = True
+
+html_theme = "furo"
+html_title = f"quakesift {release}"
+html_static_path = ["_static"]
+html_css_files = ["manual.css"]
+html_copy_source = False
+html_show_copyright = False
+html_math_renderer = "mathml"
