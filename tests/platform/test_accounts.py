@@ -1,4 +1,4 @@
-"""The recipe of docs/teams.md for a server with accounts, and an outage of that server."""
+"""The recipe of docs/reference/servers.md for a server with accounts, and an outage of that server."""
 
 import os
 import re
@@ -18,7 +18,7 @@ from quakesift.workflows import train
 
 pytestmark = pytest.mark.slow
 
-MANUAL = (Path(__file__).parents[2] / "docs/teams.md").read_text(encoding="utf-8")
+MANUAL = (Path(__file__).parents[2] / "docs/reference/servers.md").read_text(encoding="utf-8")
 SECTION = MANUAL.partition("## Accounts\n")[2].partition("\n## ")[0]
 START, GRANT, PROMOTE = re.findall(r"```\w+\n(.*?)```", SECTION, re.S)
 PASSWORDS = {user: f"{user}'s long, long] password" for user in ("admin", "ana", "ben")}
