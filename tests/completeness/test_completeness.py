@@ -91,7 +91,8 @@ def test_a_users_table_replaces_the_estimate(invoke, tmp_path, text):
         [1985, 4.5],
     ]
     options = "--method", "reasenberg", "--completeness", path, "-o", tmp_path / "out.csv"
-    assert "M 3.5 or more since 2000-01" in invoke("decluster", sample_path(), *options).stderr
+    said = " ".join(invoke("decluster", sample_path(), *options).stderr.split())
+    assert "M 3.5 or more since 2000-01" in said
     result = pd.read_csv(tmp_path / "out.csv").dropna(subset="mc_local")
     era = np.searchsorted(["1985", "2000"], result["time"])
     assert (result["mc_local"] == np.array([10, 4.5, 3.5])[era]).all()

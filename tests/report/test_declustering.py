@@ -6,7 +6,7 @@ from browser import chromium
 from declustered import made_up_catalog, made_up_result
 
 import quakesift
-from quakesift.declustering.summary import poisson_verdict
+from quakesift.declustering.summary import poisson_verdict, summary_lines
 from quakesift.errors import InputError
 from quakesift.io.selection import Selection
 from quakesift.report.pages.declustering import write_report
@@ -77,6 +77,13 @@ def test_the_page_leads_with_counts_and_warnings(page, results):
         f"7 outside the depth range; {343 - used} below Mc",
     ):
         assert text in lead
+
+
+def test_the_page_and_the_terminal_give_the_same_advice(page, results):
+    rows = {line[:12].strip(): line[12:] for line in summary_lines(results["nn-thinning"])}
+    advice = " ".join(rows["Mainshocks"].split()).partition(". ")[2]
+    assert "count mainshocks" in advice and advice in words(page)
+    assert " ".join(rows["Labels"].split()) in words(page)
 
 
 def test_the_tests_are_those_of_diagnose_and_include_a_random_draw(page, results):

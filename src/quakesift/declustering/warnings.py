@@ -52,7 +52,7 @@ def catalog_warnings(
     elif len(events) < _FEWEST_EVENTS:
         found.append(
             f"With only {len(events)} events the catalog is smaller than those the model learned "
-            "from. Lower mc or use a longer period, and compare with gardner-knopoff."
+            "from. Lower --mc or use a longer period, and compare with gardner-knopoff."
         )
     cluster = roots(np.where(p_background >= 0.5, -1, parent))
     largest = np.bincount(cluster).max() / len(events)
@@ -68,9 +68,9 @@ def catalog_warnings(
         )
     if alpha is not None and _has_swarms(completeness, cluster, alpha):
         found.append(
-            f"The clusters look like swarms: larger events hardly trigger more (alpha {alpha:.2f})."
-            " Each swarm, driven by fluids or magma, is counted here as one cluster, so its "
-            "mainshock says little of its size."
+            f"The clusters look like swarms: large events trigger hardly more than small ones "
+            f"(ETAS alpha {alpha:.2f}). Fluids or magma may drive them. Each swarm is counted as "
+            "one cluster, and its mainshock says little about its size."
         )
     return [*found, *_history_warnings(completeness, p_background)]
 
@@ -98,7 +98,8 @@ def _history_warnings(completeness: Completeness, p_background: Floats) -> list[
         found.append(
             f"Completeness seems to change over time, from M {table[-1].mc:g} in {table[-1].year} "
             f"to M {table[0].mc:g} since {table[0].year}. For rates, count each magnitude only "
-            "over its complete years, or the events that reach mc_local."
+            "over its complete years, as `quakesift rates` does. The column mc_local gives the "
+            "completeness magnitude at each event."
         )
     recent = (events.time_us >= table[0].start_us) & at_least(events.magnitude, table[0].mc)
     periods = completeness.whole
@@ -108,7 +109,7 @@ def _history_warnings(completeness: Completeness, p_background: Floats) -> list[
         if high > _RISE * (low + 2 * np.sqrt(low + 1)):
             found.append(
                 f"The background rate changes {high / max(low, 1):.0f}-fold over the complete "
-                "years, while the magnitudes stay alike, as with induced seismicity or unrest. "
-                "That change is kept in the background, so no one rate describes it."
+                "years, although the magnitudes stay alike. Induced seismicity or volcanic unrest "
+                "can do that. The change stays in the background, so no single rate describes it."
             )
     return found

@@ -19,13 +19,14 @@ def cautions(events: Events, coverage: Coverage, law: Recurrence, magnitude: flo
     found, (lowest, highest) = [], law.supported
     if law.count < _FEW_EVENTS:
         found.append(
-            f"Only {law.count} complete events are counted, so the intervals are wide. Take a "
-            "longer period or a larger region."
+            f"Only {law.count} events fall in the complete years, so the intervals are wide. Use "
+            "a longer period or a larger region."
         )
     if law.cut is not None:
         found.append(
             f"The catalog seems to be cut above M {law.cut:g}. The b-value allows for that, and "
-            "the rates assume that the law goes on. Give the larger events too."
+            "the rates assume that the Gutenberg-Richter law goes on. Include the larger events "
+            "if you have them."
         )
     if magnitude > highest + _FAR:
         found.append(
@@ -41,7 +42,7 @@ def cautions(events: Events, coverage: Coverage, law: Recurrence, magnitude: flo
     if years < _FEW_YEARS:
         found.append(
             f"The complete period is only {years:.2g} years long. The long-term rate can lie "
-            "outside the interval, which knows only how these years vary."
+            "outside the interval, which reflects only how these years vary."
         )
     if not _USUAL_B[0] <= law.b <= _USUAL_B[1]:
         found.append(
@@ -65,7 +66,7 @@ def _misfit(events: Events, coverage: Coverage, law: Recurrence, magnitude: floa
         return []
     k = int(errors.argmax())
     return [
-        f"One b-value does not fit all sizes: from M {sizes[k]:g} the law gives {expected[k]:.3g} "
+        f"One b-value does not fit all sizes: from M {sizes[k]:g} the fit gives {expected[k]:.3g} "
         f"a year, but the catalog has {counted.rate[k]:.3g}. For events of that size, go by "
         "the counted rate."
     ]

@@ -61,8 +61,9 @@ def completeness_charts(view: View) -> Charts:
         "completeness": Chart(
             "Magnitude against time",
             partial(plot_completeness, view),
-            "The line should follow the level below which the dots thin out. The local Mc also "
-            "varies by area, and rises for a while after large earthquakes.",
+            "The line is the completeness magnitude, Mc. It should follow the level below which "
+            "the dots thin out. The local Mc also varies by area, and rises for a while after "
+            "large earthquakes.",
             (WIDE[0], 3.6),
         )
     }
@@ -70,8 +71,8 @@ def completeness_charts(view: View) -> Charts:
 
 def rate_charts(view: View) -> Charts:
     expected = (
-        " The expected background sums the probabilities, so it keeps the background that a "
-        "threshold loses inside sequences."
+        " The expected background is the sum of the probabilities, so it includes the background "
+        "events that hide among aftershocks."
     )
     return {
         "cumulative": Chart(
@@ -83,8 +84,8 @@ def rate_charts(view: View) -> Charts:
         "steadiness": Chart(
             "Departure from a constant rate",
             partial(plot_steadiness, view),
-            "Each count of the complete part, less the straight line to its total. A steady "
-            "Poisson process stays inside the grey band 19 times in 20.",
+            "How far each cumulative count runs ahead of a constant rate, where the catalog is "
+            "complete. A steady Poisson process stays inside the grey band 19 times in 20.",
         ),
     }
 
@@ -94,23 +95,28 @@ def separation_charts(view: View) -> Charts:
     crossing = (
         ""
         if view.log_eta0 is None
-        else " η₀, where two fitted Gaussians cross, is shown for comparison."
+        else " For comparison, η₀ marks where a plain threshold would split the events."
     )
     charts = {
         "time_distance": Chart(
             "Time and distance to the nearest earlier neighbour",
             partial(plot_time_distance, view),
-            f"Rescaled by that neighbour's magnitude, with b = {metric.b:.3g} and a fractal "
+            "The time T and the distance R are rescaled by that neighbour's magnitude, with "
+            f"b = {metric.b:.3g} and a fractal "
             f"dimension of {metric.fractal_dimension:.3g} (Zaliapin et al. 2008). Background lies "
             "along a diagonal at the upper right, and clustered events below and left of it.",
         ),
         "proximity": Chart(
             "Proximity η = T · R",
             partial(plot_proximity, view),
-            "The threshold η₀ is what gave the labels."
-            if view.has_own_threshold
-            else "Each label should account for one mode. A Weibull law is expected of the "
-            "background; for triggered events it is only a guide." + crossing,
+            "A small η means that an event closely followed an earlier one. "
+            + (
+                "The threshold η₀ gave the labels."
+                if view.has_own_threshold
+                else "Background and triggered events should each form one peak. The background "
+                "should follow its Weibull curve; for triggered events the curve is only a guide."
+                + crossing
+            ),
         ),
     }
     if view.is_probabilistic:

@@ -10,7 +10,14 @@ import pandas as pd
 from quakesift.catalog.events import decimal_years
 from quakesift.catalog.magnitudes import MIN_EVENTS, at_least
 from quakesift.declustering.diagnostics import poisson_by_set
-from quakesift.declustering.summary import checks_text, part_text, rows_left_out, taper_text
+from quakesift.declustering.summary import (
+    checks_text,
+    mainshocks_text,
+    part_text,
+    rows_left_out,
+    selection_text,
+    taper_text,
+)
 from quakesift.errors import require
 from quakesift.io.values.remarks import plural
 from quakesift.learn.interval import LEVEL
@@ -32,6 +39,14 @@ from quakesift.report.view import View
 from quakesift.report.wording import b_text, duration, mc_text, share, verdict_text
 
 _LISTED_SEQUENCES = 10
+_TWO_SETS = (
+    "A cluster is an earthquake with all that it triggered. Its first event is a background "
+    "event, and its largest is the mainshock."
+)
+_EXPECTED = (
+    "The expected background is the sum of the probabilities. It estimates how many events had "
+    "no trigger."
+)
 _TESTS = "Luen & Stark (2012), Poisson tests of declustered catalogs"
 
 
@@ -93,54 +108,27 @@ def _summary(views: Mapping[str, View]) -> list[Block]:
     for name, each in views.items():
         prefix = f"{name}: " if len(views) > 1 else ""
         blocks += [Notice(prefix + warning) for warning in each.summary["warnings"]]
+    blocks.append(Text(f"{_TWO_SETS} {mainshocks_text(view.sets)}"))
+    if view.is_probabilistic:
+        blocks.append(Text(f"{selection_text(summary['select'])} {_EXPECTED}"))
     if "background_by_taper" in summary["details"]:
         blocks.append(
             Text(
-                f"The expected background ranges from {taper_text(summary)}. A catalog cannot "
-                "settle that choice, so the interval leaves it out."
+                f"{taper_text(summary)} A catalog cannot settle that choice, and the interval "
+                "does not include it."
             )
         )
     if summary.get("checks"):
-        blocks.append(Text(f"Other methods keep {checks_text(summary)}."))
+        blocks.append(Text(checks_text(summary)))
     if left_out:
         reasons = "; ".join(f"{count:,} {reason}" for reason, count in left_out.items())
         blocks.append(Text(f"Rows left out before declustering: {reasons}."))
-    blocks.append(Text(_two_sets(view)))
-    if view.is_probabilistic:
-        blocks.append(Text(_choice(view)))
     return blocks
 
 
 def _share_and_b(view: View, name: str) -> str:
     b = f"; b = {b_text(view.b[name])}" if name in view.b else ""
     return share(view.count(name), len(view.events)) + b
-
-
-def _two_sets(view: View) -> str:
-    swapped = int((view.sets["mainshocks"] & ~view.sets["background"]).sum())
-    return (
-        "Background events and mainshocks are different sets of the same size: each cluster's "
-        "first event is background, and its largest is the mainshock. "
-        + (
-            f"Here they differ in {plural(swapped, 'cluster')}, where a foreshock came first, so "
-            "the background leaves those mainshocks out."
-            if swapped
-            else "Here every cluster starts with its largest event, so the two sets coincide."
-        )
-    )
-
-
-def _choice(view: View) -> str:
-    if view.summary["select"] == "sample":
-        return (
-            "The background is one random draw from the events' probabilities. That keeps the "
-            "rate right, though a threshold (--select threshold) labels more events correctly."
-        )
-    return (
-        "An event is background where its probability is at least 0.5. That is the most accurate "
-        "event by event, but leaves holes after large earthquakes. For rates, use the expected "
-        "background or a random draw (--select sample)."
-    )
 
 
 def _completeness(view: View) -> Table:
@@ -183,9 +171,10 @@ def _tests(view: View) -> Table:
         for name, label in names.items()
     ]
     caption = (
-        f"These use the complete part: {part_text(view.part)}. Kolmogorov-Smirnov notices a "
-        "drifting rate, and Brown-Zhao bursts or lulls. With thousands of events a slight "
-        "departure fails them, so read its size. "
+        f"The tests use {part_text(view.part)}, where the catalog is complete. The "
+        "Kolmogorov-Smirnov test notices a drifting rate, and the Brown-Zhao test notices bursts "
+        "and lulls. With thousands of events even a slight departure fails them, so look at its "
+        "size. "
         "Passing does not prove the labels right: removing too many events can also pass."
     )
     return Table(("Set", "Events", "Poisson tests"), rows, caption, numeric=(1,))
@@ -213,7 +202,7 @@ def _sequences(view: View) -> list[Block]:
         )
     header = ("", "Mainshock (UTC)", "M", "Place", "Events", "Foreshocks", "Duration", "Radius")
     caption = (
-        f"By number of events, out of {plural(view.sequence_count, 'cluster')} of two or more. "
+        f"The largest of {plural(view.sequence_count, 'cluster')} with two or more events. "
         "The radius around the mainshock holds 90% of the events."
     )
     table = Table((*header, "cluster_id"), rows, caption, numeric=(0, 2, 4, 5, 6, 7, 8))

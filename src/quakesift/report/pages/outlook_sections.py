@@ -22,9 +22,15 @@ def outlook_blocks(forecast: Outlook) -> list[Block]:
     names, *drivers = forecast.driver_rows()
     return [
         Table(header, rows, forecast.scope, numeric=[1, 2]),
-        Chart("Course", partial(plot_outlook, forecast), "Each point uses the events up to it."),
         Chart(
-            "Drivers", partial(plot_drivers, forecast), "Against a typical sequence of this age."
+            "How the probability has moved",
+            partial(plot_outlook, forecast),
+            "The forecast as it stood at each time, from the events known by then.",
+        ),
+        Chart(
+            "What drives it",
+            partial(plot_drivers, forecast),
+            "Each bar multiplies the odds of a typical sequence of this age.",
         ),
         Table(
             names,
@@ -61,7 +67,8 @@ def record_blocks(model: OutlookModel) -> list[Block]:
         Table(
             header,
             rows,
-            "Brier scores for an event within one unit, with 95% intervals. Lower is better.",
+            "Brier scores for an event within one magnitude unit of the mainshock, with 95% "
+            "intervals. This is the mean squared error of the probability, so lower is better.",
             numeric=range(1, len(header)),
         ),
         Chart("Reliability for the next week", partial(plot_reliability, week), caption),

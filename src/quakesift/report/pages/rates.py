@@ -33,8 +33,8 @@ _REFERENCES = (
     "Helmstetter, Kagan & Jackson (2007), adaptive smoothing",
 )
 _KERNELS = {
-    "learned": "Every earthquake is spread by weights and widths that were fitted to later "
-    "earthquakes in many regions.",
+    "learned": "Every past earthquake is smoothed over its surroundings, by rules that best "
+    "predicted later earthquakes in many regions.",
     "adaptive": "Each mainshock is spread as far as its near neighbours (Helmstetter et al. 2007).",
     "fixed": "Each mainshock is spread by a Gaussian of one width (Frankel 1995).",
 }
@@ -70,11 +70,15 @@ def _summary(rates: Rates) -> list[Block]:
     tiles = [
         (
             number(rates.annual_rate),
-            f"a year of M {rates.from_magnitude:g} or more",
+            f"of M {rates.from_magnitude:g} or more a year",
             f"90% interval {low} to {high}",
         ),
         (f"{rates.b:.2f}", "b-value", "90% interval {:.2f} to {:.2f}".format(*rates.b_interval)),
-        (f"{rates.law.count:,}", "complete events fitted", f"from M {rates.law.lowest:g} up"),
+        (
+            f"{rates.law.count:,}",
+            "events fitted",
+            f"M {rates.law.lowest:g} or more, in complete years",
+        ),
     ]
     return [Tiles(tiles), *map(Notice, rates.warnings)]
 
@@ -85,15 +89,17 @@ def _magnitudes(rates: Rates) -> list[Block]:
         Chart(
             "Magnitude and frequency",
             partial(hazard.plot_recurrence, rates),
-            "The Gutenberg-Richter law, with a band for the rate and the b-value together. The "
-            "markers need no law: each complete event counts over the years that would have shown "
-            "it. Small events are not fitted where they disagree with larger ones.",
+            "The line is the fitted Gutenberg-Richter law. Its band allows for the errors of both "
+            "the rate and the b-value. The markers are counted from the catalog, each magnitude "
+            "over its complete years. Small events are left out of the fit if they disagree with "
+            "larger ones.",
             WIDE,
         ),
         Table(
             list(table),
             table.to_numpy().tolist(),
-            "The law has no largest magnitude, so it overstates the very largest events.",
+            "The fitted law has no largest magnitude, so it overstates the rate of the very "
+            "largest events. The return period is the mean time between events, by that law.",
             numeric=range(table.shape[1]),
         ),
     ]
@@ -120,13 +126,13 @@ def _completeness(rates: Rates) -> list[Block]:
             (
                 "From year",
                 "Magnitude",
-                "Mainshocks in its added years",
-                "Their rate over the later",
+                "Mainshocks until the next row",
+                "Rate then / rate since",
             ),
             rows,
             ("As you supplied it." if coverage.given else "Estimated from magnitudes and rates.")
-            + " A row's added years run until the next later row begins. If they are complete, "
-            "the last column is near 1.",
+            + " The last column checks each older row. It compares the rate of its magnitudes "
+            "before and after the next row begins, and is near 1 if both are complete.",
             numeric=range(4),
         ),
     ]
@@ -140,7 +146,7 @@ def _completeness(rates: Rates) -> list[Block]:
         for zone in rates.zones
     ]
     header = "West, east, south, north", "Depth (km)", "Rate a year", "Complete"
-    caption = "The zones differ in their history of recording, so each is counted by its own table."
+    caption = "The zones differ in their complete years, so each is counted over its own."
     return [*blocks, *([Table(header, zones, caption, numeric=(1, 2))] if zones else [])]
 
 
@@ -172,7 +178,7 @@ def _methods(rates: Rates, catalog: pd.DataFrame) -> list[Block]:
     header = "Method", "b", "90% interval", *(f"M ≥ {magnitude + more:g}" for more in (0, 1, 2))
     return [
         Chart(
-            "The law of each method's mainshocks",
+            "The Gutenberg-Richter law of each method's mainshocks",
             partial(hazard.plot_methods, rates, laws),
             "All use the same completeness. Removing aftershocks takes more small events than "
             "large ones, which lowers b. Where a line rises above that of all events, the law is "

@@ -1,0 +1,40 @@
+import pandas as pd
+import pytest
+
+import quakesift
+from quakesift.declustering.summary import summary_lines
+
+pytestmark = pytest.mark.filterwarnings("ignore::quakesift.QuakesiftWarning")
+
+
+@pytest.fixture(scope="module")
+def catalog():
+    return quakesift.read_catalog(quakesift.sample_path()).head(800)
+
+
+def rows(result: pd.DataFrame) -> dict[str, str]:
+    return {line[:12].strip(): " ".join(line[12:].split()) for line in summary_lines(result)}
+
+
+def test_it_counts_the_mainshocks_that_the_background_lacks(catalog):
+    result = quakesift.decluster(catalog, "gardner-knopoff")
+    lacking = (result["is_mainshock"] & ~result["is_background"]).sum()
+    assert lacking > 1 and f"In {lacking} clusters a foreshock" in rows(result)["Mainshocks"]
+    assert "count mainshocks" in rows(result)["Mainshocks"]
+
+
+def test_without_foreshocks_or_probabilities_it_gives_no_advice(catalog):
+    said = rows(quakesift.decluster(catalog, "gardner-knopoff", foreshock_fraction=0))
+    assert "the two sets are the same" in said["Mainshocks"]
+    assert "hazard" not in said["Mainshocks"] and not {"Labels", "Expected"} & set(said)
+
+
+@pytest.mark.parametrize(("select", "other"), [("threshold", "sample"), ("sample", "threshold")])
+def test_it_names_the_other_way_to_label(catalog, select, other):
+    said = rows(quakesift.decluster(catalog, "nn-thinning", select=select))["Labels"]
+    assert f"--select {other}" in said and f"--select {select}" not in said
+
+
+def test_it_fits_a_narrow_terminal(catalog):
+    lines = "\n".join(summary_lines(quakesift.decluster(catalog, "nn-thinning"))).splitlines()
+    assert max(map(len, lines)) <= 80
