@@ -35,11 +35,13 @@ def decluster(
     ----------
     catalog : pandas.DataFrame or path
         Earthquakes with `time` (UTC), `latitude`, `longitude` and `magnitude`, in any order.
+        It is never changed. An ObsPy or SeismoStats catalog works too.
     method : str, optional
         "learned" (the default), "sml", "etas", "nn-threshold", "nn-thinning", "gardner-knopoff",
         "reasenberg" or a plug-in's name.
     model : str or path, optional
-        A trained model to use instead of a method: its file, or ``models:/NAME@ALIAS``.
+        A trained model to use instead of a method: its file, or an address such as
+        ``models:/NAME@ALIAS``. Only an address loads MLflow.
     mc : float, "auto" or "none", optional
         The lowest magnitude to use. Left out, it is "none" for the default and the window methods,
         which then label every earthquake, and "auto" for the rest.
@@ -49,18 +51,24 @@ def decluster(
     seed : int
         Seeds every random draw.
     completeness : str, path or rows, optional
-        Replaces the estimated completeness: a column's name, or rows or a file of year and Mc.
+        Replaces the estimated completeness. Give rows of year and Mc, such as
+        ``{1981: 4.0, 1990: 3.5}``, a file of them, or the name of a column with each event's Mc.
     trust : iterable of str
-        Types that a scikit-learn model may hold beyond the usual ones.
+        Types that a scikit-learn model may hold beyond the usual ones. A trusted type's code
+        runs on loading, so name only what you know.
     **settings
-        The method's own settings, such as ``omori_taper_years`` for the default.
+        The method's :doc:`settings </reference/settings>`, such as ``window="uhrhammer"``.
 
     Returns
     -------
     pandas.DataFrame
-        The catalog, row for row, with `status`, `p_background`, `is_background`, `cluster_id`,
-        `parent` (a row position), `is_mainshock` and `mc_local`. ``attrs["declustering"]`` holds
-        the summary, the settings and the parts of ETAS that were taken up.
+        The catalog with its own index and order, and the new columns `status`, `p_background`,
+        `is_background`, `cluster_id`, `parent`, `is_mainshock` and `mc_local`. `parent` is a
+        row's position, for ``iloc``.
+
+        ``attrs["declustering"]`` holds the summary as JSON values. Among them are
+        `expected_background`, `completeness`, `settings` and `warnings`. With the default method,
+        ``["details"]["background_interval"]`` is an interval for the number of background events.
 
     Raises
     ------
@@ -82,6 +90,16 @@ def decluster(
     >>> result = quakesift.decluster(catalog, method="gardner-knopoff")
     >>> int(result["is_mainshock"].sum())
     2295
+
+    The column `log_alpha` of "nn-thinning" gives any number of realisations without another
+    search. These are for ``alpha0=0.5``:
+
+    >>> import numpy as np
+    >>> thinned = quakesift.decluster(catalog, "nn-thinning", reshuffles=5)
+    >>> p_keep = np.minimum(1, 10 ** (thinned["log_alpha"].fillna(0).to_numpy() + 0.5))
+    >>> is_kept = np.random.default_rng(0).random((100, len(p_keep))) < p_keep
+    >>> is_kept.shape
+    (100, 7894)
     """
     # Imported here, so that a forecast does not wait for the declustering kernels.
     from quakesift.declustering.run import run_method
@@ -109,26 +127,30 @@ def forecast(
     Parameters
     ----------
     catalog : DataFrame or path
-        At best all magnitudes within 250 km, from 20 years before. The sequence alone will do.
+        The best catalog has all magnitudes within 250 km, from 20 years before. One that holds
+        only the sequence serves nearly as well for the next day and week.
     mainshock : str or time
         Its ID, or its UTC time to the second or minute.
     model : str or path, optional
-        "global" (the default), "reasenberg-jones", "california", a JSON file or
-        models:/NAME@ALIAS.
+        "global" (the default), "reasenberg-jones" (the USGS's method), "california" (NESTORE),
+        a JSON file or ``models:/NAME@ALIAS``.
     as_of : time, optional
-        Later events are ignored. By default it is the catalog's last event.
+        The UTC time at which the forecast starts. Later events are ignored. By default it is the
+        catalog's last event, so give it also when a current catalog ends in a quiet spell.
     mc : float, optional
-        Replaces the estimated completeness.
+        The magnitude of completeness. By default it is estimated from earlier events nearby, or
+        else from the catalog's latest.
     from_magnitude : float, optional
         The least magnitude on the map, which is 5 by default.
     cells : DataFrame or path, optional
-        The `longitude` and `latitude` of the map's cell centres. By default they fill the circle.
+        The `longitude` and `latitude` of the map's cell centres. By default they fill the circle
+        round the mainshock to which the forecast applies.
     cell_size : float, optional
-        In degrees.
+        The size of the cells in degrees. By default at least eight span the circle's radius.
 
     Returns
     -------
-    SequenceForecast
+    Outlook or SequenceForecast
         `counts` has the number of aftershocks by period and magnitude, with its 95% range, and
         `grid` the next week's in each cell. `outlook` has the probability of an event within one
         unit of the mainshock, and of a larger one. `horizons` has P(A), the first of those over
@@ -175,11 +197,13 @@ def rates(
     Parameters
     ----------
     catalog : DataFrame or path
-        A whole, raw catalog. Its incomplete years and magnitudes are found and allowed for.
+        A catalog, which need not be trimmed. Its incomplete years and magnitudes are found and
+        allowed for.
     method, model, seed, trust
         How it is declustered, as in `decluster`.
     count : {"mainshocks", "all"}
-        With "all", the intervals allow for clustering.
+        Whether to count the largest event of each cluster, or every earthquake. With "all", the
+        intervals allow for clustering.
     from_magnitude : float
         The rates are of events that the catalog would list with this magnitude or more.
     completeness : rows, path or str, optional
@@ -187,9 +211,10 @@ def rates(
     cells : DataFrame or path, optional
         The `longitude` and `latitude` of cell centres. The rates are then those in these cells.
     cell_size : float, optional
-        In degrees. It is 0.1 by default, unless the region is tiny or huge.
+        The size of the cells in degrees. It is 0.1, unless the region is very small or very large.
     **settings
-        The map's, such as `kernel="adaptive"` or `kernel="fixed"`, and the method's.
+        The :doc:`settings </reference/settings>` of the map, such as ``kernel="adaptive"``, and
+        those of the declustering method.
 
     Returns
     -------
@@ -200,6 +225,7 @@ def rates(
     References
     ----------
     Weichert (1980), Bull. Seismol. Soc. Am. 70, 1337–1346.
+
     Helmstetter, Kagan & Jackson (2007), Seismol. Res. Lett. 78, 78–86.
 
     Examples

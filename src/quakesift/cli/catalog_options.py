@@ -22,53 +22,102 @@ if TYPE_CHECKING:
 Command = Callable[..., Any]
 
 _READING: dict[str, tuple[str, dict[str, Any]]] = {
-    "format": ("--format", {"metavar": "NAME", "help": "Input format, if not recognised."}),
+    "format": (
+        "--format",
+        {
+            "metavar": "NAME",
+            "help": "The input's format, such as csv, quakeml or zmap, if it is not recognised. "
+            "An unknown name lists the known ones.",
+        },
+    ),
     "columns": (
         "--columns",
         {
             "metavar": "LIST",
-            "help": "Which column is which: magnitude=ML,time=Origin; or, without a header, "
-            "every column in order: time,latitude,longitude,-,magnitude.",
+            "help": "Say which column is which, as in magnitude=ML,time=Origin. ML_2 is the "
+            "second column named ML, and magnitude=Mw+ML takes each row's first of the "
+            "two. For a file without a header, list every column in order, with - for "
+            "one that has no role, as in time,latitude,longitude,-,magnitude. The roles "
+            "are time, date, decimal_year, year, month, day, day_of_year, hour, minute, "
+            "second, millisecond, microsecond, latitude, longitude, x, y, z, elevation, "
+            "depth, magnitude, id, agency, event_type and magnitude_type.",
         },
     ),
     "day_first": (
         "--day-first/--month-first",
-        {"default": None, "help": "Read 03/04/2020 as 3 April, or as March 4."},
+        {
+            "default": None,
+            "help": "Read 03/04/2020 as 3 April, or as March 4. One of these is needed if no "
+            "date shows the order, or if such dates have two-digit years.",
+        },
     ),
     "timezone": (
         "--timezone",
-        {"metavar": "ZONE", "help": "Zone of times that state none: Asia/Tokyo, +09:00."},
+        {
+            "metavar": "ZONE",
+            "help": "The zone of times that state none, or an ambiguous one, such as Asia/Tokyo "
+            "or +09:00.  [default: UTC]",
+        },
     ),
-    "depth_unit": ("--depth-unit", {"metavar": "km|m|ft", "help": "Unit of the file's depths."}),
+    "depth_unit": (
+        "--depth-unit",
+        {"metavar": "km|m|ft", "help": "The unit of the file's depths."},
+    ),
     "widths": (
         "--widths",
-        {"metavar": "LIST", "help": "Widths of fixed fields: 4,2,2,4.2 (two implied decimals)."},
+        {
+            "metavar": "LIST",
+            "help": "The widths of fields that stand in fixed places, such as 4,2,2,4.2. The "
+            "last of these has four characters, of which two are decimals unless it "
+            "holds a point.",
+        },
     ),
     "time_unit": (
         "--time-unit",
         {
             "metavar": "UNIT",
-            "help": "What numeric times count: milliseconds, seconds, minutes, hours, days, "
-            "years, spreadsheet.",
+            "help": "What numeric times count: milliseconds, seconds, minutes, hours, days or "
+            "years. Give spreadsheet for a spreadsheet's date numbers.",
         },
     ),
     "time_origin": (
         "--time-origin",
-        {"metavar": "DATE", "help": "UTC time that they count from.  [default: 1970-01-01]"},
+        {
+            "metavar": "DATE",
+            "help": "The UTC time that numeric times count from.  [default: 1970-01-01]",
+        },
     ),
-    "crs": ("--crs", {"metavar": "CODE", "help": "Projection of x and y: EPSG:32611."}),
-    "xy_unit": ("--xy-unit", {"metavar": "km|m|ft", "help": "Unit of x and y."}),
+    "crs": (
+        "--crs",
+        {
+            "metavar": "CODE",
+            "help": "The projection of x and y: any that PROJ knows, such as EPSG:32611.",
+        },
+    ),
+    "xy_unit": ("--xy-unit", {"metavar": "km|m|ft", "help": "The unit of x and y."}),
     "skip_bad_rows": (
         "--skip-bad-rows",
-        {"is_flag": True, "help": "Leave out a few rows with impossible values."},
+        {
+            "is_flag": True,
+            "help": "Leave out up to three rows, or 5%, that have impossible values, with a "
+            "warning.",
+        },
     ),
     "merge": (
         "--merge",
-        {"is_flag": True, "help": "Use one report of an earthquake that is listed twice."},
+        {
+            "is_flag": True,
+            "help": "Use only one report of an earthquake that is listed twice. The others are "
+            "marked as duplicates.",
+        },
     ),
     "prefer": (
         "--prefer",
-        {"metavar": "LIST", "help": "Merge, and keep these agencies or files first: ISC,NEIC."},
+        {
+            "metavar": "LIST",
+            "help": "Merge, and keep the reports of these agencies or files, best first, as in "
+            "ISC,NEIC.",
+        },
     ),
 }
 _WINDOW: dict[str, tuple[str, dict[str, Any]]] = {
@@ -76,17 +125,38 @@ _WINDOW: dict[str, tuple[str, dict[str, Any]]] = {
     "end": ("--end", {"metavar": "DATE", "help": "Keep events before this UTC time."}),
     "region": (
         "--region",
-        {"metavar": "W,E,S,N|FILE", "help": "Keep events in a box, or a CSV or GeoJSON polygon."},
+        {
+            "metavar": "W,E,S,N|FILE",
+            "help": "Keep events in a box, or in a polygon from a CSV or GeoJSON file. A box "
+            "whose east is less than its west crosses the 180th meridian.",
+        },
     ),
 }
 _BOUNDS: dict[str, tuple[str, dict[str, Any]]] = {
-    "min_depth_km": ("--min-depth", {"type": float, "metavar": "KM", "help": "Least depth."}),
-    "max_depth_km": ("--max-depth", {"type": float, "metavar": "KM", "help": "Greatest depth."}),
-    "min_magnitude": ("--min-magnitude", {"type": float, "metavar": "M", "help": "Least size."}),
-    "max_magnitude": ("--max-magnitude", {"type": float, "metavar": "M", "help": "Greatest size."}),
+    "min_depth_km": (
+        "--min-depth",
+        {"type": float, "metavar": "KM", "help": "Keep events of this depth or more."},
+    ),
+    "max_depth_km": (
+        "--max-depth",
+        {"type": float, "metavar": "KM", "help": "Keep events of this depth or less."},
+    ),
+    "min_magnitude": (
+        "--min-magnitude",
+        {"type": float, "metavar": "M", "help": "Keep events of this magnitude or more."},
+    ),
+    "max_magnitude": (
+        "--max-magnitude",
+        {"type": float, "metavar": "M", "help": "Keep events of this magnitude or less."},
+    ),
     "event_types": (
         "--event-type",
-        {"multiple": True, "metavar": "TYPE", "help": "Keep events of this type; repeatable."},
+        {
+            "multiple": True,
+            "metavar": "TYPE",
+            "help": "Keep events of this type; repeatable. 'earthquake' and 'quarry blast' also "
+            "match codes such as eq and qb.",
+        },
     ),
 }
 
@@ -189,11 +259,17 @@ def catalog_input(*, window: bool = True) -> Callable[[Command], Command]:
 def catalog_output(command: Command) -> Command:
     """Add -o and --output-format, passed on as `sink`."""
 
-    @click.option("-o", "--output", metavar="FILE", help="Write here, not to standard output.")
+    @click.option(
+        "-o",
+        "--output",
+        metavar="FILE",
+        help="Write to this file, not to standard output. A name that ends in .gz is compressed.",
+    )
     @click.option(
         "--output-format",
         metavar="NAME",
-        help="csv, parquet, geojson, zmap, hmtk, csep or quakeml.  [default: by extension]",
+        help="The format to write: csv, parquet, geojson, zmap, hmtk, csep or quakeml.  [default: "
+        "by the extension, or else csv]",
     )
     @functools.wraps(command)
     def gather(*args: Any, output: str | None, output_format: str | None, **options: Any) -> Any:

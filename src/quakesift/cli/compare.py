@@ -14,33 +14,63 @@ _EXTENSIONS = {".json": "json", ".csv": "csv", ".md": "markdown"}
 
 @click.command("compare")
 @click.argument("runs", nargs=-1, metavar="[RUN]...")
-@click.option("--experiment", "experiments", multiple=True, metavar="NAME", help="Repeatable.")
-@click.option("--user", "users", multiple=True, metavar="NAME", help="Repeatable.")
-@click.option("--tag", "tags", multiple=True, metavar="KEY=VALUE", help="Repeatable.")
+@click.option(
+    "--experiment",
+    "experiments",
+    multiple=True,
+    metavar="NAME",
+    help="Rank only the runs of this experiment; repeatable.",
+)
+@click.option(
+    "--user",
+    "users",
+    multiple=True,
+    metavar="NAME",
+    help="Rank only the runs of this user; repeatable.",
+)
+@click.option(
+    "--tag",
+    "tags",
+    multiple=True,
+    metavar="KEY=VALUE",
+    help="Rank only runs with this tag. If it is repeated, a run must have every tag.",
+)
 @click.option(
     "--dataset",
     "datasets",
     multiple=True,
     metavar="NAME|DIGEST",
-    help="Runs that read this dataset; the start of a digest or DVC hash will do. Repeatable.",
+    help="Rank only runs that read this dataset; repeatable. Give its name, or the start of its "
+    "digest or DVC hash.",
 )
-@click.option("--trials", is_flag=True, help="Rank the trials of studies instead.")
+@click.option("--trials", is_flag=True, help="Rank the trials of tuning studies, not runs.")
 @click.option(
     "--metric",
     metavar="NAME",
-    help="What to rank by.  [default: accuracy; for a sweep, validation_accuracy]",
+    help="The metric to rank by. Errors, gaps and the Brier score rank lowest first.  [default: "
+    "accuracy; for a sweep, validation_accuracy]",
 )
 @click.option(
     "--kind",
     metavar="NAME",
-    help="Which runs to rank if there are several kinds, such as declustering and forecast.",
+    help="The kind of run to rank, such as declustering or forecast. One kind is ranked at a "
+    "time.  [default: declustering, if there is any]",
 )
 @click.option("--top", type=click.IntRange(1), metavar="N", help="Show only the best N.")
-@click.option("--json", "format", flag_value="json", help="Print JSON.")
+@click.option(
+    "--json",
+    "format",
+    flag_value="json",
+    help="Print JSON, with every metric and parameter of each run.",
+)
 @click.option("--csv", "format", flag_value="csv", help="Print CSV.")
 @click.option("--markdown", "format", flag_value="markdown", help="Print Markdown.")
 @click.option(
-    "-o", "--output", type=click.Path(path_type=Path), help="Write a .json, .csv or .md file."
+    "-o",
+    "--output",
+    type=click.Path(path_type=Path),
+    metavar="FILE",
+    help="Write to this .json, .csv or .md file, not to standard output.",
 )
 def command(
     metric: str | None,

@@ -29,26 +29,30 @@ def _complete_method(_: click.Context, __: click.Parameter, typed: str) -> list[
     multiple=True,
     metavar="NAME",
     shell_complete=_complete_method,
-    help="learned (default), sml, etas, nn-threshold, nn-thinning, gardner-knopoff, reasenberg "
-    "or a plug-in's. Repeat it to compare methods.",
+    help="The method: learned, sml, etas, nn-threshold, nn-thinning, gardner-knopoff, reasenberg "
+    "or a plug-in's name. Repeat it to compare methods.  [default: learned]",
 )
 @click.option(
     "--model",
     "models",
     multiple=True,
     metavar="URI",
-    help="A model file, or models:/NAME@ALIAS. Repeat it, or add --method, to compare.",
+    help="Use a trained model: its file, models:/NAME@ALIAS, models:/NAME/VERSION or "
+    "runs:/RUN/model. Repeat it, or add --method, to compare.",
 )
 @click.option(
     "--trust",
     multiple=True,
     metavar="TYPE",
-    help="A type that the model may hold beyond the usual ones, such as your own classifier's.",
+    help="Allow the model to hold this type, such as your own classifier's; repeatable. A trusted "
+    "type's code runs on loading. QUAKESIFT_TRUSTED_TYPES does the same.",
 )
 @click.option(
     "--mc",
     metavar="M|auto|none",
-    help="Lowest magnitude to use.  [default: none for learned and windows, else auto]",
+    help="The lowest magnitude to use. With 'auto' it is estimated, and with 'none' every "
+    "earthquake is labelled. A trained model has its own default.  [default: none for "
+    "learned, gardner-knopoff and reasenberg, and auto for the other methods]",
 )
 @completeness_option
 @click.option(
@@ -56,18 +60,27 @@ def _complete_method(_: click.Context, __: click.Parameter, typed: str) -> list[
     type=click.Choice(["threshold", "sample"]),
     default="threshold",
     show_default=True,
-    help="Thresholding is best event by event; sampling keeps the rate right.",
+    help="How probabilities become labels. A threshold of 0.5 is the most accurate event by "
+    "event. A random sample keeps the rate of background events right.",
 )
-@click.option("--seed", type=int, default=0, show_default=True, help="For every random draw.")
+@click.option(
+    "--seed", type=int, default=0, show_default=True, help="The seed of every random draw."
+)
 @settings_option
 @catalog_output
 @click.option(
     "--only",
     type=click.Choice(list(_FLAGS)),
-    help="Write only the first event of each cluster, or only the largest.",
+    help="Write only the first event of each cluster (background), or only the largest "
+    "(mainshocks).",
 )
-@click.option("--report", type=Path, metavar="FILE.html", help="Also write a page of evidence.")
-@click.option("--track", is_flag=True, help="Also log the run to MLflow.")
+@click.option(
+    "--report",
+    type=Path,
+    metavar="FILE.html",
+    help="Also write a self-contained page with figures and checks.",
+)
+@click.option("--track", is_flag=True, help="Also record the run in MLflow.")
 @catalog_input()
 def command(
     source: Source,
@@ -86,7 +99,12 @@ def command(
 ) -> None:
     """Tell background earthquakes from triggered ones.
 
-    Writes the catalog with each event's probability and cluster, and a summary to standard error.
+    It writes the catalog with each event's probability and cluster, and prints a summary to
+    standard error.
+
+    Several methods or models each get their own columns, such as is_background_etas. All use the
+    same events, so if one cuts the catalog at Mc, all do. --set KEY=VALUE then goes to each that
+    has the setting, and --set METHOD.KEY=VALUE to one alone.
     """
     from quakesift.api import model_file
     from quakesift.declustering.methods import DEFAULT_METHOD

@@ -14,17 +14,47 @@ from quakesift.errors import warn
     "--service",
     required=True,
     metavar="NAME|URL",
-    help="usgs, emsc, geofon, geonet, ingv, isc, ncedc, noa, scedc, sed, or any service's address.",
+    help="The address of any FDSN event service, or one of usgs, emsc, geofon, geonet, ingv, isc, "
+    "ncedc, noa, scedc and sed. Parameters in an address are passed on.",
 )
-@click.option("--start", required=True, metavar="DATE", help="First time, in UTC.")
-@click.option("--end", required=True, metavar="DATE", help="End, in UTC; not included.")
-@click.option("--region", metavar="W,E,S,N|FILE", help="A box, or a CSV or GeoJSON polygon.")
-@click.option("--mc", "--min-magnitude", "min_magnitude", type=float, help="Least magnitude.")
-@click.option("--max-magnitude", type=float, help="Greatest magnitude.")
-@click.option("--min-depth", "min_depth_km", type=float, metavar="KM", help="Least depth.")
-@click.option("--max-depth", "max_depth_km", type=float, metavar="KM", help="Greatest depth.")
-@click.option("-o", "--output", required=True, type=Path, metavar="FILE", help="File to write.")
-@click.option("--output-format", metavar="NAME", help="Its format.  [default: by extension]")
+@click.option("--start", required=True, metavar="DATE", help="Get events from this UTC time on.")
+@click.option("--end", required=True, metavar="DATE", help="Get events before this UTC time.")
+@click.option(
+    "--region",
+    metavar="W,E,S,N|FILE",
+    help="Get events in a box, or in a polygon from a CSV or GeoJSON file.",
+)
+@click.option(
+    "--mc",
+    "--min-magnitude",
+    "min_magnitude",
+    type=float,
+    metavar="M",
+    help="Get events of this magnitude or more.",
+)
+@click.option(
+    "--max-magnitude", type=float, metavar="M", help="Get events of this magnitude or less."
+)
+@click.option(
+    "--min-depth",
+    "min_depth_km",
+    type=float,
+    metavar="KM",
+    help="Get events of this depth or more.",
+)
+@click.option(
+    "--max-depth",
+    "max_depth_km",
+    type=float,
+    metavar="KM",
+    help="Get events of this depth or less.",
+)
+@click.option("-o", "--output", required=True, type=Path, metavar="FILE", help="The file to write.")
+@click.option(
+    "--output-format",
+    metavar="NAME",
+    help="The format to write, as for decluster.  [default: by the extension]",
+)
 def command(service: str, output: Path, output_format: str | None, **bounds: Any) -> None:
     """Download a catalog from an FDSN event service.
 

@@ -19,14 +19,33 @@ _UNITS = {"c": " days", "D": " km"}
 
 
 @click.command("fit-etas")
-@click.option("--mc", default="auto", show_default=True, metavar="M|auto", help="Lowest magnitude.")
-@click.option("--start", metavar="DATE", help="Start of the target period; earlier events trigger.")
-@click.option("--end", metavar="DATE", help="End of the target period.")
 @click.option(
-    "--region", metavar="W,E,S,N|FILE", help="Target box or polygon; events outside it trigger."
+    "--mc",
+    default="auto",
+    show_default=True,
+    metavar="M|auto",
+    help="The lowest magnitude to use. With 'auto' it is estimated.",
+)
+@click.option(
+    "--start",
+    metavar="DATE",
+    help="The start of the period to fit, in UTC. Earlier events trigger, but are not scored.",
+)
+@click.option("--end", metavar="DATE", help="The end of the period to fit.")
+@click.option(
+    "--region",
+    metavar="W,E,S,N|FILE",
+    help="The box to fit, or a polygon from a CSV or GeoJSON file. Events outside it trigger, but "
+    "are not scored.  [default: the events' bounding box]",
 )
 @settings_option
-@click.option("-o", "--output", type=Path, metavar="FILE.json", help="Write the fit here.")
+@click.option(
+    "-o",
+    "--output",
+    type=Path,
+    metavar="FILE.json",
+    help="Write the fit to this file, not to standard output.",
+)
 @catalog_input(window=False)
 def command(
     source: Source,
@@ -39,7 +58,8 @@ def command(
 ) -> None:
     """Fit the space-time ETAS model by maximum likelihood.
 
-    With --set form=full, also the network's history, depth, ruptures and each sequence's vigour.
+    The classic form has eight parameters, and needs no starting values. --set form=full also allows
+    for the network's history, layers of depth, and each sequence's productivity and rupture zone.
     """
     from quakesift.etas.api import fit_etas
     from quakesift.etas.fit.request import FitSettings

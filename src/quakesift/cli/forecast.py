@@ -27,70 +27,126 @@ _FOR_REGIONS = {
 
 
 @click.command("forecast")
-@click.option("--mainshock", metavar="TIME|ID", help="The strong event: a UTC time or an ID.")
-@click.option("--days", type=float, metavar="N", help="Forecast the whole region for N days.")
 @click.option(
-    "--as-of", metavar="TIME", help="Ignore later events.  [default: the catalog's last event]"
+    "--mainshock",
+    metavar="TIME|ID",
+    help="Forecast the aftershocks of this event. Give its ID, or its UTC time to the second or "
+    "minute. If none matches, the nearest candidates are listed.",
+)
+@click.option(
+    "--days",
+    type=float,
+    metavar="N",
+    help="Forecast the whole region for N days, which may be a fraction.",
+)
+@click.option(
+    "--as-of",
+    metavar="TIME",
+    help="The UTC time at which the forecast starts. Later events are ignored. Give it also when "
+    "a current catalog ends in a quiet spell.  [default: the catalog's last event]",
 )
 @click.option(
     "--model",
     metavar="NAME|URI",
-    help="With --mainshock: global, california, reasenberg-jones, a JSON file or "
-    "models:/NAME@ALIAS.  [default: global]",
+    help="With --mainshock: the model. It is global, reasenberg-jones (the USGS's method), "
+    "california (NESTORE), a JSON file or models:/NAME@ALIAS.  [default: global]",
 )
 @click.option(
-    "--fit", type=Path, metavar="FIT.json", help="With --days: a saved fit.  [default: a new one]"
+    "--fit",
+    type=Path,
+    metavar="FIT.json",
+    help="With --days: a fit of either form, saved by fit-etas.  [default: a new fit of the "
+    "catalog]",
 )
 @click.option(
-    "--mc", type=float, metavar="M", help="The catalog's completeness.  [default: estimated]"
+    "--mc",
+    type=float,
+    metavar="M",
+    help="The catalog's magnitude of completeness. A saved fit and a NESTORE model take none.  "
+    "[default: estimated from earlier events near the mainshock, or else from the catalog's "
+    "latest]",
 )
 @click.option(
     "--from-magnitude",
     type=float,
     metavar="M",
-    help="Least magnitude on the map, and with --days in the counts.  [default: 5]",
+    help="The least magnitude on the map, and with --days also in the counts, as the catalog "
+    "lists it.  [default: 5]",
 )
 @click.option(
-    "--cells", type=Path, metavar="FILE", help="CSV of the cells' longitude and latitude."
+    "--cells",
+    type=Path,
+    metavar="FILE",
+    help="A CSV file with the longitude and latitude of cell centres. The map keeps their order. "
+    "With --days, the counts are then for these cells.",
 )
-@click.option("--cell-size", type=float, metavar="DEGREES", help="Size of the map's cells.")
+@click.option(
+    "--cell-size",
+    type=float,
+    metavar="DEGREES",
+    help="The size of the map's cells.  [default: with --days 0.1, unless the region is very "
+    "small or very large; with --mainshock, at most an eighth of the area's radius]",
+)
 @click.option(
     "--largest",
     "max_size",
     type=float,
     metavar="M",
-    help="With --days: the largest magnitude that can come.  [default: 8 or more]",
+    help="With --days: the largest magnitude that can come.  [default: 8, or half a unit above "
+    "the largest known]",
 )
 @click.option(
     "--simulations",
     "n_catalogs",
     type=int,
     metavar="N",
-    help="With --days: how many catalogs to simulate.  [default: 10,000]",
+    help="With --days: how many catalogs to simulate.  [default: 10,000, or fewer if they would "
+    "hold over 8 million events]",
 )
 @click.option(
-    "--seed", type=int, metavar="N", help="With --days: seed of the simulations.  [default: 0]"
+    "--seed", type=int, metavar="N", help="With --days: the seed of the simulations.  [default: 0]"
 )
 @click.option(
-    "-o", "--output", type=Path, metavar="GRID.csv|FORECAST.dat", help="Write the map here."
+    "-o",
+    "--output",
+    type=Path,
+    metavar="GRID.csv|FORECAST.dat",
+    help="Write the map. A .csv file has each cell's longitude, latitude and expected number. A "
+    ".dat file is a CSEP gridded forecast in bins of 0.1 of magnitude. It is labelled 0 to "
+    "30 km but counts all depths, so add --max-depth 30 to match CSEP.",
 )
 @click.option(
     "--catalogs",
     "simulated",
     type=Path,
     metavar="FILE.csv",
-    help="With --days: write the simulations as a CSEP catalog forecast.",
+    help="With --days: write the simulated events as a CSEP catalog forecast. Their depths are "
+    "only typical ones.",
 )
-@click.option("--json", "as_json", is_flag=True, help="Print JSON.")
-@click.option("--report", type=Path, metavar="FILE.html", help="Also write a page with figures.")
+@click.option(
+    "--json",
+    "as_json",
+    is_flag=True,
+    help="Print JSON, with counts, explanation and warnings. With --mainshock it also has "
+    "outlook, map, horizons, mc and abstention.",
+)
+@click.option(
+    "--report",
+    type=Path,
+    metavar="FILE.html",
+    help="Also write a self-contained page with the tables and the map.",
+)
 @catalog_input(window=False)
 def command(source: Source, as_json: bool, **options: Any) -> None:
     """Forecast how many earthquakes will come, and where.
 
-    With --mainshock: the number of its aftershocks in the next day, week and month, a map, and the
-    probability of an event within one magnitude unit, or of a larger one. With --days: the number
-    in the catalog's whole region and a map, from an ETAS model. It is a research forecast, not an
-    official warning.
+    With --mainshock, it gives the number of aftershocks in the next day, week and month, and a map.
+    It also gives the probability of an event within one magnitude unit, and of a larger one.
+
+    With --days, it gives the number of earthquakes in the catalog's whole region and a map, from an
+    ETAS model.
+
+    It is a research forecast, not an official warning.
     """
     require(
         (options["mainshock"] is None) != (options["days"] is None),

@@ -10,11 +10,20 @@ from quakesift.cli.options import completeness_option
 
 
 @click.command("info")
-@click.option("--json", "as_json", is_flag=True, help="Print JSON.")
+@click.option(
+    "--json",
+    "as_json",
+    is_flag=True,
+    help="Print JSON, which also has each zone's table of completeness.",
+)
 @completeness_option
 @catalog_input()
 def command(source: Source, as_json: bool, completeness: str | None) -> None:
-    """Describe a catalog, and how its file was read."""
+    """Describe a catalog, and how its file was read.
+
+    It gives the catalog's extent, its completeness, b-value and fractal dimension, and what was
+    mended in reading.
+    """
     from quakesift.report.overview import overview
 
     facts = overview(source.load(), completeness)

@@ -13,7 +13,8 @@ _JSON = click.option("--json", "as_json", is_flag=True, help="Print JSON.")
 _EVALUATION = click.option(
     "--evaluation",
     metavar="RUN|latest",
-    help="Take the scores from this run of experiment=evaluate.",
+    help="Take the scores from this run of experiment=evaluate. With 'latest', it is the "
+    "newest that scored this model.",
 )
 
 
@@ -24,7 +25,7 @@ def command() -> None:
 
 @command.command("list")
 @click.argument("name", required=False)
-@click.option("--metric", metavar="NAME", help="What to rank by.  [default: accuracy]")
+@click.option("--metric", metavar="NAME", help="The metric to rank by.  [default: accuracy]")
 @_EVALUATION
 @_JSON
 def list_(name: str | None, metric: str | None, evaluation: str | None, as_json: bool) -> None:
@@ -74,15 +75,27 @@ def show(model: str, as_json: bool) -> None:
 
 
 @command.command("match")
-@click.option("--name", metavar="NAME", help="Only the versions of this model.")
-@click.option("--metric", metavar="NAME", help="Rank those that suit by this, not by nearness.")
-@click.option("--mc", metavar="M|auto|none", help="As for decluster.  [default: each model's own]")
+@click.option("--name", metavar="NAME", help="Rank only the versions of this model.")
+@click.option(
+    "--metric",
+    metavar="NAME",
+    help="Rank the versions that suit by this metric, not by their nearness to the catalog.",
+)
+@click.option(
+    "--mc",
+    metavar="M|auto|none",
+    help="The lowest magnitude to use, as for decluster.  [default: each model's own]",
+)
 @_JSON
 @catalog_input()
 def match(
     source: Source, name: str | None, metric: str | None, mc: str | None, as_json: bool
 ) -> None:
-    """Rank the models that learned from catalogs like this one."""
+    """Rank the models that learned from catalogs like this one.
+
+    The versions that suit come first, and then the others with the reason. If none suits, it prints
+    the command that adapts a model to this catalog.
+    """
     from quakesift.platform.review.matching import match
     from quakesift.report.tables import text_table
 
@@ -106,7 +119,8 @@ def match(
 @click.option(
     "--metric",
     metavar="NAME",
-    help="What makes the best.  [default: validation_accuracy; in an evaluation, accuracy]",
+    help="The metric that decides which version is best.  [default: validation_accuracy, or "
+    "accuracy in an evaluation or if no version has that]",
 )
 @_EVALUATION
 @click.option(
@@ -117,10 +131,14 @@ def match(
 def promote(
     name: str, version: str, alias: str, metric: str | None, evaluation: str | None, to: str | None
 ) -> None:
-    """Point ALIAS, such as champion, at a version, at a run's model, or at the best.
+    """Point ALIAS, such as champion, at a version of the model NAME.
 
-    The id of a sweep or of an evaluation stands for its best version. A warning says when the
-    version is worse than the one that it replaces.
+    Give a version's number, the word 'best', or a run's id (six characters will do). A run's
+    model is registered first if need be. The id of a sweep or of an evaluation stands for its best
+    version.
+
+    If the version is worse than the one that it replaces, the alias still moves. A warning then
+    gives the command that goes back.
     """
     from quakesift.platform.review.promotion import promote
 

@@ -23,5 +23,7 @@ settings_option = click.option(
 completeness_option = click.option(
     "--completeness",
     metavar="FILE|COLUMN",
-    help="Your own table of year and magnitude, or a column with each event's Mc.",
+    help="Replace the estimated completeness with your own. Give a file with rows of year and "
+    "magnitude, which are used as they are, or the name of a column with each event's Mc. "
+    "Neither removes events.",
 )

@@ -15,20 +15,30 @@ from quakesift.progress import say
 
 
 @click.command("rates")
-@click.option("--method", metavar="NAME", help="The declustering method.  [default: learned]")
-@click.option("--model", metavar="URI", help="A model file, or models:/NAME@ALIAS.")
+@click.option(
+    "--method",
+    metavar="NAME",
+    help="The declustering method, as for decluster.  [default: learned]",
+)
+@click.option(
+    "--model",
+    metavar="URI",
+    help="Decluster with a trained model: its file, or an address such as models:/NAME@ALIAS.",
+)
 @click.option(
     "--trust",
     multiple=True,
     metavar="TYPE",
-    help="A type that the model may hold beyond the usual ones.",
+    help="Allow the model to hold this type, such as your own classifier's; repeatable. A trusted "
+    "type's code runs on loading. QUAKESIFT_TRUSTED_TYPES does the same.",
 )
 @click.option(
     "--count",
     type=click.Choice(["mainshocks", "all"]),
     default="mainshocks",
     show_default=True,
-    help="Count the largest event of each cluster, or every earthquake.",
+    help="Count the largest event of each cluster, or every earthquake. Counting mainshocks "
+    "lowers the b-value.",
 )
 @click.option(
     "--from-magnitude",
@@ -36,19 +46,27 @@ from quakesift.progress import say
     default=5.0,
     show_default=True,
     metavar="M",
-    help="Give the rate of events that are listed with this magnitude or more.",
+    help="Give the rate of events that the catalog lists with this magnitude or more. With "
+    "magnitudes in tenths, 5 and 4.95 mean the same.",
 )
 @completeness_option
 @click.option(
-    "--cells", type=Path, metavar="FILE", help="A CSV of the cells' longitude and latitude."
+    "--cells",
+    type=Path,
+    metavar="FILE",
+    help="A CSV file with the longitude and latitude of cell centres. The grid keeps their order, "
+    "and the rates are those within these cells.",
 )
 @click.option(
     "--cell-size",
     type=float,
     metavar="DEGREES",
-    help="Of a grid over the region.  [default: 0.1, unless the region is tiny or huge]",
+    help="The size of the cells, which cover --region or else the epicentres.  [default: 0.1, "
+    "unless the region is very small or very large]",
 )
-@click.option("--seed", type=int, default=0, show_default=True, help="For every random draw.")
+@click.option(
+    "--seed", type=int, default=0, show_default=True, help="The seed of every random draw."
+)
 @settings_option
 @click.option(
     "-o",
@@ -57,10 +75,17 @@ from quakesift.progress import say
     type=Path,
     multiple=True,
     metavar="FILE",
-    help="GRID.csv, SOURCE.xml for OpenQuake, or FORECAST.dat for CSEP; repeatable.",
+    help="Write the map; repeatable. A name that ends in .csv gives a grid, .xml an OpenQuake "
+    "source model, and .dat a CSEP gridded forecast.",
 )
 @click.option("--json", "as_json", is_flag=True, help="Print JSON.")
-@click.option("--report", type=Path, metavar="FILE.html", help="Also write a page of evidence.")
+@click.option(
+    "--report",
+    type=Path,
+    metavar="FILE.html",
+    help="Also write a self-contained page with the magnitude-frequency plot, the completeness, "
+    "the map and the rates by other methods.",
+)
 @catalog_input()
 def command(
     source: Source,
@@ -80,7 +105,12 @@ def command(
 ) -> None:
     """Estimate how often earthquakes of each size come, and where.
 
-    Finds the years that are complete, and prints the b-value and yearly rates with 90% intervals.
+    It declusters the catalog, finds the years that are complete, and prints the b-value and the
+    yearly rates with 90% intervals.
+
+    --set takes the settings of the map, of the files that are written and of the declustering
+    method. Where the map and the method share a key, write the method's as METHOD.KEY, such as
+    learned.kernel.
     """
     from quakesift.api import model_file
     from quakesift.catalog.region import as_area

@@ -28,30 +28,55 @@ def _complete(context: click.Context, _: click.Parameter, typed: str) -> list[st
 @click.argument(
     "overrides", nargs=-1, metavar="experiment=NAME [KEY=VALUE]...", shell_complete=_complete
 )
-@click.option("-m", "--multirun", is_flag=True, help="Sweep values given as KEY=A,B,C.")
+@click.option(
+    "-m",
+    "--multirun",
+    is_flag=True,
+    help="Sweep values that are given as KEY=A,B,C, with a run for each combination.",
+)
 @click.option(
     "--config-dir",
     type=click.Path(path_type=Path),
     metavar="FOLDER",
-    help="YAML files that win over those in ./conf and in the package.",
+    help="A folder of YAML files that win over those in ./conf and in the package. It needs only "
+    "the files that differ.",
 )
 @click.option(
     "--from",
     "base",
     metavar="RUN|FILE",
-    help="Start from an earlier run or sweep, or from a whole configuration in a file.",
+    help="Repeat an earlier run or sweep, by its id or the start of it, or a whole configuration "
+    "in a file. Further KEY=VALUE arguments change it.",
 )
-@click.option("--again", is_flag=True, help="Redo the points of a sweep that the store holds.")
+@click.option(
+    "--again", is_flag=True, help="Run a sweep's points anew, even those that have finished."
+)
 @click.option("--show", is_flag=True, help="Print the checked configuration, and run nothing.")
 @click.option(
     "-c",
     "--cfg",
     type=click.Choice(["job", "hydra", "all"]),
-    help="As in Hydra: job is --show, and hydra prints the launcher's settings.",
+    help="Print the configuration, as Hydra does. 'job' is the same as --show, 'hydra' prints the "
+    "launcher's settings, and 'all' prints both.",
 )
-@click.option("-p", "--package", metavar="KEY", help="Print only this part, such as etas.")
-@click.option("--resolve", is_flag=True, expose_value=False, help="Values always are resolved.")
-@click.option("--list", "listing", is_flag=True, help="List the experiments and other groups.")
+@click.option(
+    "-p",
+    "--package",
+    metavar="KEY",
+    help="Print only this part of the configuration, such as etas.",
+)
+@click.option(
+    "--resolve",
+    is_flag=True,
+    expose_value=False,
+    help="This is accepted as in Hydra, but has no effect: values are always resolved.",
+)
+@click.option(
+    "--list",
+    "listing",
+    is_flag=True,
+    help="List the experiments, and the options of the other groups.",
+)
 def command(
     overrides: tuple[str, ...],
     multirun: bool,
@@ -65,6 +90,8 @@ def command(
 ) -> None:
     """Run a tracked experiment, or a sweep of them.
 
+    KEY=VALUE changes a setting, and GROUP=OPTION picks a YAML file. For example:
+
     \b
     quakesift run experiment=quickstart
     quakesift run experiment=tune model=xgboost tuning.trials=50
@@ -72,7 +99,7 @@ def command(
     quakesift run 'model=glob(*)' hydra/launcher=joblib --multirun
 
     The same command resumes a sweep. It exits with 1 if a point failed, or if the store went away
-    and a run waits for `quakesift push`; all else is kept.
+    and a run waits for `quakesift push`. All finished work is kept.
     """
     from quakesift.platform.config import compose
 

@@ -11,17 +11,34 @@ from quakesift.files import check_output
 
 @click.command("score")
 @click.argument("fit", type=Path)
-@click.option("--start", required=True, metavar="DATE", help="Not before the fit's end.")
+@click.option(
+    "--start",
+    required=True,
+    metavar="DATE",
+    help="Score the events from this UTC time on. It may not be before the fit's end.",
+)
 @click.option("--end", required=True, metavar="DATE", help="Score the events before this time.")
-@click.option("--json", "as_json", is_flag=True, help="Print JSON.")
-@click.option("-o", "--output", type=Path, metavar="EVENTS.csv", help="Write each event's rates.")
+@click.option(
+    "--json",
+    "as_json",
+    is_flag=True,
+    help="Print JSON, with the temporal and spatial scores, gain, gain_interval and n_events.",
+)
+@click.option(
+    "-o",
+    "--output",
+    type=Path,
+    metavar="EVENTS.csv",
+    help="Write each event's scores, its rate (per day and square km) and total_rate (per day).",
+)
 @catalog_input(window=False)
 def command(
     fit: Path, source: Source, start: str, end: str, as_json: bool, output: Path | None
 ) -> None:
     """Score an ETAS fit on years that it has not seen.
 
-    Each event is forecast from the earlier ones alone, so CATALOG should hold those too.
+    FIT is a file from fit-etas. Each event is forecast from the earlier ones alone, so CATALOG
+    should hold those too. Only events from the fit's Mc up and in its region are used.
     """
     from quakesift.etas.api import score
     from quakesift.etas.fitted import EtasFit

@@ -4,7 +4,13 @@ import click
 
 
 @click.command("ui")
-@click.option("--port", type=click.IntRange(1, 65535), default=5000, show_default=True)
+@click.option(
+    "--port",
+    type=click.IntRange(1, 65535),
+    default=5000,
+    show_default=True,
+    help="The port to listen on.",
+)
 def command(port: int) -> None:
     """Browse runs and models in MLflow's interface.
 

@@ -29,11 +29,20 @@ class _PValues(NamedTuple):
 
 
 class PoissonTests(_PValues):
-    """Two p-values under a stationary Poisson process (Luen & Stark 2012), with its size.
+    """Two tests of a stationary Poisson process (Luen & Stark 2012), and the departure's size.
 
-    Kolmogorov-Smirnov notices a drifting rate, and Brown-Zhao notices bursts. The period is cut
-    into `spans`: `rates` has their lowest and highest rate over the mean, and `scatter` their
-    relative standard deviation, less what chance gives.
+    Attributes
+    ----------
+    kolmogorov_smirnov : float
+        The p-value of a test that notices a drifting rate.
+    brown_zhao : float
+        The p-value of a test that notices bursts.
+    spans : int
+        The number of equal spans into which the period is cut for `rates` and `scatter`.
+    rates : (float, float)
+        The lowest and highest rate of a span, over the mean rate.
+    scatter : float
+        The relative standard deviation of the spans' rates, less what chance gives.
     """
 
     spans: int = 0
@@ -69,12 +78,26 @@ class Weibull(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Diagnostics:
-    """`poisson` and `b` are keyed by all, background and mainshocks; `poisson` also by sampled.
+    """What `diagnose` found. A set of events that is too small to judge is left out.
 
-    Both use the complete part of the catalog alone.
-    `weibull` is keyed by background and triggered. A set too small to judge is left out.
-    `events` and `links` are in time order. `stability` follows the rows of the result: the chance
-    that a random realisation gives the event the label that it has.
+    Attributes
+    ----------
+    poisson : dict of PoissonTests
+        The tests of "all", "background", "mainshocks" and "sampled", which is one random draw of
+        background events. They use only the complete part of the catalog.
+    b : dict
+        The b-values of the complete events of "all", "background" and "mainshocks". Each has a
+        `b` and a `standard_error`.
+    weibull : dict
+        Weibull fits to η for "background" and "triggered". Each has a `shape`, a `log_scale` and
+        its `share` of all events.
+    stability : pandas.Series
+        For each row of the result, the chance that a random realisation gives the event the label
+        that it has. Events are drawn independently, so it is computed and not simulated.
+    events : Events
+        The events that were used, in time order.
+    links : Links
+        Their nearest neighbours, in the same order.
     """
 
     poisson: dict[str, PoissonTests]

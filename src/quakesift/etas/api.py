@@ -39,16 +39,16 @@ def fit_etas(
     catalog : pandas.DataFrame or path
         Earthquakes with `time` (UTC), `latitude`, `longitude` and `magnitude`, in any order.
     mc : float, "auto" or "none"
-        The lowest magnitude to use.
+        The lowest magnitude to use. With "auto" it is estimated.
     start, end : date or str, optional
         The period to fit. Earlier events trigger, but are not scored.
     region : sequence or path, optional
         (W, E, S, N), a list of (longitude, latitude) vertices, or a CSV or GeoJSON file. Events
-        outside it trigger, but are not scored.
+        outside it trigger, but are not scored. By default it is the events' bounding box.
     **settings
         ``form`` is "classic", with eight parameters, or "full". The full form has the parts of the
         default declustering method, but leaves the Omori tail untapered, so it finds less
-        background. The other settings are those of `FitSettings`.
+        background. The manual lists the other :doc:`settings </reference/settings>`.
 
     Returns
     -------
@@ -88,7 +88,10 @@ def fit_etas(
 
 
 def score(fit: EtasFit | str | os.PathLike[str], catalog: Any, start: Any, end: Any) -> Score:
-    """The log-likelihood, for each event, of years that a fit has not seen.
+    """Score an ETAS fit by the log-likelihood of years that it has not seen.
+
+    Only events from the fit's Mc up and in its region are used. All pairs of events are visited,
+    so the time grows with the square of their number.
 
     Parameters
     ----------
@@ -134,6 +137,9 @@ def simulate(
 ) -> pd.DataFrame:
     """Simulate an ETAS catalog in which each event's origin is known.
 
+    The catalog starts without a history. A draw from ranges that is explosive, or would pass
+    `max_events`, is drawn again. After 200 such refusals the ranges are rejected.
+
     Parameters
     ----------
     source : EtasFit, path or mapping, optional
@@ -141,16 +147,19 @@ def simulate(
     seed : int
         Seeds every random draw.
     posterior : bool
-        Whether to compute each event's true probability, which visits all pairs.
+        Whether to compute each event's true probability. That visits all pairs of events, so turn
+        it off for many hundred thousand.
     **ranges
-        Parameters of `World`, each a number, ``[low, high]`` or ``[low, high, "log"]``.
+        The keys of :doc:`an experiment's etas group </reference/configuration>`, such as `events`.
+        Each is a number, ``[low, high]`` or ``[low, high, "log"]``.
 
     Returns
     -------
     pandas.DataFrame
-        A catalog with `true_background`, `true_parent` and `generation`. With `posterior` it also
-        has `true_p_background`, and ``attrs["ceiling"]`` is the accuracy that no method can beat
-        in expectation.
+        A catalog with `true_background`, `true_parent` (a row, or -1) and `generation`.
+        ``attrs["parameters"]`` has the values that were used, and ``attrs["refused"]`` counts the
+        refused draws from ranges. With `posterior` the catalog also has `true_p_background`, and
+        ``attrs["ceiling"]`` is the accuracy that no method can beat in expectation.
 
     References
     ----------

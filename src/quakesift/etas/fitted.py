@@ -43,12 +43,38 @@ FORMAT_VERSION = 2
 
 @dataclass(frozen=True, eq=False)
 class EtasFit:
-    """`mu` scales a background map that is normalised to the catalog's own rate, so it is near 1.
+    """A fitted ETAS model, which can forecast, simulate and be saved.
 
-    `approximation_error` is how far all pairs would move the worst parameter, in standard
-    errors; None means that all pairs were used. Standard errors take the map as given.
-    `p_background` is in time order, and indexed by the position of each row that was used.
-    `full` is None for the classic form.
+    Attributes
+    ----------
+    parameters : dict
+        `mu`, `A`, `alpha`, `c` (days), `p`, `D` (km), `q` and `gamma`. `mu` scales a background
+        map that is normalised to the catalog's own rate, so it is near 1.
+    standard_errors : dict
+        Those of the parameters, which take the background map as given. The full form has none.
+    log_likelihood : float
+        In the full form it judges each event given all the others, so compare fits by `score`.
+    converged : bool
+        Whether the fit converged.
+    on_bound : tuple of str
+        The parameters that ended on a bound.
+    n_target, expected_background : int, float
+        The number of events that were fitted, and how many are expected to be background.
+    p_background : pandas.Series
+        Each used event's probability, in time order and indexed by the position of its row.
+    branching_ratio, branching_ratio_in_period : float
+        The direct aftershocks of the average event, over all time and within the period's length.
+        In the full form both are the latter.
+    transformed_times, residual_p_value : ndarray, float
+        In the classic form, the expected count before each fitted event, and a test that its
+        gaps are exponential.
+    approximation_error : float or None
+        A large catalog is fitted on a sample of its pairs. This is how far all pairs would move
+        the worst parameter, in standard errors. It is None if all pairs were used.
+    full : FullForm or None
+        The further parts of the full form. It is None for the classic form.
+    warnings : list of str
+        The reasons to doubt the fit.
     """
 
     mu: float
@@ -149,8 +175,9 @@ class EtasFit:
         Parameters
         ----------
         catalog : DataFrame or path
+            The events that may trigger.
         at : DataFrame
-            With the columns `time`, `latitude` and `longitude`.
+            The times and places, with the columns `time`, `latitude` and `longitude`.
 
         Returns
         -------
@@ -179,13 +206,13 @@ class EtasFit:
 
         Parameters
         ----------
-        catalog : DataFrame or path
-        at : DataFrame
+        catalog, at
             As for `rate`.
 
         Returns
         -------
         ndarray
+            One rate for each row of `at`.
 
         Examples
         --------
@@ -229,7 +256,9 @@ class EtasFit:
         cell_size : float, optional
             In degrees. The default is 0.1, unless the region is very small or very large.
         **settings
-            `max_magnitude`, `n_catalogs`, `spread` and `seed`. See docs/forecast-counts.md.
+            `max_magnitude` is the largest that can come: 8, or half a unit above the largest known.
+            `n_catalogs` is the number of simulations, and `seed` seeds them. `spread` is the
+            relative error of the rate that the ranges allow for.
 
         Returns
         -------
@@ -302,6 +331,7 @@ class EtasFit:
         Parameters
         ----------
         seed : int
+            Seeds every random draw.
         posterior : bool
             Add `true_p_background`, which visits all pairs of events.
 
@@ -393,6 +423,7 @@ class EtasFit:
         Parameters
         ----------
         path : path
+            The file to write.
 
         Examples
         --------
@@ -412,6 +443,7 @@ class EtasFit:
         Parameters
         ----------
         path : path
+            The file to read.
 
         Returns
         -------

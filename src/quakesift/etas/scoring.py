@@ -24,11 +24,29 @@ _MISSING_MAGNITUDES = 0.3
 
 @dataclass(frozen=True, eq=False)
 class Score:
-    """`events` has a row for each scored event, in time order.
+    """How well a fit forecast later years. Scores are means over events, and higher is better.
 
-    `gain` is in nats an event, over a Poisson process that spreads the fit's events evenly over
-    its period and region. Its interval resamples whole blocks of time, since sequences make
-    neighbouring events alike.
+    Attributes
+    ----------
+    temporal : float
+        The log of the total rate at each event, less the rate's integral since the event before.
+    spatial : float
+        The log of the density of each event's place, per km².
+    gain : float
+        Their sum, less that of a Poisson process that spreads the fit's events evenly over its
+        period and region. It is in nats (natural logarithms) for each event.
+    gain_interval : (float, float)
+        The gain's 95% interval. It resamples 24 blocks of time, since sequences make neighbouring
+        events alike.
+    poisson : (float, float)
+        The temporal and spatial scores of that Poisson process.
+    n_events : int
+        The number of events that were scored.
+    events : DataFrame
+        A row for each of them in time order, with its scores, its `rate` per day and km², and the
+        `total_rate` per day.
+    warnings : list of str
+        The reasons to doubt the score.
     """
 
     events: pd.DataFrame
@@ -53,6 +71,7 @@ class Score:
         return self.temporal + self.spatial - sum(self.poisson)
 
     def to_dict(self) -> dict[str, Any]:
+        """What `quakesift score --json` prints."""
         names = ("temporal", "spatial", "n_events", "gain", "gain_interval", "warnings")
         poisson = dict(zip(("poisson_temporal", "poisson_spatial"), self.poisson, strict=True))
         return {name: getattr(self, name) for name in names} | poisson

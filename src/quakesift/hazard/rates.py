@@ -56,8 +56,12 @@ class Rates:
     grid : DataFrame
         `longitude`, `latitude` and `annual_rate`. If 1% or more lie below 70 km, it also has
         `shallow_annual_rate` and `deep_annual_rate`, whose sum that is.
-    changes : list of Change
+    changes : list
+        The spans of complete years, from `start` to `end`, in which mainshocks were `ratio` times
+        as frequent as since. `shift` is how much higher their magnitudes then read, or None if
+        the change looks real.
     warnings : list of str
+        The reasons to doubt the rates.
     """
 
     past: Declustered
@@ -138,7 +142,7 @@ class Rates:
         return self.share * np.array([self.law.rate(magnitude), *ends])
 
     def table(self, magnitude: Floats) -> pd.DataFrame:
-        """`by_magnitude` at these magnitudes."""
+        """The rows of `by_magnitude` for an array of your own magnitudes."""
         events = self.counted
         if self.is_part:
             events = events.take(self.cells.cell_of(events.latitude, events.longitude) >= 0)
@@ -192,7 +196,18 @@ class Rates:
     def write(self, path: str | os.PathLike[str], **assumptions: Any) -> list[str]:
         """Write a .csv grid, a .dat CSEP forecast or an .xml OpenQuake source model.
 
-        `assumptions`, such as `max_magnitude`, are those of `--set`. Returns what was assumed.
+        Parameters
+        ----------
+        path : path
+            The file to write. Its extension chooses the format.
+        **assumptions
+            The :doc:`settings </reference/settings>` that a catalog cannot give, such as
+            `max_magnitude`, `rake` or the forecast's length in `years`.
+
+        Returns
+        -------
+        list of str
+            What was assumed, in words.
         """
         from quakesift.hazard.export import Assumptions, write_rates
 

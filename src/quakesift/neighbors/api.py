@@ -21,11 +21,12 @@ def nearest_neighbors(
     use_depth: bool = False,
     among: Any = None,
 ) -> Links:
-    """The exact k nearest earlier neighbours of each row by η = Δt · r^df · 10^(−b·m).
+    """Find each event's exact k nearest earlier neighbours by η = Δt · r^df · 10^(−b·m).
 
     Δt is in years and strictly positive, r is the great-circle distance in km, and m is the
-    earlier event's magnitude. Rows that lack a time, place or magnitude neither have neighbours
-    nor are one.
+    earlier event's magnitude. So events at the same time are not each other's neighbours. Of two
+    with equal η, the later comes first. Rows that lack a time, place or magnitude neither have
+    neighbours nor are one.
 
     Parameters
     ----------
@@ -36,11 +37,12 @@ def nearest_neighbors(
     b, fractal_dimension : float or None
         The b and df of η. None estimates the value from the catalog.
     min_distance_km : float, optional
-        The least r. By default it is the resolution of the coordinates.
+        The least r, since repeated epicentres would make η zero. By default it is half the step
+        to which the coordinates are rounded, and at least 0.01 km.
     use_depth : bool
         Whether r is measured between hypocentres.
     among : pandas.DataFrame, optional
-        Another catalog in which to seek the neighbours.
+        Another catalog in which to seek the neighbours. `index` then holds positions in that one.
 
     Returns
     -------

@@ -81,6 +81,9 @@ def read_catalog(
     columns : dict, list or str, optional
         Which column is which, as in {"magnitude": "ML"}. "Mw+ML" takes each row's first of the
         two. For a file without a header, list every column in order, with "-" for one to pass on.
+        The roles are time, date, decimal_year, year, month, day, day_of_year, hour, minute, second,
+        millisecond, microsecond, latitude, longitude, x, y, z, elevation, depth, magnitude, id,
+        agency, event_type and magnitude_type.
     day_first : bool, optional
         Whether 03/04/2020 is 3 April. It is needed only if no date in the file shows it.
     timezone : str or tzinfo, optional
