@@ -13,13 +13,14 @@ release = quakesift.__version__
 
 extensions = [
     "sphinx.ext.autodoc",
-    "sphinx.ext.autosummary",
     "myst_nb",
     "numpydoc",
-    "sphinx_click",
     "sphinx_copybutton",
     # Our own, in _ext.
+    "commands",
+    "configuration",
     "mathml",
+    "python_api",
     "repository",
     "tutorials",
 ]
@@ -27,7 +28,17 @@ exclude_patterns = ["_ext", "**/.ipynb_checkpoints"]
 
 myst_enable_extensions = ["deflist", "dollarmath"]
 myst_heading_anchors = 4
+# They would bend the quotes of Python's strings, and make dashes of options.
+smartquotes = False
 repository_pages = {"CONTRIBUTING.md": "development/contributing"}
+
+default_role = "literal"
+autodoc_member_order = "bysource"
+autodoc_typehints = "none"
+numpydoc_show_class_members = False
+numpydoc_attributes_as_param_list = True
+toc_object_entries_show_parents = "hide"
+copybutton_exclude = ".linenos, .gp, .go"
 
 nb_execution_mode = "cache"
 nb_execution_in_temp = True

@@ -40,9 +40,9 @@ def test_the_wheel_works_in_an_empty_folder(tmp_path, new_installation):
 
 
 def test_everything_public_can_be_imported_and_is_documented():
-    manual = (ROOT / "docs/python.md").read_text(encoding="utf-8")
+    sections = (ROOT / "docs/_ext/python_api.py").read_text(encoding="utf-8")
     for name in quakesift.__all__:
-        assert getattr(quakesift, name).__doc__ and name in manual
+        assert getattr(quakesift, name).__doc__ and f'"{name}"' in sections
 
 
 def test_the_shell_completes_commands_and_methods(spawn):

@@ -1,6 +1,7 @@
 """Write mathematics as MathML, which browsers draw without a script from another host."""
 
 import re
+from html import escape
 
 from docutils import nodes
 from latex2mathml.converter import convert
@@ -11,13 +12,16 @@ from sphinx.writers.html5 import HTML5Translator
 
 logger = logging.getLogger(__name__)
 
+_TAG = re.compile(r"\\tag\{([^}]*)\}")
+
 
 def _mathml(node: nodes.Element, display: str) -> str:
-    markup = convert(node.astext(), display=display)
+    markup = convert(_TAG.sub("", node.astext()), display=display)
     # The converter passes on a command that it does not know, as if it were a variable.
     for command in re.findall(r"\\[A-Za-z]+", markup):
         logger.warning("%s cannot be written as MathML", command, location=node)
-    return markup
+    # It also leaves no space round a function's name.
+    return re.sub(r"<mi>(ln|log|exp)</mi>", r'<mo lspace="0.17em" rspace="0.17em">\1</mo>', markup)
 
 
 def _inline(writer: HTML5Translator, node: nodes.math) -> None:
@@ -26,9 +30,9 @@ def _inline(writer: HTML5Translator, node: nodes.math) -> None:
 
 
 def _block(writer: HTML5Translator, node: nodes.math_block) -> None:
-    writer.body.append(
-        f"{writer.starttag(node, 'div', CLASS='math')}{_mathml(node, 'block')}</div>"
-    )
+    tags = (f"<span>({escape(tag)})</span>" for tag in _TAG.findall(node.astext()))
+    opening = writer.starttag(node, "div", CLASS="equation")
+    writer.body += [opening, _mathml(node, "block"), *tags, "</div>"]
     raise nodes.SkipNode
 
 
