@@ -1,4 +1,4 @@
-# Background smoothed from the packaged sample.
+# The background is smoothed from the packaged sample.
 defaults:
   - regional
   - _self_

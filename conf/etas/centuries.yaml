@@ -1,4 +1,4 @@
-# Centuries in which only large earthquakes were recorded, and then a network.
+# For centuries only large earthquakes are recorded, and then a network is built.
 defaults:
   - regional
   - _self_

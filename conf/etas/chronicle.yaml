@@ -1,4 +1,4 @@
-# Those centuries as a chronicle tells them: some small felt events, and hardly any aftershocks.
+# As in `centuries`, but a chronicle lists some small felt events, and hardly any aftershocks.
 # Productivity and aftershock zones grow with the rupture, which swarms and poor locations hide.
 defaults:
   - centuries

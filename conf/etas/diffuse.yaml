@@ -1,4 +1,4 @@
-# Background in broad patches.
+# The background lies in broad patches.
 defaults:
   - regional
   - _self_

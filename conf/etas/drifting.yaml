@@ -1,4 +1,4 @@
-# A background rate that changes slowly, up to fourfold.
+# The background rate changes slowly, up to fourfold.
 defaults:
   - regional
   - _self_

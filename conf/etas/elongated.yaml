@@ -1,4 +1,4 @@
-# Aftershock zones stretched along one strike.
+# Aftershock zones are stretched along one strike.
 defaults:
   - regional
   - _self_

@@ -1,4 +1,4 @@
-# Background along narrow, patchy zones.
+# The background lies along narrow, patchy zones.
 defaults:
   - regional
   - _self_

@@ -1,4 +1,4 @@
-# The whole Earth over up to a century.
+# The catalog covers the whole Earth, for up to a century.
 defaults:
   - regional
   - _self_

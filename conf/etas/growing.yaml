@@ -1,4 +1,4 @@
-# A network that grows in steps or gradually, and later in some areas.
+# The network grows in steps or gradually, and later in some areas.
 defaults:
   - regional
   - _self_

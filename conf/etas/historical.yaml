@@ -1,4 +1,4 @@
-# A few large earthquakes, centuries before the rest.
+# A few large earthquakes come centuries before the rest.
 defaults:
   - regional
   - _self_

@@ -1,4 +1,4 @@
-# Many small events, as from a dense regional network.
+# There are many small events, as from a dense regional network.
 defaults:
   - regional
   - _self_

@@ -1,4 +1,4 @@
-# A small array: microearthquakes over one to ten years.
+# A small array records microearthquakes for one to ten years.
 defaults:
   - regional
   - _self_

@@ -1,4 +1,4 @@
-# Location errors, with rounded coordinates and magnitudes.
+# Epicentres have errors, and coordinates and magnitudes are rounded.
 defaults:
   - regional
   - _self_

@@ -1,4 +1,4 @@
-# Every effect of a real network at once.
+# The effects of `incomplete`, `mislocated`, `elongated` and `drifting` come at once.
 defaults:
   - regional
   - _self_

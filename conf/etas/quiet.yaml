@@ -1,4 +1,4 @@
-# Little or no triggering.
+# There is little or no triggering.
 defaults:
   - regional
   - _self_

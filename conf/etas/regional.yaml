@@ -1,4 +1,4 @@
-# Ranges well around the published fits for Southern California and Italy.
+# The ranges lie well around the published fits for Southern California and Italy.
 mc: [2.0, 4.0]
 b: [0.8, 1.2]
 max_magnitude: [7.0, 8.0]

@@ -1,4 +1,4 @@
-# A real rise in the background rate, as with injection.
+# The background rate really rises, as with injection.
 defaults:
   - regional
   - _self_

@@ -1,4 +1,4 @@
-# A subducting slab with few aftershocks under the crust.
+# A subducting slab with few aftershocks lies under the crust.
 defaults:
   - regional
   - _self_

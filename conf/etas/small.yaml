@@ -1,4 +1,4 @@
-# Table 1 over a quarter of its duration.
+# The ranges of `table1`, over a quarter of its duration.
 defaults:
   - table1
   - _self_

@@ -1,4 +1,4 @@
-# Few events.
+# There are few events.
 defaults:
   - regional
   - _self_

@@ -1,4 +1,4 @@
-# Bursts of days to weeks that no mainshock drives.
+# There are bursts of days to weeks that no mainshock drives.
 defaults:
   - regional
   - _self_

@@ -1,3 +1,4 @@
-# Table 1 with c drawn on a log scale. Its caption says uniform, but the range spans eight decades.
+# The ranges of `table1`, with `c` drawn on a logarithmic scale. The paper's caption says uniform,
+# but the range spans eight decades.
 defaults: [table1, _self_]
 c: [1.0e-8, 1.0, log]

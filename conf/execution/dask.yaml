@@ -1,1 +1,2 @@
+# The Dask cluster at `DASK_SCHEDULER_ADDRESS`.
 scheduler: ${oc.env:DASK_SCHEDULER_ADDRESS}

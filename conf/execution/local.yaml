@@ -1,2 +1,2 @@
-# One process for each core.
+# One process for each core. This is the default.
 workers: null

@@ -1,5 +1,6 @@
 # @package _global_
-# Adapt the default method to catalog=FILE, and say whether that helps on its look-alikes.
+# Adapt the default method to catalog=FILE, and say whether that helps. The test is on look-alikes,
+# which are simulated catalogs that resemble yours.
 defaults:
   - /model: packaged
   - optional /search: ${model}

@@ -1,6 +1,6 @@
 # @package _global_
-# Score methods=[...], registered models among them, on a world, on catalogs.test_files,
-# or for a real catalog=FILE.
+# Score methods and registered models without training any. They meet simulated catalogs, your
+# labelled files, or a real catalog=FILE.
 defaults:
   - /etas: stable
   - _self_

@@ -1,5 +1,6 @@
 # @package _global_
-# The packaged forecast, from catalog=FILE of the whole globe: see experiments/forecast_global/dvc.yaml.
+# Train the packaged aftershock forecast on catalog=FILE of the whole globe. The command that made
+# it is in `experiments/forecast_global/dvc.yaml`.
 workflow: forecast
 register: ${name}
 test_from: "2015-01-01"

@@ -1,5 +1,5 @@
 # @package _global_
-# Adjust the global forecast to catalog=FILE, and score both beside their rivals.
+# Adjust the global aftershock forecast to catalog=FILE, and score both beside their rivals.
 workflow: forecast
 register: ${name}
 start_from: global

@@ -1,5 +1,6 @@
 # @package _global_
-# The comparison of Aden-Antoniów, Frank & Seydoux (2022). size=paper has their 200 catalogs.
+# Compare six methods with one to five features, after Aden-Antoniów, Frank & Seydoux (2022). With
+# size=paper it takes their 200 catalogs.
 defaults:
   - /etas: table1
   - /model@models.kmeans: kmeans

@@ -1,5 +1,5 @@
 # @package _global_
-# Every method on the same unseen catalogs of each world. Slower methods meet fewer catalogs.
+# Score every method on the same unseen catalogs of each world. Slower methods meet fewer catalogs.
 defaults:
   - /coverage: all
   - _self_

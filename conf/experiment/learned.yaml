@@ -1,5 +1,6 @@
 # @package _global_
-# The packaged model: XGBoost corrects the posterior of the full ETAS form, trained on every world.
+# Train the default method's packaged model on every world. Boosted trees learn to correct the
+# probabilities of the full form of ETAS.
 defaults:
   - /coverage: all
   - _self_

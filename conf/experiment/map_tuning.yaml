@@ -1,3 +1,3 @@
 # @package _global_
-# Fit the rules of the learned map to catalog=FILE, or to many regions as in map_tuning_regions.
+# Fit the rules of the learned map to catalog=FILE, or to several regions.
 workflow: map_tuning

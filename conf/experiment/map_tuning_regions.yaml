@@ -1,5 +1,5 @@
 # @package _global_
-# The packaged map's rules, from public catalogs in folder=DIR. No year after 2004 is read.
+# Fit the packaged map's rules to public catalogs in folder=DIR. No year after 2004 is read.
 workflow: map_tuning
 folder: reference
 end: "2005-01-01"

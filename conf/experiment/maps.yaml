@@ -1,5 +1,6 @@
 # @package _global_
-# Learn maps from the early years of catalog=FILE by methods=[...], and score them on the later ones.
+# Find which declustering method gives the best map of catalog=FILE. Each map is made from the early
+# years, and scored on the later ones.
 workflow: maps
 methods: [learned, nn-threshold, gardner-knopoff, reasenberg]
 smoothing: {kernel: adaptive}

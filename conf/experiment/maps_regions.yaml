@@ -1,5 +1,6 @@
 # @package _global_
-# The manual's table of maps, from public catalogs in folder=DIR. Only years from 2005 are scored.
+# Make the manual's table of maps, from public catalogs in folder=DIR. Only years from 2005 are
+# scored.
 defaults:
   - maps
   - _self_

@@ -1,4 +1,5 @@
 # @package _global_
-# Replay the days from start=DATE until end=DATE of catalog=FILE, each from only what was known.
+# Replay catalog=FILE day by day, and score the forecasts as CSEP does. Each day is forecast from
+# only what was known before it.
 workflow: next_day
 fit: {form: full}

@@ -1,5 +1,6 @@
 # @package _global_
-# One stage of dvc.yaml. `quakesift data init` starts a workspace's params.yaml from this.
+# Run one stage of the DVC pipeline in `dvc.yaml`. `quakesift data init` starts a workspace's
+# `params.yaml` from these values.
 defaults:
   - train
   - _self_

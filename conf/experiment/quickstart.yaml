@@ -1,5 +1,6 @@
 # @package _global_
-# Train a random forest and XGBoost, register the better one, and decluster the sample with it.
+# Train a random forest and XGBoost, register the better one, and decluster the sample with it. It
+# ends with the default method's result and report.
 defaults:
   - /etas: stable
   - /model: null

@@ -1,5 +1,5 @@
 # @package _global_
-# Checks that need no labels, for methods=[...] on catalogs=[...].
+# Check methods and models on real catalogs, in ways that need no labels.
 workflow: real_catalogs
 labels: kept_by_usgs
 # The complete parts of the catalogs in the manual. Those of other files are estimated.

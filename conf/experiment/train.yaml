@@ -1,5 +1,6 @@
 # @package _global_
-# Train one estimator on simulated catalogs, test it on unseen ones, and register it.
+# Train one estimator on simulated catalogs, test it on unseen ones, and register it. This runs if
+# you name no experiment.
 defaults:
   - /etas: stable
   - /model: random_forest

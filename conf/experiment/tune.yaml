@@ -1,5 +1,5 @@
 # @package _global_
-# The same as train, after choosing the estimator's settings by cross-validation.
+# Do the same as `train`, after choosing the estimator's settings by cross-validation.
 defaults:
   - train
   - _self_

@@ -1,2 +1,3 @@
+# Those of `two`, and the difference in magnitude from that neighbour.
 name: forest
 columns: [log_t, log_r, delta_m]

@@ -1,1 +1,2 @@
+# Two clusters by k-means. It uses no labels, and is fitted to each catalog that it declusters.
 name: kmeans

@@ -1,1 +1,2 @@
+# A linear support vector classifier.
 name: svc

@@ -1,1 +1,2 @@
+# Boosted trees, by XGBoost.
 name: xgboost

@@ -1,1 +1,2 @@
+# Whether the features' correlation is removed.
 whiten: {choices: [false, true]}

@@ -1,2 +1,3 @@
-# MLFLOW_TRACKING_URI if it is set, and otherwise SQLite under experiments/store.
+# The store at `MLFLOW_TRACKING_URI` if that is set, and otherwise SQLite under `experiments/store`.
+# This is the default.
 tags: {}

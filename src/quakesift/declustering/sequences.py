@@ -27,17 +27,17 @@ _PAUSE_DAYS = 30.0
 class SequenceRules:
     """The conventions that end a sequence.
 
-    Attributes
+    Parameters
     ----------
-    sequence_years : float
-        A large earthquake starts a new sequence if it comes more than this long after, or before,
-        a mainshock that is at most one magnitude unit larger. For each further unit, the time is
-        ten times as long.
-    large_share : float
+    sequence_years
+        A large earthquake starts a new sequence if it comes more than this long after, or before, a
+        mainshock that is at most one magnitude unit larger. For each further unit, the time is ten
+        times as long.
+    large_share
         The share of the events that count as large. At least the 50 largest do.
-    longest_link_km : float or None
+    longest_link_km
         An event starts a new sequence if its parent is farther than this and than two rupture
-        lengths, unless the catalog has many sure links of that length. None cuts no link.
+        lengths, unless the catalog has many sure links of that length. `none` cuts no link.
     """
 
     sequence_years: float = 3.0

@@ -29,20 +29,27 @@ _MOST_VALUES = 60_000_000
 
 @dataclass(frozen=True)
 class Assumptions:
-    """What a catalog cannot give.
+    """What a CSEP forecast or an OpenQuake source model needs, and a catalog cannot give.
 
-    Attributes
+    Parameters
     ----------
-    max_magnitude : float or None
-        None is half a unit above the largest earthquake, and at least 6.5.
-    years : float
+    max_magnitude
+        The largest magnitude of a source model, and the one at which a CSEP forecast tapers off. If
+        unset, it is half a unit above the largest earthquake, and at least 6.5.
+    years
         The length of a CSEP forecast.
-    tectonic_region, deep_tectonic_region, scaling, deep_scaling : str
-        OpenQuake's names for the region and the magnitude-area relation, above and below 70 km.
-        By default deep sources are in a slab if they have a tenth of the rate, and are otherwise
-        in the region of the rest, so that a job with one ground-motion model runs.
-    strike, dip, rake : float
-        In degrees. Without a strike, two at right angles are equally likely.
+    tectonic_region
+        OpenQuake's name for the tectonic region of the sources above 70 km.
+    deep_tectonic_region
+        The same for the deeper sources. If unset, it is Subduction IntraSlab when they have a tenth
+        of the rate. Otherwise it is that of the rest, so that a job with one ground-motion model
+        runs.
+    scaling, deep_scaling
+        OpenQuake's names for the magnitude-area relations above and below 70 km.
+    strike
+        The strike of the ruptures, in degrees. If unset, 0° and 90° are equally likely.
+    dip, rake
+        Their dip and rake, in degrees.
     """
 
     max_magnitude: float | None = None

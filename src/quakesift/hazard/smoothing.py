@@ -27,22 +27,27 @@ _FEWEST_ACROSS, _MOST_CELLS = 25, 300_000
 class Smoothing:
     """How past earthquakes are spread over the map.
 
-    Attributes
+    Parameters
     ----------
-    kernel : str
+    kernel
         `learned` gives every event a weight and widths by rules that were fitted to later
-        earthquakes. `adaptive` and `fixed` are the usual kernels, on the complete mainshocks.
-    map_rules : str or None
-        A file of rules of your own for the learned map.
-    neighbors, min_width_km
-        The adaptive kernel is d/(r² + d²)^1.5, where d is the distance to this neighbour, and at
-        least this width (Helmstetter et al. 2007).
-    width_km : float
-        The fixed kernel is exp(−r²/width²) (Frankel 1995).
-    floor : float or None
-        The share of the rate that is spread evenly. None is the learned share, or else 0.
-    correct : bool
-        Whether the usual kernels allow for zones that differ in their completeness.
+        earthquakes. `adaptive` (Helmstetter et al. 2007) and `fixed` (Frankel 1995) are the usual
+        kernels, on the complete mainshocks.
+    map_rules
+        A file of your own rules for the learned map, from `experiment=map_tuning`.
+    neighbors
+        The adaptive kernel is d/(r² + d²)^1.5. Its width d is the distance that reaches this many
+        other mainshocks.
+    min_width_km
+        The least width of the adaptive kernel.
+    width_km
+        The width of the fixed kernel, which is exp(−r²/width²).
+    floor
+        The share of the rate that is spread evenly. If unset, it is the learned map's own share,
+        and 0 for the usual kernels.
+    correct
+        Whether the usual kernels allow for zones that differ in their completeness. With `false`
+        they spread all mainshocks alike.
     """
 
     kernel: str = "learned"

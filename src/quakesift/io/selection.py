@@ -18,7 +18,23 @@ from quakesift.numerics.arrays import Bools
 
 @dataclass(frozen=True)
 class Selection:
-    """Every bound is included except `end`. An event that lacks a bounded value is left out."""
+    """Which events of a real catalog to keep.
+
+    Every bound is included except `end`. An event that lacks a bounded value is left out.
+
+    Parameters
+    ----------
+    start, end
+        The period to keep. Each is a year, a date or a time.
+    region
+        The area to keep, as `[W,E,S,N]` in degrees or as the file of a polygon.
+    min_depth_km, max_depth_km
+        The range of depths to keep.
+    min_magnitude, max_magnitude
+        The range of magnitudes to keep.
+    event_types
+        The types of event to keep, such as `[earthquake]`. An empty list keeps all.
+    """
 
     start: Any = None
     end: Any = None

@@ -17,10 +17,23 @@ LOG_MICROSECONDS_PER_YEAR = float(np.log10(MICROSECONDS_PER_DAY * DAYS_PER_YEAR)
 
 @dataclass(frozen=True)
 class Proximity:
-    """How η is measured: Δt in years, r in km, m the earlier event's magnitude.
+    """How the proximity η = Δt · r^df · 10^(−b·m) of two events is measured.
 
-    `resolve` estimates from the catalog whatever is None. r is floored at `min_distance_km`,
-    because catalogs repeat epicentres.
+    Δt is in years, r is in km, and m is the earlier event's magnitude. `resolve` estimates from the
+    catalog whatever is None.
+
+    Parameters
+    ----------
+    b
+        The weight of magnitude in η. If unset, it is the catalog's b-value.
+    fractal_dimension
+        The power of distance in η. If unset, it is estimated from the epicentres, and is at least
+        1.
+    min_distance_km
+        The least distance, since catalogs repeat epicentres and η would be zero. If unset, it is
+        half the step to which coordinates are rounded, and at least 0.01 km.
+    use_depth
+        Whether to measure between hypocentres, in place of epicentres.
     """
 
     b: float | None = None
@@ -82,10 +95,19 @@ class Metric:
 
 @dataclass(frozen=True, eq=False)
 class Links:
-    """For each event, its k nearest earlier neighbours, nearest first. All arrays are (n, k).
+    """The k nearest earlier neighbours of each of n events, nearest first.
 
-    `index` is -1 and the logarithms are inf where there is no such neighbour.
-    `log_t` and `log_r` are log10 of the rescaled time and distance, and sum to `log_eta`.
+    All arrays have the shape (n, k). Where there is no such neighbour, `index` is -1 and the
+    logarithms are inf.
+
+    Attributes
+    ----------
+    index : ndarray
+        Each neighbour's position.
+    log_eta : ndarray
+        log10 of the proximity η.
+    log_t, log_r : ndarray
+        log10 of the rescaled time and distance, which sum to `log_eta`.
     """
 
     index: Ints

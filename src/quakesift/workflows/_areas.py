@@ -20,10 +20,32 @@ _LAST_READ: dict[tuple, pd.DataFrame] = {}
 
 @dataclass(frozen=True, kw_only=True)
 class Area:
-    """A map is learned from the `catalog`, by default the sample, within `region` before `split`.
+    """One area, whose map is learned from the early years and scored on the later ones.
 
-    It is scored on the later earthquakes before `end`. The other settings are as in `make_trial`.
-    `rivals` are CSV grids of the same cells, with an `annual_rate`.
+    Parameters
+    ----------
+    catalog
+        The catalog's file. If unset, it is the California sample.
+    region
+        The part of the catalog to use, as `[W,E,S,N]` in degrees or as the file of a polygon.
+    split
+        The year or date at which the later years begin. If unset, about 70% of the larger
+        earthquakes come before it.
+    end
+        The year or date at which the later years end. If unset, they run to the end of the catalog.
+    from_magnitude
+        The least magnitude that is scored. If unset, about the 1,000 largest later earthquakes are,
+        and at most a quarter of them.
+    max_depth_km
+        Deeper earthquakes are not scored.
+    cells
+        A CSV of the `longitude` and `latitude` of cell centres. If unset, the cells are those of
+        the first rival, or else they cover the early epicentres.
+    cell_size
+        The side of a cell, in degrees. A grid over the epicentres takes 0.1 if this is unset,
+        unless the area is tiny or huge.
+    rivals
+        Other people's maps to score. Each is a CSV grid of the same cells, with an `annual_rate`.
     """
 
     catalog: str | None = None
@@ -39,9 +61,15 @@ class Area:
 
 @dataclass(frozen=True, kw_only=True)
 class AreasConfig(Area, ReadingConfig):
-    """One area, or several `regions` that take what they do not set from it.
+    """The keys of an experiment on the maps of one area, or of several.
 
-    Their files are looked for in `folder`.
+    Parameters
+    ----------
+    regions
+        Several areas by name, as in `regions.italy.catalog=FILE`. Each has its own `catalog`,
+        `region`, `split` and so on, and takes from the top level whatever it does not set.
+    folder
+        The folder in which the files of catalogs, cells and rivals are looked for.
     """
 
     regions: dict[str, Area] = field(default_factory=dict)

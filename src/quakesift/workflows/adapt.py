@@ -43,7 +43,20 @@ _ADAPTED = "adapted"
 
 @dataclass(frozen=True)
 class Counts:
-    """How many look-alikes train the model, decide whether to keep its trees, and test it."""
+    """How many look-alikes train the model, decide whether to keep its trees, and test it.
+
+    Parameters
+    ----------
+    train
+        The number of look-alikes that train the added trees.
+    validation
+        The number that decide whether the trees stay. If they do not raise the accuracy, the model
+        is registered without them, and gives what the default method does.
+    test
+        The number that give the verdict. They take no part in any choice.
+    events_per_catalog
+        The most events that training takes from each look-alike. `null` takes all.
+    """
 
     train: int = 12
     validation: int = 5
@@ -61,7 +74,23 @@ class Counts:
 
 @dataclass(frozen=True, kw_only=True)
 class Config(ReadingConfig):
-    """`catalog` of None is the California sample."""
+    """The keys of `experiment=adapt`.
+
+    Parameters
+    ----------
+    catalog
+        The file of the catalog to adapt to. If unset, it is the California sample.
+    catalogs
+        How many look-alikes to simulate.
+    model
+        The settings of the added trees. The estimator must be `packaged`.
+    search
+        The values that the study may try for each of those settings.
+    tuning
+        The study that chooses among those values.
+    register
+        The name under which the model is registered. With `null` it stays with its run.
+    """
 
     catalog: str | None = None
     catalogs: Counts = field(default_factory=Counts)

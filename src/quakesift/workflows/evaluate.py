@@ -61,7 +61,24 @@ Source = Drawn | LabelledFile
 
 @dataclass(frozen=True)
 class Unseen:
-    """The test part of `Catalogs`: `test` simulated catalogs, and then `test_files`."""
+    """The test part of `Catalogs`: `test` simulated catalogs, and then `test_files`.
+
+    Parameters
+    ----------
+    test
+        The number of simulated catalogs, or of look-alikes. They are the test catalogs of `train`
+        with the same world and seed, or those of `adapt`.
+    test_posterior
+        Whether to compute their ceiling, which is the accuracy that the true probabilities reach.
+        Its cost grows with the square of a catalog's size.
+    test_files
+        Your own labelled catalogs, as a file, a pattern, a folder or a list of these. They replace
+        the simulated catalogs, unless `catalogs.test` is given too.
+    label
+        The files' column that is true for background events, as in training.
+    reading
+        How to read the files, as in `catalogs.reading.time_unit=days`.
+    """
 
     test: int = Catalogs.test
     test_posterior: bool = True
@@ -87,11 +104,26 @@ class Unseen:
 
 @dataclass(frozen=True, kw_only=True)
 class Config(CheckingConfig):
-    """Each of `methods` is a method, a model's address or file, or `module:function`.
+    """The keys of `experiment=evaluate`.
 
-    Each of `settings` goes to every method and model that has it, as with `--set`. With a real
-    `catalog`, its look-alikes take the place of the world `etas`, and the methods also meet the
-    test of their `maps` and the checks that need no labels.
+    Parameters
+    ----------
+    methods
+        What to score. Each is a method's name, `models:/NAME/VERSION`, `models:/NAME@ALIAS`,
+        `models:/NAME/*` for all versions, `runs:/RUN/model`, a model's file, or `module:function`
+        for a function from a catalog to `p_background`.
+    settings
+        Settings as with `--set`, such as `settings.omori_taper_years=5`. Each goes to every method
+        and model that has it.
+    etas
+        The world, which is the set of ranges that the simulated catalogs are drawn from.
+    catalogs
+        The labelled catalogs to score on.
+    catalog
+        The file of a real catalog. Its look-alikes replace the world. The methods also meet the
+        test of their maps, and the checks that need no labels.
+    maps
+        The test of the maps on the real catalog's later years.
     """
 
     methods: list[str]

@@ -29,9 +29,22 @@ _THRESHOLD = "eta_threshold"
 
 @dataclass(frozen=True, kw_only=True)
 class Config(SimulatedConfig):
-    """`searches` has the spaces of the `models` to tune. Short catalogs last `short_days`.
+    """The keys of `experiment=forest_comparison`.
 
-    A test catalog is scored on at most `scored_events` random events; features come from all.
+    Parameters
+    ----------
+    models
+        The estimators to compare, by name, as in `models.xgboost.max_depth=4`.
+    searches
+        The values that a study may try, for each of the `models` that is tuned.
+    tuning
+        The studies that choose their settings.
+    short_days
+        The length of the short catalogs, on which models are compared with those trained on long
+        ones.
+    scored_events
+        The most events of a test catalog that are scored, drawn at random. Their features come from
+        all events. `null` scores all.
     """
 
     models: dict[str, ModelConfig]

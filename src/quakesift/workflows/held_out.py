@@ -27,10 +27,29 @@ _FITTED_SHARE = 0.75
 
 @dataclass(frozen=True, kw_only=True)
 class Config(ReadingConfig):
-    """The fit runs from `start` to `split`, and the score from there to `end`.
+    """The keys of `experiment=held_out`.
 
-    Without dates, the last quarter of the events is scored. `catalog` of None is the sample. With
-    `parts`, the full form is also fitted without each of its parts, and beside the classic form.
+    Parameters
+    ----------
+    catalog
+        The catalog's file. If unset, it is the California sample.
+    mc
+        The least magnitude that is fitted and scored. `auto` estimates it without the scored years,
+        and `none` takes every earthquake.
+    region
+        The area that is fitted and scored, as `[W,E,S,N]` in degrees or as the file of a polygon.
+        If unset, it is the box around the events.
+    start
+        The year or date from which the fit runs. Earlier events only trigger.
+    split
+        The year or date at which the fit ends and the scoring begins. If unset, the last quarter of
+        the events is scored.
+    end
+        The year or date at which the scoring ends. If unset, it runs to the last event.
+    fit
+        How the model is fitted.
+    parts
+        Whether to fit the full form also without each of its parts, and the classic form beside it.
     """
 
     catalog: str | None = None

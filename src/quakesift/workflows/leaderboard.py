@@ -35,9 +35,18 @@ _LARGE_ENOUGH = 2000
 
 @dataclass(frozen=True)
 class BenchmarkGroup:
-    """Methods that meet the first `catalogs` test catalogs of each world.
+    """Methods that meet the same test catalogs of each world.
 
-    Catalogs of `prefer_under` events or more are taken last, the smallest first.
+    Parameters
+    ----------
+    methods
+        The names of the methods.
+    catalogs
+        How many catalogs of each world they meet.
+    prefer_under
+        Catalogs of this many events or more are taken last, the smallest first.
+    with_peers
+        Whether the `peers` take part too.
     """
 
     methods: list[str]
@@ -54,10 +63,18 @@ class BenchmarkGroup:
 
 @dataclass(frozen=True, kw_only=True)
 class Config(WorldsConfig):
-    """`peers` names other people's methods as `module:function`, from a catalog to probabilities.
+    """The keys of `experiment=leaderboard`.
 
-    For the leave-one-world-out table the packaged model is trained again without each world, on
-    `left_out_events` events of each catalog; 0 skips that.
+    Parameters
+    ----------
+    heats
+        Groups of methods, by name. Those of one group meet the same catalogs.
+    peers
+        Other people's methods, by name. Each is `module:function`, for a function from a catalog to
+        its probabilities.
+    left_out_events
+        The packaged model is trained again without each world in turn, on this many events of each
+        catalog. 0 skips that.
     """
 
     heats: dict[str, BenchmarkGroup]

@@ -30,7 +30,20 @@ from quakesift.platform.tuning.trials import tune
 
 @dataclass(frozen=True)
 class Training:
-    """Catalogs of each world, or a third as many of the `costly` ones."""
+    """How many catalogs of each world are simulated.
+
+    Parameters
+    ----------
+    train
+        The number of catalogs of each world to train on.
+    validation
+        The number of each world on which the model is scored, and on which its interval for the
+        background count is calibrated.
+    events_per_catalog
+        The most events that training takes from each catalog.
+    costly
+        The worlds that get a third as many catalogs.
+    """
 
     train: int = 42
     validation: int = 15
@@ -44,6 +57,17 @@ class Training:
 
 @dataclass(frozen=True, kw_only=True)
 class WorldsConfig(RunConfig):
+    """The keys of an experiment on many worlds at once.
+
+    Parameters
+    ----------
+    worlds
+        The worlds, by name, as in `worlds.quiet.events=1000`. Each is a set of ranges that
+        simulated catalogs are drawn from.
+    training
+        How many catalogs of each world are simulated.
+    """
+
     worlds: dict[str, World]
     training: Training = field(default_factory=Training)
 
@@ -56,10 +80,25 @@ class WorldsConfig(RunConfig):
 
 @dataclass(frozen=True, kw_only=True)
 class Config(WorldsConfig):
-    """`output` is a file to save the model to, beside the run's own copy.
+    """The keys of `experiment=learned`.
 
-    That file holds the range of the training catalogs, unless `output_range` is false, as for the
-    packaged model, which has warnings of its own.
+    Parameters
+    ----------
+    features
+        What the model reads about each event.
+    model
+        The estimator and its settings.
+    search
+        The values that a study may try for each of those settings.
+    tuning
+        The study that chooses among those values.
+    register
+        The name under which the model is registered. With `null` it stays with its run.
+    output
+        A file to save the model to, beside the run's own copy.
+    output_range
+        Whether that file holds the range of the training catalogs, by which it warns of a catalog
+        that is unlike them. The packaged model has warnings of its own instead.
     """
 
     features: FeatureSet

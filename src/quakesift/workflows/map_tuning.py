@@ -27,10 +27,21 @@ _FULL_SEQUENCE = 10  # Events of a longer sequence count for less, or a few woul
 
 @dataclass(frozen=True, kw_only=True)
 class Config(AreasConfig):
-    """`penalty` holds the rules near the usual adaptive kernel, and `steps` limits the search.
+    """The keys of `experiment=map_tuning`.
 
-    Each of `folds` parts of the regions is also scored by rules that never saw it. Regions whose
-    names agree up to a double underscore stay in one part. `output` takes a copy of the rules.
+    Parameters
+    ----------
+    method
+        The method or model that declusters the early years.
+    penalty
+        How firmly the rules are held near the usual adaptive kernel.
+    steps
+        The most steps of the search.
+    folds
+        The regions are divided into this many parts, and each is also scored by rules that never
+        saw it. Regions whose names agree up to a double underscore stay in one part.
+    output
+        A file to save the rules to, beside the run's own `map.json`.
     """
 
     method: str = "learned"

@@ -35,10 +35,19 @@ LEARNED_MAP, NO_METHOD = "learned map", "no declustering"
 
 @dataclass(frozen=True, kw_only=True)
 class Config(AreasConfig):
-    """Each of `methods`, which may name models, gives a map of its mainshocks by `smoothing`.
+    """The keys of `experiment=maps`.
 
-    Beside them stand the same kernel on all events, and the learned map, from the first method's
-    clusters and by `map_rules`. Each of `settings` goes to every method and model that has it.
+    Parameters
+    ----------
+    methods
+        The methods or models whose mainshocks each give a map. Beside those maps stand one of all
+        events, and the learned map, which takes the first method's clusters.
+    settings
+        Settings as with `--set`. Each goes to every method and model that has it.
+    smoothing
+        How the events are spread over each map but the learned one.
+    map_rules
+        A file of your own rules for the learned map, from `experiment=map_tuning`.
     """
 
     methods: list[str]

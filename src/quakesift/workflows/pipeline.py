@@ -36,7 +36,15 @@ from quakesift.workflows import train
 
 @dataclass(frozen=True, kw_only=True)
 class Config(train.Config, ReadingConfig):
-    """`catalog` is what the last stage declusters; None is the California sample."""
+    """The keys of `experiment=pipeline`.
+
+    Parameters
+    ----------
+    stage
+        The stage to run: `simulate`, `features`, `train`, `evaluate` or `decluster`.
+    catalog
+        The file that the last stage declusters. If unset, it is the California sample.
+    """
 
     stage: str = "simulate"
     catalog: str | None = None

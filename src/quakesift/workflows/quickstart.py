@@ -27,6 +27,17 @@ from quakesift.report.pages.declustering import write_report
 
 @dataclass(frozen=True, kw_only=True)
 class Config(SimulatedConfig):
+    """The keys of `experiment=quickstart`.
+
+    Parameters
+    ----------
+    models
+        The estimators to train, by name, as in `models.xgboost.max_depth=4`. The best on the
+        validation catalogs is registered.
+    features
+        What they read about each event.
+    """
+
     models: dict[str, ModelConfig]
     features: FeatureSet = field(default_factory=FeatureSet)
 

@@ -28,12 +28,23 @@ _COUNTS = ("events", "mainshocks", "part", "part_mainshocks", "part_alone", *WIN
 
 @dataclass(frozen=True, kw_only=True)
 class Config(CheckingConfig):
-    """`catalogs` are files or patterns, by default the sample. `methods` may name models.
+    """The keys of `experiment=real_catalogs`.
 
-    `parts` gives a catalog's complete part as [year, magnitude], by its file's name up to the
-    first dot; otherwise it is estimated. Where a file has the column `labels`, its count in the
-    part is shown too. Each of `settings` goes to every method and model that has it, as with
-    `--set`.
+    Parameters
+    ----------
+    catalogs
+        The catalogs, as files or patterns. An empty list takes the California sample.
+    methods
+        The methods or models to check.
+    settings
+        Settings as with `--set`, such as `settings.omori_taper_years=5`. Each goes to every method
+        and model that has it.
+    parts
+        The complete part of each catalog, as `[year,magnitude]`, under its file's name up to the
+        first dot. That of any other catalog is estimated.
+    labels
+        A column of someone else's labels. Where a file has it, its count in the complete part is
+        shown too.
     """
 
     catalogs: list[str] = field(default_factory=list)

@@ -34,8 +34,20 @@ from quakesift.report.tables import text_table
 
 @dataclass(frozen=True, kw_only=True)
 class Config(ReadingConfig):
-    """`catalog` of None is the California sample. `curve_trees` is the size of the forests that
-    measure what each neighbour adds.
+    """The keys of `experiment=sml`.
+
+    Parameters
+    ----------
+    catalog
+        The catalog's file. If unset, it is the California sample.
+    mc
+        The least magnitude that is used. `auto` estimates it, and `none` takes every earthquake.
+    sml
+        How the model is fitted and the forest trained.
+    curve_trees
+        The number of trees in the forests that measure what each neighbour adds.
+    register
+        The name under which the model is registered. With `null` it stays with its run.
     """
 
     catalog: str | None = None

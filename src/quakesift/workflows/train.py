@@ -25,6 +25,20 @@ from quakesift.platform.tuning.trials import tune
 
 @dataclass(frozen=True, kw_only=True)
 class Config(SimulatedConfig):
+    """The keys of `experiment=train`.
+
+    Parameters
+    ----------
+    model
+        The estimator and its settings.
+    features
+        What the estimator reads about each event.
+    search
+        The values that a study may try for each of the estimator's settings.
+    tuning
+        The study that chooses among those values.
+    """
+
     model: ModelConfig
     features: FeatureSet = field(default_factory=FeatureSet)
     search: dict[str, Dimension] = field(default_factory=dict)

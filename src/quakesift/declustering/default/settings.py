@@ -8,14 +8,13 @@ from quakesift.learn.features.full import FeatureSettings
 
 @dataclass(frozen=True)
 class DefaultSettings(SequenceRules, FeatureSettings):
-    """All that can be set in the default method. A user needs to set nothing.
+    """The default method fits ETAS to the catalog, and trained trees correct the result.
 
-    It holds the settings of the ETAS fit and its features (`FeatureSettings`), those for ending a
-    sequence (`SequenceRules`), and the following.
+    You need to set nothing. A result records the value of every setting.
 
-    Attributes
+    Parameters
     ----------
-    trees : bool
+    trees
         Whether the trained trees correct the fit's probabilities.
     """
 

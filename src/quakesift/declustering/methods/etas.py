@@ -16,9 +16,13 @@ from quakesift.etas.model.background import box_area_km2
 
 @dataclass(frozen=True)
 class Settings(ClassicSettings):
-    """Zhuang's map holds each event's own kernel, so a stray aftershock vouches for itself.
+    """Classic ETAS is fitted, and gives each event's probability (Zhuang et al. 2002).
 
-    `leave_one_out` spreads that kernel over the whole region when judging its event.
+    Parameters
+    ----------
+    leave_one_out
+        Whether each event is judged without its own Gaussian in the background map, which is then
+        spread over the whole region. Otherwise a stray aftershock supports itself as background.
     """
 
     leave_one_out: bool = True

@@ -18,10 +18,22 @@ VARIANTS = ("standard", "openquake")
 
 @dataclass(frozen=True)
 class Settings:
-    """The window reaches back by `foreshock_fraction` of its duration, which `max_days` caps.
+    """Each large event takes the events in a window around it (Gardner & Knopoff 1974).
 
-    In the `openquake` variant, an event whose window is empty can still be claimed by a smaller
-    one, which is then the mainshock. `whole_days` rounds times as OpenQuake does.
+    Parameters
+    ----------
+    window
+        The formula for the window's size: `gardner-knopoff`, `gruenthal`, `uhrhammer` or `kagan`.
+    foreshock_fraction
+        How far the window reaches back in time, as a share of its duration.
+    max_days
+        A cap on the window's duration.
+    variant
+        `standard` or `openquake`. In the second, an event whose window is empty can still be
+        claimed by a smaller one, which is then the mainshock. This matters when
+        `foreshock_fraction` is below 1.
+    whole_days
+        Whether times are cut to the day, on OpenQuake's calendar.
     """
 
     window: str = "gardner-knopoff"

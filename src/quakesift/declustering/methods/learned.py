@@ -20,7 +20,10 @@ Settings = DefaultSettings
 
 @dataclass(frozen=True)
 class ModelRules(SequenceRules):
-    """The settings of a model on features other than `full`, which cuts no link for its length."""
+    """A model on features other than `full` takes only the conventions that end a sequence.
+
+    By default it cuts no link for its length.
+    """
 
     longest_link_km: float | None = None
 

@@ -17,10 +17,24 @@ from quakesift.progress import progress
 
 @dataclass(frozen=True)
 class Settings(Proximity):
-    """`b` is the paper's w. P(background) = min(1, α · 10^alpha0).
+    """Each event's η is compared with that in reshuffled catalogs (Zaliapin & Ben-Zion 2020).
 
-    The paper's alpha0 of 0 thins away a quarter of even a Poisson catalog. 1 was the most
-    accurate of 0, 0.5, 1 and 1.5 on simulated catalogs.
+    η is the proximity to the nearest earlier neighbour, as in `nn-threshold`. The ratio of the two
+    is α, and the result gains the column `log_alpha`.
+
+    Parameters
+    ----------
+    b
+        The weight of magnitude in η, which the paper calls w. `none` takes the catalog's b-value.
+    log_eta0
+        The events whose log10 η is above this make up the reshuffled catalogs. If unset, it lies
+        where two Gaussians fitted to log10 η cross.
+    alpha0
+        The probability of background is min(1, α · 10^alpha0). The paper's 0 thins away a quarter
+        of even a Poisson catalog. Of 0, 0.5, 1 and 1.5, the most accurate on simulated catalogs was
+        1.
+    reshuffles
+        The number of reshuffled catalogs.
     """
 
     b: float | None = 0.0

@@ -11,7 +11,16 @@ from quakesift.neighbors.proximity import Proximity, find_links
 
 @dataclass(frozen=True)
 class Settings(Proximity):
-    """`log_eta0` of None is the crossing of two Gaussians fitted to log10 η."""
+    """An event is background if its nearest earlier neighbour lies beyond a threshold of η.
+
+    The proximity is η = Δt · r^df · 10^(−b·m), with Δt in years, r in km, and m the earlier event's
+    magnitude (Zaliapin et al. 2008).
+
+    Parameters
+    ----------
+    log_eta0
+        The threshold of log10 η. If unset, it lies where two Gaussians fitted to log10 η cross.
+    """
 
     log_eta0: float | None = None
 

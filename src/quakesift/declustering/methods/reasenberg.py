@@ -31,11 +31,31 @@ VARIANTS: dict[str, dict[str, float | None]] = {
 
 @dataclass(frozen=True)
 class Settings:
-    """`xmeff`, the magnitude that the catalog is complete from, defaults to its lowest.
+    """Each event links the later ones that lie near it within a look-ahead time (Reasenberg 1985).
 
-    During a cluster that is raised by `xk` times the largest magnitude. The look-ahead time is
-    long enough to see the next event with probability `p`. `rfact` is in crack radii.
-    `variant` follows Reasenberg's own program or ZMAP, and the settings after it belong to those.
+    Parameters
+    ----------
+    tau_min_days, tau_max_days
+        The shortest and the longest look-ahead time.
+    p
+        The look-ahead time is long enough to see the next event with this probability.
+    xmeff
+        The magnitude from which the catalog is complete. If unset, it is the catalog's lowest.
+    xk
+        During a cluster, `xmeff` is raised by this share of the largest magnitude.
+    rfact
+        The radius of an event's own zone, in crack radii. A crack radius is 0.011·10^(0.4·M) km.
+    variant
+        `standard`, `cluster2000x` to follow Reasenberg's own program, or `zmap` to follow classic
+        ZMAP. The settings below belong to those two.
+    horizontal_error_km, depth_error_km
+        The location errors, by which distances are shortened. If unset, they are 0 in
+        `cluster2000x`, and 1.5 and 2 km in `zmap`.
+    max_radius_km
+        In `cluster2000x`, the cap on the zone's radius. If unset, it is 30 km.
+    tau0_days
+        In `cluster2000x`, the look-ahead time outside a cluster and up to its largest event. If
+        unset, it is `tau_min_days`.
     """
 
     tau_min_days: float = 1.0

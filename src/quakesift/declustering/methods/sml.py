@@ -29,7 +29,25 @@ _TUNING_EVENTS = 15_000
 
 @dataclass(frozen=True)
 class Settings(ClassicSettings):
-    """Without `etas_features` the forest sees only what the paper's text describes."""
+    """A random forest is trained on look-alikes of the catalog (Shcherbakov & Kothari 2025).
+
+    Look-alikes are labelled catalogs that are simulated from a classic ETAS fit to it.
+
+    Parameters
+    ----------
+    neighbors
+        The number of nearest neighbours whose proximity η, rescaled time and rescaled distance the
+        forest sees. It is at most 10.
+    etas_features
+        Whether the forest also sees the ETAS background rate and probability. Without them it sees
+        only what the paper's text describes.
+    training_events
+        About how many simulated events the forest is trained on.
+    test_catalogs
+        The number of further look-alikes on which its accuracy is measured.
+    trees
+        The number of trees in the forest.
+    """
 
     neighbors: int = NEIGHBORS
     etas_features: bool = True

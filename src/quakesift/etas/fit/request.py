@@ -23,7 +23,24 @@ _FEWEST_ROUNDS = 8
 
 @dataclass(frozen=True)
 class ClassicSettings:
-    """Catalogs of more than `exact_up_to` events use `sampled_sources` sources for each event."""
+    """The settings of the classic fit, which has eight parameters and a smoothed background map.
+
+    Parameters
+    ----------
+    bandwidth_neighbors
+        In the background map, each event's Gaussian is as wide as the distance to this many other
+        epicentres.
+    min_bandwidth_km
+        The least width of that Gaussian. Lower it for a local array.
+    max_rounds
+        The most times that the map and the parameters are fitted in turn.
+    exact_up_to
+        A catalog of up to this many events is fitted on all pairs of events. A larger one is fitted
+        on a sample of them.
+    sampled_sources
+        How many earlier events that sample keeps for each event. If unset, it is from 128 to about
+        400, by the catalog's size.
+    """
 
     bandwidth_neighbors: int = 10
     min_bandwidth_km: float = 5.0
@@ -51,10 +68,28 @@ class ClassicSettings:
 
 @dataclass(frozen=True)
 class FitSettings(ClassicSettings, FullFormSettings):
-    """The settings of both forms. Those of the form that is not chosen must be left alone.
+    """The settings of an ETAS fit. Those of the form that is not chosen must be left alone.
 
-    The full form runs `rounds` rounds, or else `max_rounds` held between 8 and that. Its tail is
-    not tapered, unless `omori_taper_years` is given, or `fading` asks for the default method's.
+    Parameters
+    ----------
+    form
+        `classic` is the usual model of eight parameters. `full` has the parts of the default
+        method's model, and forecasts better.
+    fading
+        Whether to apply the default method's taper to the tail of Omori's law.
+    omori_taper_years
+        The time after which the aftershocks of the smallest earthquakes fade faster than Omori's
+        law. If it is unset and `fading` is false, the tail stays as it is fitted. That helps a
+        forecast but lowers the background.
+    rounds
+        The number of rounds of expectation maximisation.
+    max_rounds
+        The classic form fits the map and the parameters in turn at most this many times. If you
+        change it, the full form runs this many rounds, but at least 8 and at most `rounds`.
+    sampled_sources
+        How many earlier events are weighed as each event's parent. If unset, the classic form takes
+        128 to about 400, by the catalog's size. The full form takes 96, or fewer in a large
+        catalog.
     """
 
     form: str = "classic"

@@ -9,18 +9,19 @@ from quakesift.errors import require
 class EtasExtensions:
     """The parts that the full form adds to classic ETAS. False forbids one.
 
-    Attributes
+    Parameters
     ----------
-    detection : bool
-        The network's history, with slow changes of the background rate.
-    depth : bool
-        Layers of depth, which hardly trigger each other.
-    productivity : bool
-        A productivity of its own for each earthquake.
-    ruptures : bool
-        A centre, size and direction of its own for each aftershock zone.
-    kernel : bool
-        A table of factors that frees the decay in time and distance.
+    detection
+        Whether the fit may allow for the network's history, and for slow changes of the background
+        rate.
+    depth
+        Whether it may use layers of depth, which hardly trigger each other.
+    productivity
+        Whether each earthquake may have a productivity of its own.
+    ruptures
+        Whether each aftershock zone may have a centre, size and direction of its own.
+    kernel
+        Whether a table of factors may free the decay of aftershocks in time and distance.
     """
 
     detection: bool = True
@@ -43,37 +44,51 @@ class EtasExtensions:
 class FullFormSettings(EtasExtensions):
     """The parts, the Omori taper, the priors and the effort of a fit.
 
-    Attributes
+    Parameters
     ----------
-    omori_taper_years : float or None
-        When the aftershocks of the smallest earthquakes begin to fade faster than Omori's law.
-        Years later, a catalog cannot tell aftershocks from a spot that is always active. None
-        leaves the tail as it is fitted, which helps a forecast but lowers the background.
-    taper_growth : float
-        How much log10 of that time grows with each unit of the source's magnitude.
-    alpha_prior, alpha_prior_sd, p_prior, p_prior_sd, gamma_prior, gamma_prior_sd : float
-        The mean and standard deviation of Gaussian priors on α, p and γ.
-    lowest_p : float
+    omori_taper_years
+        The time after which the aftershocks of the smallest earthquakes fade faster than Omori's
+        law. A catalog cannot settle it, since very late aftershocks look like a spot that is always
+        active. `none` means no taper, which helps a forecast but lowers the background.
+    taper_growth
+        How much log10 of that time grows with each unit of the triggering event's magnitude.
+    alpha_prior, alpha_prior_sd
+        The mean and standard deviation of the Gaussian prior on α, the growth of productivity with
+        magnitude.
+    p_prior, p_prior_sd
+        The same for p, the exponent of Omori's law.
+    gamma_prior, gamma_prior_sd
+        The same for γ, the growth of the aftershock zone with magnitude.
+    lowest_p
         The least p. A slower decay is steady enough to stand in for the background.
-    productivity_prior, rupture_prior, kernel_prior, detection_prior : float
-        How many imagined aftershocks hold to the usual a source's productivity, its ellipse, a
-        cell of the kernel's table, and a period's detection factor.
-    evidence_nats : float
-        By how much a part must raise the log-likelihood to be taken up by half.
-    map_gap : float
-        Events that are closer in time than this share of the catalog may be one cluster, and so
-        do not vouch for each other in the background map.
-    leak_share : float
-        The share of a great sequence that may pass for background, since no kernel is exact. A
-        rise of the background rate that comes with the sequence is discounted by that much.
-    cap_c : bool
-        Whether the kernel is kept prompt and compact once it has begun to imitate the background.
-    burst_filter : bool
+    productivity_prior
+        How firmly an earthquake's productivity is held to the usual, as a number of imagined
+        aftershocks.
+    rupture_prior
+        The same for the shape of its aftershock zone.
+    kernel_prior
+        The same for each factor in the table of the decay in time and distance.
+    detection_prior
+        The same for the share of aftershocks that the network records in a period.
+    evidence_nats
+        By how much a part must raise the natural log-likelihood to be given half its weight.
+    map_gap
+        Events that are closer in time than this share of the catalog's length may be one cluster.
+        They do not support each other in the background map.
+    leak_share
+        The share of a great sequence that may pass for background, since no kernel is exact. A rise
+        of the background rate that comes with the sequence is discounted by that much.
+    cap_c
+        Whether aftershocks are held close in time and distance once their kernel has begun to
+        imitate the background.
+    burst_filter
         Whether the first guess at the background leaves out the largest sequences.
-    rounds : int
-        Rounds of expectation maximisation.
-    sampled_sources : int or None
-        How many earlier events are weighed as each event's parent. None goes by the catalog's size.
+    rounds
+        The number of rounds of expectation maximisation. Above 500,000 events the second is left
+        out.
+    sampled_sources
+        How many earlier events are weighed as each event's parent. If unset, it is 64 up to 3,000
+        events, 32 up to 80,000, 16 up to 500,000, and then 12.
     """
 
     omori_taper_years: float | None = 1.5

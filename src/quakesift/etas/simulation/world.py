@@ -57,27 +57,88 @@ _OPTIONAL = ("rate_per_day", "A")
 
 @dataclass(frozen=True)
 class World:
-    """Each catalog draws one value from every range. Units are days and km.
+    """A world is the set of ranges from which simulated catalogs are drawn.
 
-    `rate_per_day` (background events) overrides `events`, the rough size of the whole catalog.
-    `A` overrides `branching_ratio`, which counts the aftershocks within the catalog's duration
-    and so allows p ≤ 1. `background` is uniform, diffuse, faults, a catalog file to smooth (or
-    sample, the packaged one), or a list of these to choose from. A synthetic map covers a square
-    on the equator, or from 20,000 km up the globe; aftershocks are recorded a further `margin`
-    of its side beyond it.
+    Each value is a number, `[low,high]` for a uniform draw, or `[low,high,log]` for a draw on a
+    logarithmic scale. Each catalog draws one value from every range. The same names are keywords of
+    `quakesift.simulate`.
 
-    The rest imitate real catalogs. `elongation` is the length of aftershock zones over their
-    width. `rate_drift` is the amplitude of a slow change in the log of the background rate.
-    After an event of magnitude m, those below m − 0.75·log10(t / blind_time_days) are lost
-    (Helmstetter et al. 2006, whose value is 1e-6). The steps are rounded to a power of ten.
-
-    A growing network's Mc starts `early_mc_excess` higher and falls in `network_steps` steps,
-    which come `network_lag` of the growth later in the north. `outage_share` of the period goes
-    unrecorded. `historical_events` stand alone in the centuries before. The background rises
-    `rate_rise`-fold, everywhere or in one part. Swarms hold `swarm_share` events for each
-    background one, and a slab with few aftershocks holds `slab_share` of the background.
-    With `felt_share`, the years before the network has grown are a chronicle. It lists that share
-    of the small earthquakes too, but nothing much smaller in the year after a large one nearby.
+    Parameters
+    ----------
+    mc
+        The magnitude of completeness, which is the least that is simulated.
+    b
+        The b-value of the Gutenberg-Richter law.
+    max_magnitude
+        The magnitude at which that law is cut off.
+    duration_days
+        The length of the catalog.
+    events
+        The rough number of events in the whole catalog.
+    rate_per_day
+        The number of background events a day. If set, it overrides `events`.
+    branching_ratio
+        The number of direct aftershocks of the average event. Only those within the catalog's
+        duration count, so `p` may be 1 or less.
+    A
+        The number of direct aftershocks of an event of magnitude `mc`, over all time. If set, it
+        overrides `branching_ratio`, and `p` must be above 1.
+    alpha
+        How fast the number of aftershocks grows with magnitude, as exp(α·(m − mc)).
+    c
+        The time offset of Omori's law, in days.
+    p
+        The exponent of Omori's law.
+    D
+        The size of the aftershock zone of an event of magnitude `mc`, in km.
+    q
+        The exponent of the aftershocks' decay with distance, as (1 + r²/σ)^−q.
+    gamma
+        How fast the aftershock zone grows with magnitude, as σ = D²·exp(γ·(m − mc)).
+    background
+        The map of the background events: `faults`, `diffuse`, `uniform`, a catalog file to smooth,
+        or `sample` for the packaged one. From a list, each catalog chooses one.
+    region_km
+        The side of the square, on the equator, that a synthetic map covers. From 20,000 km up it
+        covers the globe.
+    margin
+        How far beyond the square aftershocks are recorded, as a share of its side.
+    max_events
+        A draw that would have more events than this is drawn again. This is one number, not a
+        range.
+    elongation
+        The length of aftershock zones over their width.
+    rate_drift
+        The amplitude of a slow change in the logarithm of the background rate.
+    rate_rise
+        The factor by which the background rate rises, everywhere or in one part.
+    swarm_share
+        The number of events in swarms for each background event.
+    slab_share
+        The share of the background that lies in a slab below 70 km, with few aftershocks.
+    blind_time_days
+        How long a network is blind after an earthquake. A time t after magnitude m, events below m
+        − 0.75·log10(t / this) are lost. Helmstetter et al. (2006) found 1e-6.
+    location_error_km
+        The usual error of an epicentre along each axis. Some events are located much worse than
+        others.
+    coordinate_step_deg, magnitude_step
+        The steps to which coordinates and magnitudes are rounded. Each is taken to the nearest
+        power of ten, and 0 means no rounding.
+    early_mc_excess
+        How much higher Mc is at the start, before the network has grown.
+    network_steps
+        The number of steps in which Mc then falls.
+    network_lag
+        How much later those steps reach the north, as a share of the time that the network takes to
+        grow.
+    felt_share
+        Above 0, the years before the network has grown are a chronicle. It lists this share of the
+        small earthquakes too, but nothing much smaller in the year after a large one nearby.
+    outage_share
+        The share of the period in which nothing is recorded.
+    historical_events
+        The number of lone large earthquakes in the five centuries before the catalog.
     """
 
     mc: Range = 3.0

@@ -44,9 +44,18 @@ FEATURE_SETS = Table("quakesift.features", _from_plugin, _OURS)
 
 @dataclass(frozen=True)
 class FeatureSet:
-    """A feature set by name, and which of its columns to use; None means its usual ones.
+    """The features, which are the numbers that a model reads about each event.
 
-    `settings` are those of `FeatureSettings`, which only the set `full` takes.
+    Parameters
+    ----------
+    name
+        The feature set: `forest`, `portable`, `full`, `sml`, or that of a plug-in.
+    columns
+        Which of the set's columns to use. If unset, its usual ones are used.
+    settings
+        For the set `full` alone, the settings of its ETAS fit, as in
+        `features.settings.map_gap=0.02`. They are the default method's, without `trees` and the
+        three that end a sequence. The model keeps them in its file.
     """
 
     name: str = "forest"

@@ -25,10 +25,11 @@ _MEDIAN_EXCESS = 0.3  # Of magnitudes above their cut, where b is 1.
 class FeatureSettings(FullFormSettings):
     """The settings that a model on these features is trained with: the fit's, and one more.
 
-    Attributes
+    Parameters
     ----------
-    generic_aftershocks : bool
-        Whether large earthquakes in a sparse record also trigger at the worldwide rate.
+    generic_aftershocks
+        Whether the largest earthquakes of a sparse record also trigger at the worldwide rate. Such
+        a record lacks the small aftershocks that would show their productivity.
     """
 
     generic_aftershocks: bool = True

@@ -21,11 +21,25 @@ _WINDOWS_NAMES = r"(con|prn|aux|nul|com\d|lpt\d)(\..*)?|.*\."
 
 @dataclass(frozen=True)
 class Tracking:
-    """`uri` of None is MLFLOW_TRACKING_URI or else the local store.
+    """Where runs are recorded, and under whose name.
 
-    `optuna_uri` of None is QUAKESIFT_OPTUNA_URI, or else the tracking database, or else a local
-    file. `user` of None is MLFLOW_TRACKING_USERNAME or else the login name. `patience_s` is
-    how long work that has begun waits for a server that has gone away.
+    Parameters
+    ----------
+    uri
+        The address of the MLflow store or server. If unset, it is `MLFLOW_TRACKING_URI`, or else a
+        SQLite file under `experiments/store`.
+    optuna_uri
+        The address of the database that holds tuning studies. If unset, it is
+        `QUAKESIFT_OPTUNA_URI`, or else the tracking database, or else a local file.
+    user
+        Who ran it. If unset, it is `MLFLOW_TRACKING_USERNAME`, or else the login name. It is a
+        label, and proves nothing.
+    run_name
+        The run's name. If unset, it is made from the experiment and the arguments.
+    tags
+        Your own labels for the run, as in `tracking.tags.topic=omori`.
+    patience_s
+        How many seconds work that has begun waits for a server that has gone away.
     """
 
     uri: str | None = None
@@ -43,7 +57,16 @@ class Tracking:
 
 @dataclass(frozen=True)
 class Execution:
-    """`workers` of None is one for each core. `scheduler` is a Dask cluster's address."""
+    """Which processes do the work.
+
+    Parameters
+    ----------
+    workers
+        The number of local processes, which share the cores among them. If unset, there is one for
+        each core.
+    scheduler
+        The address of a Dask cluster to work on instead.
+    """
 
     workers: int | None = None
     scheduler: str | None = None
@@ -54,7 +77,27 @@ class Execution:
 
 @dataclass(frozen=True, kw_only=True)
 class RunConfig:
-    """`name` is the MLflow experiment, and with `publish` the results go to experiments/<name>."""
+    """The keys that every experiment takes.
+
+    Parameters
+    ----------
+    name
+        The MLflow experiment that the run belongs to. It is the name after `experiment=` unless you
+        give another.
+    seed
+        It decides every random choice. Training, validation and test catalogs are drawn from
+        separate streams.
+    publish
+        Whether to copy the run's small results to `experiments/<name>/`, to be committed.
+    tracking
+        Where the run is recorded.
+    execution
+        Which processes do the work.
+    workflow
+        The module of `quakesift.workflows` that runs. The experiment's file sets it.
+    format_version
+        The version of a stored configuration's format. Leave it as it is.
+    """
 
     workflow: str
     name: str

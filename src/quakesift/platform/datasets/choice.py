@@ -14,12 +14,39 @@ SPLITS = ("train", "validation", "test")
 
 @dataclass(frozen=True)
 class Catalogs:
-    """Training takes at most `events_per_catalog` from each catalog, simulated or read.
+    """The labelled catalogs of an experiment, which are simulated or read from your files.
 
-    The true posterior visits all pairs. Training catalogs need it only as a target, and the
-    others only for the ceiling.
-    `label` is the files' column that is true for background, and `reading` has options of
-    `read_catalog`.
+    Files take the place of the simulated catalogs whose number is `null` or not given. Give a
+    number as well to mix both.
+
+    Parameters
+    ----------
+    train
+        The number of simulated catalogs to train on.
+    validation
+        The number to choose among models by. `null` gives 5, or none if there are training or
+        validation files.
+    test
+        The number on which the model is scored.
+    events_per_catalog
+        The most events that training takes from each catalog, whether simulated or read. `null`
+        takes all.
+    train_posterior
+        Whether to compute each training event's true probability of being background. Only models
+        that correct an ETAS fit learn from it, and its cost grows with the square of the catalog's
+        size.
+    test_posterior
+        The same for validation and test catalogs. Without it they have no ceiling, which is the
+        accuracy that the true probabilities reach.
+    train_files, validation_files, test_files
+        Your own labelled catalogs, in any format. Give a file, a pattern, a folder or a list of
+        these. Each file is one catalog, and stays within one fold.
+    label
+        The files' column that is true for background events. It may hold true or false, 1 or 0, yes
+        or no, or background or triggered. `'not COLUMN'` takes a column that marks triggered
+        events.
+    reading
+        How to read the files, as in `catalogs.reading.time_unit=days`.
     """
 
     train: int = 10

@@ -21,7 +21,15 @@ _READING_OPTIONS = list(inspect.signature(read_catalog).parameters)[1:]
 
 @dataclass(frozen=True, kw_only=True)
 class ReadingConfig(RunConfig):
-    """`reading` holds options of `read_catalog`, and `selection` says which events to keep."""
+    """The keys of an experiment that reads a real catalog.
+
+    Parameters
+    ----------
+    reading
+        How to read the catalog's file, as in `reading.timezone=Asia/Tokyo`.
+    selection
+        Which of its events to keep.
+    """
 
     reading: dict[str, Any] = field(default_factory=dict)
     selection: Selection = field(default_factory=Selection)

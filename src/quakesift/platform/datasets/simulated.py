@@ -34,7 +34,17 @@ from quakesift.platform.versioning.provenance import (
 
 @dataclass(frozen=True, kw_only=True)
 class SimulatedConfig(RunConfig):
-    """`register` is the model's name in the registry; with None it stays with the run."""
+    """The keys of an experiment that trains on simulated catalogs.
+
+    Parameters
+    ----------
+    etas
+        The world, which is the set of ranges that the simulated catalogs are drawn from.
+    catalogs
+        How many catalogs to simulate, and which labelled files to read.
+    register
+        The name under which the model is registered. With `null` it stays with its run.
+    """
 
     etas: World
     catalogs: Catalogs = field(default_factory=Catalogs)

@@ -35,7 +35,17 @@ _MEANINGS = {
 
 @dataclass(frozen=True, kw_only=True)
 class CheckingConfig(ReadingConfig):
-    """`changes` decluster a changed copy, for catalogs of up to `change_up_to` events."""
+    """The keys of an experiment that makes the checks that need no labels.
+
+    Parameters
+    ----------
+    changes
+        The checks that decluster a changed copy of the catalog. `early` adds two much earlier
+        events, `slab` plants deep independent ones, `deep` removes the crust's events, `depth`
+        removes the depths, and `removal` leaves out one event. `[]` skips them all.
+    change_up_to
+        Those checks are skipped for a catalog of more events than this.
+    """
 
     changes: list[str] = field(default_factory=lambda: list(checks.CHANGES))
     change_up_to: int = 150_000

@@ -29,9 +29,16 @@ _TARGET = ["time", "magnitude", "sequence"]
 
 @dataclass(frozen=True)
 class MapTest:
-    """A map learns from the years before `split`, and is scored from `from_magnitude` up.
+    """The test of a map that is made from a catalog's early years and scored on the later ones.
 
-    None leaves either to `evaluation.maps.make_trial`.
+    Parameters
+    ----------
+    split
+        The year or date at which the later years begin. If unset, about 70% of the larger
+        earthquakes come before it.
+    from_magnitude
+        The least magnitude that is scored. If unset, about the 1,000 largest later earthquakes are,
+        and at most a quarter of them.
     """
 
     split: str | None = None

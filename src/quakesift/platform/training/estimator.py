@@ -36,10 +36,19 @@ _LOG_ODDS = "log_odds"
 
 @dataclass(frozen=True)
 class ModelConfig:
-    """The `model` group: an estimator's `name`, and beside it that estimator's own settings.
+    """The estimator to train.
 
-    The name "sklearn" stands for the classifier whose class is the setting `_target_`, and
-    "packaged" for more trees on top of the default method's model.
+    Its own settings stand directly beside its name, as in `model.max_depth=4`. With `sklearn`,
+    `_target_` is the classifier's class, and every other key is a setting of that class.
+    `_scale_=true` standardises the features first, which an RBF SVC or a neural network needs.
+
+    Parameters
+    ----------
+    name
+        The estimator. `sklearn` stands for any scikit-learn classifier, and `packaged` for more
+        trees on top of the default method's model.
+    settings
+        The estimator's own settings.
     """
 
     name: str

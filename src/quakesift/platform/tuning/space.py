@@ -33,7 +33,21 @@ def lists_as_choices() -> Iterator[None]:
 
 @dataclass(frozen=True)
 class Dimension:
-    """One setting's `choices`, or its `low` and `high`; two whole numbers give whole numbers."""
+    """The values that a study may try for one setting.
+
+    Give a range or a list of choices, as in `'search.max_depth={low:2,high:8}'`. A setting that is
+    searched overrides the same one under `model`, and `'~search.max_depth'` takes it out of the
+    search.
+
+    Parameters
+    ----------
+    low, high
+        The ends of the range. If both are whole numbers, only whole numbers are tried.
+    log
+        Whether the range is searched on a logarithmic scale.
+    choices
+        The values to choose from, in place of a range.
+    """
 
     low: Any = None
     high: Any = None
@@ -66,11 +80,33 @@ class Dimension:
 
 @dataclass(frozen=True)
 class Tuning:
-    """`trials` is the whole study's budget. `grouped` keeps each catalog within one fold.
+    """A study, which chooses an estimator's settings by cross-validation.
 
-    Up to `parallel` trials run at once. Each is proposed and pruned from the results that lie at
-    least that many before it, so the outcome depends on neither timing nor the number of workers.
-    `metric` may be one of scikit-learn's scorers. `sampler` is a name, or `_target_` and settings.
+    Parameters
+    ----------
+    trials
+        The number of trials in the whole study, pruned ones included. With 0 nothing is tuned.
+    folds
+        The number of folds. They are stratified, and any scaling is fitted inside each.
+    grouped
+        Whether each catalog stays within one fold. `false` is the plain k-fold of Aden-Antoniów et
+        al. (2022), which puts one sequence on both sides.
+    metric
+        What the study optimises: `accuracy`, `brier`, or one of scikit-learn's scorers, such as
+        `roc_auc` or `neg_log_loss`. Background is the positive class.
+    prune
+        Whether a trial stops after a fold if its mean so far is worse than the median of the trials
+        that ran to the end. Pruning begins once there are three of those.
+    parallel
+        The most trials that run at once. Each is proposed and pruned from the results at least this
+        many trials before it, so the outcome depends on neither timing nor the number of workers.
+    max_events
+        The size of a random sample of the training events to tune on. `null` takes all, as `gmm`
+        and `kmeans` always do.
+    sampler
+        Optuna's `tpe`, `random`, `grid`, `qmc`, `nsgaii`, `cmaes` (which needs cmaes) or `gp`
+        (which needs torch). Any sampler can be given with its settings, as in
+        `{_target_:optuna.samplers.TPESampler,n_startup_trials:5}`.
     """
 
     trials: int = 0
