@@ -1,4 +1,4 @@
-"""The modelling choices of the full form of ETAS. docs/mathematics.md has their equations."""
+"""The modelling choices of the full form of ETAS. docs/methods/default.md has their equations."""
 
 from dataclasses import dataclass, fields
 
