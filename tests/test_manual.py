@@ -114,7 +114,7 @@ def build_site(tmp_path):
 
 @pytest.mark.slow
 def test_the_site_holds_its_outputs_and_linked_files_and_needs_no_other_host(build_site, tmp_path):
-    done = build_site("$x^2$ is in the [results](../results/).", "!quakesift --version")
+    done = build_site("$x^2$ is in the [results](../results/).", "!quakesift \\\n    --version")
     assert done.returncode == 0, done.stderr
     site = tmp_path / "site"
     index = (site / "index.html").read_text(encoding="utf-8")

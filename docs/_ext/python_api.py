@@ -38,6 +38,10 @@ SECTIONS = {
     "Forecasts": ["forecast", "Outlook", "SequenceForecast", "RegionalForecast"],
     "Estimators": ["estimators", *(f"estimators.{name}" for name in quakesift.estimators.__all__)],
     "Figures of a declustering": [f"report.figures.{name}" for name in figures.__all__],
+    "Figures of rates": [
+        "report.plots.hazard.plot_recurrence",
+        "report.plots.hazard.plot_rate_map",
+    ],
     "Figures of a forecast": [
         "report.plots.counts.plot_expected",
         "report.plots.counts.plot_counts",

@@ -156,6 +156,12 @@ def forecast(
         unit of the mainshock, and of a larger one. `horizons` has P(A), the first of those over
         the whole sequence. A NESTORE model, such as "california", gives only `horizons`.
 
+    Notes
+    -----
+    Plain MLflow loads a registered model too. Its ``predict(catalog, params={"mainshock": ...})``
+    returns the horizons. The other parameters are `as_of`, `mc` and `table`, which may be
+    "outlook", "counts" or "grid". All are given as text.
+
     References
     ----------
     Reasenberg & Jones (1989); Page et al. (2016); Gentili & Di Giovambattista (2022).

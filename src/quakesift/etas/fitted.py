@@ -45,11 +45,12 @@ FORMAT_VERSION = 2
 class EtasFit:
     """A fitted ETAS model, which can forecast, simulate and be saved.
 
+    `mu` scales a background map that is normalised to the catalog's own rate, so it is near 1.
+
     Attributes
     ----------
     parameters : dict
-        `mu`, `A`, `alpha`, `c` (days), `p`, `D` (km), `q` and `gamma`. `mu` scales a background
-        map that is normalised to the catalog's own rate, so it is near 1.
+        `mu`, `A`, `alpha`, `c` (days), `p`, `D` (km), `q` and `gamma`.
     standard_errors : dict
         Those of the parameters, which take the background map as given. The full form has none.
     log_likelihood : float
@@ -97,7 +98,10 @@ class EtasFit:
 
     @property
     def parameters(self) -> dict[str, float]:
-        """The full form allows p below 1, so its A counts aftershocks within the period."""
+        """`mu`, `A`, `alpha`, `c` (days), `p`, `D` (km), `q` and `gamma`.
+
+        The full form allows p below 1, so its A counts aftershocks within the period.
+        """
         model = self.triggering
         values = {"mu": self.mu} | {name: getattr(model, name) for name in NAMES[1:]}
         if self.full is not None:
