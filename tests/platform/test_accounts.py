@@ -1,4 +1,4 @@
-"""The recipe of docs/reference/servers.md for a server with accounts, and an outage of that server."""
+"""The manual's recipe for a server with accounts, and an outage of that server."""
 
 import os
 import re
