@@ -11,6 +11,7 @@ import quakesift
 from quakesift import InputError, QuakesiftWarning
 from quakesift.catalog.region import Region
 from quakesift.hazard.grid import Grid
+from quakesift.report.plots.hazard import plot_rate_map, plot_recurrence
 
 pytestmark = pytest.mark.filterwarnings("ignore::quakesift.QuakesiftWarning")
 WINDOWS = "--method", "gardner-knopoff"
@@ -174,6 +175,14 @@ def test_a_few_deep_events_leave_a_source_model_with_one_tectonic_region(with_sl
     quakesift.rates(catalog, "reasenberg", count="all", cell_size=1).write(tmp_path / "a.xml")
     groups = ET.parse(tmp_path / "a.xml").findall(".//n:sourceGroup", NRML)
     assert [each.get("tectonicRegion") for each in groups] == ["Active Shallow Crust"] * 2
+
+
+def test_the_figures_draw_the_fitted_law_and_the_map_without_given_axes(catalog_file):
+    found = quakesift.rates(catalog_file, "gardner-knopoff", cell_size=1)
+    magnitude, rate = plot_recurrence(found).lines[0].get_xydata().T
+    assert rate[np.isclose(magnitude, 5)] == pytest.approx([found.annual_rate])
+    densest = (1e4 * found.grid["annual_rate"] / found.cells.area_km2).max()
+    assert plot_rate_map(found).images[0].get_array().max() == pytest.approx(densest)
 
 
 @pytest.mark.slow

@@ -109,7 +109,7 @@ def _history_warnings(completeness: Completeness, p_background: Floats) -> list[
         if high > _RISE * (low + 2 * np.sqrt(low + 1)):
             found.append(
                 f"The background rate changes {high / max(low, 1):.0f}-fold over the complete "
-                "years, although the magnitudes stay alike. Induced seismicity or volcanic unrest "
-                "can do that. The change stays in the background, so no single rate describes it."
+                "years, although the magnitudes stay alike, as with induced seismicity or volcanic "
+                "unrest. The change stays in the background, so no single rate describes it."
             )
     return found

@@ -155,7 +155,7 @@ def _maps(rates: Rates) -> list[Block]:
     return [
         Chart(
             titles[layer.name] if rates.deep_share else "The yearly rate",
-            partial(hazard.plot_rate_map, rates, layer),
+            partial(hazard.plot_rate_map, rates, layer=layer),
             f"{number(layer.rates.sum())} a year in {len(rates.cells):,} cells of "
             f"{rates.cells.height_degrees:g}°. {_KERNELS[rates.smoothing.kernel]}",
             hazard.map_size(rates),

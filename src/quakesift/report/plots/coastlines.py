@@ -70,14 +70,16 @@ class Extent(NamedTuple):
         )
 
 
-def draw_basemap(ax: Axes, extent: Extent) -> None:
+def draw_basemap(ax: Axes, extent: Extent, *, over_colour: bool = False) -> None:
+    """`over_colour` draws a shore that still shows on a filled map."""
     shores, borders = outlines(extent)
+    colour, width = ("black", 0.7) if over_colour else ("#606060", 0.4)
     # add_artist, unlike add_patch, does not walk every vertex to update the data limits.
     for patch in (
         PathPatch(shores, facecolor="white", linewidth=0, zorder=0.5),
         PathPatch(borders, fill=False, edgecolor="#b0b0b0", linewidth=0.45, zorder=0.6),
         # Above the events, which would bury the shore where they are dense.
-        PathPatch(shores, fill=False, edgecolor="#606060", linewidth=0.4, zorder=2.5),
+        PathPatch(shores, fill=False, edgecolor=colour, linewidth=width, zorder=2.5),
     ):
         patch.set_in_layout(False)
         ax.add_artist(patch)

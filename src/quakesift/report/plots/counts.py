@@ -26,7 +26,7 @@ def plot_expected(forecast: Outlook | RegionalForecast, ax: Axes | None = None) 
         return say_empty(ax, "No forecast was made")
     west, east, south, north = cells.bounds
     extent = Extent.around(np.linspace(south, north, 50), np.linspace(west, east, 50))
-    draw_basemap(ax, extent)
+    draw_basemap(ax, extent, over_colour=True)
     image = np.ma.masked_invalid(cells.raster(np.where(expected > 0, expected, np.nan)))
     least = max(np.quantile(expected[expected > 0], 0.05), expected.max() / 10**_DECADES)
     norm = LogNorm(min(least, expected.max() / 10), expected.max())
@@ -41,7 +41,7 @@ def plot_expected(forecast: Outlook | RegionalForecast, ax: Axes | None = None) 
             }
             shown = ax.imshow(image, extent=box, origin="lower", aspect=extent.stretch, **style)
     ax.set(xlim=extent[:2], ylim=extent[2:])
-    label = f"M ≥ {forecast.from_magnitude:g} a cell in the next {period_name(forecast.days)}"
+    label = f"Expected M ≥ {forecast.from_magnitude:g} per cell, next {period_name(forecast.days)}"
     ax.figure.colorbar(shown, ax=ax, label=label, shrink=0.85)
     if isinstance(forecast, Outlook):
         events = forecast.cluster.events
@@ -60,7 +60,7 @@ def plot_expected(forecast: Outlook | RegionalForecast, ax: Axes | None = None) 
 def _mark(ax: Axes, extent: Extent, events: Events, label: str) -> None:
     if len(events := events.take(np.argsort(-events.magnitude, kind="stable")[:_MOST_MARKS])):
         x, y = extent.x(events.longitude), events.latitude
-        ax.plot(x, y, "o", color=INK, mfc="none", mew=0.5, ms=3.5, zorder=3, label=label)
+        ax.plot(x, y, "o", color=INK, mfc="white", mew=0.5, ms=3.5, zorder=3, label=label)
 
 
 def plot_counts(counts: pd.DataFrame, ax: Axes | None = None) -> Axes:

@@ -14,7 +14,18 @@ from quakesift.hazard.rates import Layer, Rates
 from quakesift.numerics.arrays import Floats
 from quakesift.report.plots.coastlines import Extent, draw_basemap
 from quakesift.report.plots.marks import dots, legend_above, say_outside
-from quakesift.report.style import BLUE, GREY, HALF, INK, PALETTE, VERMILION, WIDE, Size, literal
+from quakesift.report.style import (
+    BLUE,
+    GREY,
+    HALF,
+    INK,
+    PALETTE,
+    VERMILION,
+    WIDE,
+    Size,
+    axes,
+    literal,
+)
 
 _DECADES = 4
 
@@ -27,19 +38,34 @@ def _magnitudes(rates: Rates) -> Floats:
 
 def _rate_axes(ax: Axes) -> None:
     ax.set(yscale="log", xlabel="Magnitude", ylabel="Events a year of M or more")
+    ax.yaxis.set_major_formatter("{x:g}")
     legend_above(ax)
 
 
-def plot_recurrence(rates: Rates, ax: Axes) -> None:
-    table = rates.table(_magnitudes(rates))
+def plot_recurrence(rates: Rates, ax: Axes | None = None) -> Axes:
+    """The fitted Gutenberg-Richter law with its 90% band, and the rates that were counted.
+
+    Parameters
+    ----------
+    rates : Rates
+        What `quakesift.rates` returned.
+    ax : matplotlib.axes.Axes, optional
+        Where to draw. By default, in a new figure.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+    """
+    ax, table = axes(ax), rates.table(_magnitudes(rates))
     x, counted = table["magnitude"], table["counted"].where(table["events"] > 0)
     fitted = at_least(x.to_numpy(), rates.law.lowest)
     ax.fill_between(x, table["low"], table["high"], color=BLUE, alpha=0.25, lw=0, label="90% band")
-    ax.plot(x, table["annual_rate"], color=BLUE, lw=1.2, label=f"Law, b = {rates.b:.2f}")
+    ax.plot(x, table["annual_rate"], color=BLUE, lw=1.2, label=f"Fitted, b = {rates.b:.2f}")
     ax.plot(x[fitted], counted[fitted], "o", color=INK, ms=3, label="Counted")
     if counted[~fitted].notna().any():
         ax.plot(x[~fitted], counted[~fitted], "o", color=GREY, mfc="none", ms=3, label="Not fitted")
     _rate_axes(ax)
+    return ax
 
 
 def plot_methods(rates: Rates, laws: Mapping[str, Recurrence], ax: Axes) -> None:
@@ -87,19 +113,36 @@ def map_size(rates: Rates) -> Size:
     return width, round(float(np.clip((width - 1.8) / shape, 1.5, 6.0)) + 0.7, 1)
 
 
-def plot_rate_map(rates: Rates, layer: Layer, ax: Axes) -> None:
+def plot_rate_map(rates: Rates, ax: Axes | None = None, *, layer: Layer | None = None) -> Axes:
+    """The yearly rate in each cell, for every 10,000 km².
+
+    Parameters
+    ----------
+    rates : Rates
+        What `quakesift.rates` returned.
+    ax : matplotlib.axes.Axes, optional
+        Where to draw. By default, in a new figure.
+    layer : Layer, optional
+        One of `rates.layers`. By default it is the first, which leaves out a deep layer.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+    """
+    ax, layer = axes(ax), layer or rates.layers[0]
     density = rates.cells.raster(1e4 * layer.rates / rates.cells.area_km2)
     highest = float(np.nanquantile(density[density > 0], 0.999))
     scale = LogNorm(highest / 10**_DECADES, highest, clip=True)
-    draw_basemap(ax, _extent(rates))
+    draw_basemap(ax, _extent(rates), over_colour=True)
     image = ax.imshow(
         np.maximum(density, scale.vmin or 0.0),
-        cmap="magma_r",
+        cmap="YlOrRd",
         norm=scale,
         origin="lower",
         extent=rates.cells.bounds,
         aspect=_extent(rates).stretch,
         zorder=1,
     )
-    label = f"M ≥ {rates.from_magnitude:g} a year in 10,000 km²"
+    label = f"Events of M ≥ {rates.from_magnitude:g} a year in 10,000 km²"
     ax.figure.colorbar(image, ax=ax, label=label, extend="both", shrink=0.8)
+    return ax
