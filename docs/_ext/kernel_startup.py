@@ -4,6 +4,7 @@ The command writes to a pipe and not to a terminal, which keeps progress bars ou
 """
 
 import subprocess
+from pathlib import Path
 
 from IPython import get_ipython
 
@@ -17,7 +18,8 @@ def _run_or_raise(command: str) -> None:
         stderr=subprocess.STDOUT,
         encoding="utf-8",
     )
-    print(done.stdout, end="")
+    # The temporary folder's name means nothing to a reader.
+    print(done.stdout.replace(f"{Path.cwd()}/", ""), end="")
     if done.returncode:
         raise RuntimeError(f"`{command}` ended with status {done.returncode}:\n{done.stdout}")
 
