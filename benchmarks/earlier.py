@@ -1,5 +1,6 @@
 """The whole `decluster` command beside an earlier commit: earlier.py COMMIT [LARGE_CATALOG]."""
 
+import os
 import subprocess
 import sys
 import tarfile
@@ -7,6 +8,8 @@ import tempfile
 from pathlib import Path
 
 from harness import header, process, row, socal
+
+from quakesift import sample_path
 
 
 def main(commit: str, large: list[str], folder: Path) -> None:
@@ -17,18 +20,22 @@ def main(commit: str, large: list[str], folder: Path) -> None:
         source.extractall(folder, filter="data")
     command = "-m", "quakesift", "decluster", "-o", folder / "out.csv"
     sources = folder / "src", root / "src"
-    for each in sources:  # Compiles the kernels.
-        process(*command, socal(), source=each)
     header("Catalog", f"Seconds at {commit}", "Its GB", "Seconds now", "GB", "Times faster")
-    cases = [((socal(), "--mc", 2), 5), *(((Path(path),), 1) for path in large)]
-    for arguments, repeats in cases:
-        # In turns, so that both meet the same state of the machine.
-        turns = [
-            [process(*command, *arguments, source=each)[:2] for each in sources]
-            for _ in range(repeats)
-        ]
+
+    def compare(label: str, arguments: tuple, repeats: int, is_first: bool = False) -> None:
+        turns = []
+        for number in range(repeats):  # In turns, so that both meet the same state of the machine.
+            if is_first:  # numba's cache is then empty, and later cases go on with it.
+                os.environ["NUMBA_CACHE_DIR"] = str(folder / f"kernels-{number}")
+            turns.append([process(*command, *arguments, source=each)[:2] for each in sources])
         earlier, now = map(min, zip(*turns, strict=True))
-        row(arguments[0].name, *earlier, *now, earlier[0] / now[0])
+        row(label, *earlier, *now, earlier[0] / now[0])
+
+    compare("The sample, first run", (sample_path(),), 2, is_first=True)
+    compare("The sample, again", (sample_path(),), 3)
+    compare(socal().name, (socal(), "--mc", 2), 5)
+    for path in map(Path, large):
+        compare(path.name, (path,), 1)
 
 
 if __name__ == "__main__":

@@ -16,6 +16,7 @@ def beside_peers() -> None:
     header(
         "Method, events",
         "Seconds",
+        "With completeness=False",
         "Peer",
         "Peer's seconds",
         "Times faster",
@@ -28,22 +29,24 @@ def beside_peers() -> None:
     ):
         peer(catalog.head(200))
         ours, result = timed(partial(decluster, catalog, method), 5)
-        theirs, flags = timed(partial(peer, catalog))
+        alone = timed(partial(decluster, catalog, method, completeness=False), 5)[0]
+        theirs, flags = timed(partial(peer, catalog), 5 if name == "bruces" else 1)
         kept = result["is_mainshock"].fillna(False).to_numpy(bool)
         counts = f"{kept.sum():,} and {flags.sum():,}"
         row(
             method,
             ours,
+            alone,
             name,
             theirs,
-            round(theirs / ours),
+            f"{theirs / ours:.3g} and {theirs / alone:.3g}",
             counts,
             f"{(kept == flags).mean():.3%}",
         )
     row(
         "nn-thinning, 100 reshuffles",
         timed(lambda: decluster(whole, "nn-thinning"))[0],
-        *[""] * 5,
+        *[""] * 6,
     )
 
 

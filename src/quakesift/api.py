@@ -50,9 +50,11 @@ def decluster(
         A random draw keeps the rate right.
     seed : int
         Seeds every random draw.
-    completeness : str, path or rows, optional
+    completeness : str, path, rows or False, optional
         Replaces the estimated completeness. Give rows of year and Mc, such as
         ``{1981: 4.0, 1990: 3.5}``, a file of them, or the name of a column with each event's Mc.
+        False leaves `mc_local` empty, and skips the completeness table and the check against other
+        methods. The labels are the same, and a window method is several times faster.
     trust : iterable of str
         Types that a scikit-learn model may hold beyond the usual ones. A trusted type's code
         runs on loading, so name only what you know.

@@ -38,3 +38,11 @@ def test_it_names_the_other_way_to_label(catalog, select, other):
 def test_it_fits_a_narrow_terminal(catalog):
     lines = "\n".join(summary_lines(quakesift.decluster(catalog, "nn-thinning"))).splitlines()
     assert max(map(len, lines)) <= 80
+
+
+@pytest.mark.parametrize("method", ["gardner-knopoff", "reasenberg"])
+def test_without_completeness_the_labels_and_a_later_summary_stay(catalog, method):
+    whole, bare = (quakesift.decluster(catalog, method, completeness=c) for c in (None, False))
+    pd.testing.assert_frame_equal(whole.drop(columns="mc_local"), bare.drop(columns="mc_local"))
+    assert bare["mc_local"].isna().all() and bare.attrs["declustering"]["completeness"] is None
+    assert rows(bare) == {name: text for name, text in rows(whole).items() if name != "Check"}

@@ -18,6 +18,7 @@ from quakesift.errors import InputError, require
 from quakesift.etas.fit.residuals import uniformity_p_value
 from quakesift.neighbors.proximity import Links, Proximity, find_links
 from quakesift.numerics.arrays import Bools, Floats
+from quakesift.numerics.jit import in_threads
 from quakesift.numerics.significance import chi_squared_tail
 
 _SPANS = 10
@@ -201,12 +202,14 @@ def poisson_by_set(part: CompletePart, sets: dict[str, Bools]) -> dict[str, Pois
 
 
 def b_by_set(events: Events, part: CompletePart, sets: dict[str, Bools]) -> dict[str, BValue]:
-    found = {}
-    for name in ("all", "background", "mainshocks"):
+    def b_of(name: str) -> BValue | None:
         with suppress(InputError):
             law = fit_recurrence(events.take(sets[name]), part.coverage)
-            found[name] = BValue(law.b, law.b_error)
-    return found
+            return BValue(law.b, law.b_error)
+        return None
+
+    names = "all", "background", "mainshocks"
+    return {name: b for name, b in zip(names, in_threads(b_of, names), strict=True) if b}
 
 
 def poisson_tests(days: Floats) -> PoissonTests:

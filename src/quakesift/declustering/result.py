@@ -6,18 +6,17 @@ import numpy as np
 import pandas as pd
 
 from quakesift.catalog.draws import EventDraws
-from quakesift.completeness.estimate import Completeness
 from quakesift.completeness.usable import Usable
 from quakesift.declustering.outcome import Outcome
 from quakesift.declustering.sequences import new_sequences
 from quakesift.neighbors.families import largest_of_each, roots
-from quakesift.numerics.arrays import Bools, Ints
+from quakesift.numerics.arrays import Bools, Floats, Ints
 
 COLUMNS = ("status", "p_background", "is_background", "cluster_id", "parent", "is_mainshock")
 
 
 def result_table(
-    usable: Usable, completeness: Completeness, outcome: Outcome, select: str, seed: int
+    usable: Usable, local_mc: Floats | None, outcome: Outcome, select: str, seed: int
 ) -> pd.DataFrame:
     events, p_background = usable.events, outcome.p_background
     if outcome.parent is not None:
@@ -54,7 +53,7 @@ def result_table(
         "cluster_id": by_row(cluster),
         "parent": by_row(events.row[parent], parent >= 0),
         "is_mainshock": by_row(largest_of_each(cluster, events.magnitude)),
-        "mc_local": by_row(completeness.local_mc),
+        "mc_local": by_row(np.full(len(events), np.nan) if local_mc is None else local_mc),
         **{name: by_row(values) for name, values in outcome.columns.items()},
     }
     return add_columns(usable.catalog, columns)

@@ -37,8 +37,8 @@ def run_method(
 ) -> pd.DataFrame:
     """The result table, with its summary as JSON values in `attrs["declustering"]`.
 
-    `mc` of None is the method's own default. `completeness` is as in `given_mc`. A model starts
-    from the settings that it was trained with.
+    `mc` of None is the method's own default. `completeness` is as in `given_mc`, or False to leave
+    it and the checks out of the result. A model starts from the settings that it was trained with.
     """
     require(model is None or method in (None, "learned"), "Give a method or a model, not both.")
     name = DEFAULT_METHOD if method is None else method
@@ -53,16 +53,18 @@ def run_method(
     if mc is None:
         mc = entry.mc if model is None else model.features.mc
     usable = usable_events(catalog, mc)
-    found = Completeness(usable.events, given_mc(usable.events, usable.catalog, completeness))
+    is_surveyed, given = completeness is not False, None if completeness is False else completeness
+    found = Completeness(usable.events, given_mc(usable.events, usable.catalog, given))
     if model is None:
         outcome = entry.run(usable.events, found, chosen, seed)
     else:
         outcome = learned.apply_model(found, model, chosen, seed)
-    result = result_table(usable, found, outcome, select, seed)
+    result = result_table(usable, found.local_mc if is_surveyed else None, outcome, select, seed)
     background = int(result["is_background"].sum())
-    others = second_opinions(found, name)
+    others = second_opinions(found, name) if is_surveyed else {}
     checks = [{"method": other, "background": count} for other, count in others.items()]
     warnings = [*disagreement(background, others), *outcome.warnings]
+    summary = describe(found, given_table(usable.catalog, given)) if is_surveyed else None
     for message in warnings:
         warn(message)
     result.attrs["declustering"] = {
@@ -76,7 +78,7 @@ def run_method(
         "background": background,
         "expected_background": float(result["p_background"].sum()),
         "details": outcome.details,
-        "completeness": describe(found, given_table(usable.catalog, completeness)),
+        "completeness": summary,
         "second_opinion": checks[0] if checks else None,
         "checks": checks,
         "warnings": warnings,

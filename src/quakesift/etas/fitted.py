@@ -1,22 +1,20 @@
-"""A fitted ETAS model, and its JSON file."""
+"""A fitted ETAS model."""
 
-import json
 import math
 import os
 from dataclasses import dataclass, replace
 from functools import cached_property
-from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
 
-from quakesift.catalog.events import MICROSECONDS_PER_DAY, Events, format_time, unformat_time
+from quakesift.catalog.events import MICROSECONDS_PER_DAY, Events
 from quakesift.catalog.geometry import to_latlon, to_xyz
 from quakesift.catalog.magnitudes import at_least
-from quakesift.catalog.region import Region
 from quakesift.completeness.usable import usable_events
-from quakesift.errors import InputError, require
+from quakesift.errors import require
+from quakesift.etas import fit_file
 from quakesift.etas.fit.likelihood import NAMES
 from quakesift.etas.fit.residuals import uniformity_p_value
 from quakesift.etas.model.background import BackgroundMap, area_km2, box_area_km2
@@ -24,7 +22,6 @@ from quakesift.etas.model.boundary import Boundary
 from quakesift.etas.model.corrections import KernelCorrections
 from quakesift.etas.model.full_form import FullForm
 from quakesift.etas.model.intensity import Intensity, triggered
-from quakesift.etas.model.smoothing import Gaussians
 from quakesift.etas.model.triggering import GutenbergRichter, Triggering
 from quakesift.etas.simulation.branching import Branching
 from quakesift.etas.simulation.corrected import FullBranching, branching_ratio
@@ -35,10 +32,6 @@ from quakesift.numerics.arrays import Floats, Ints
 
 if TYPE_CHECKING:
     from quakesift.forecasting.regional.result import RegionalForecast
-
-FORMAT = "quakesift-etas-fit"
-# The classic form is version 1, which every release reads. Version 2 adds `full`.
-FORMAT_VERSION = 2
 
 
 @dataclass(frozen=True, eq=False)
@@ -378,48 +371,7 @@ class EtasFit:
 
     def to_json(self) -> str:
         """One key a line, with the long lists last."""
-        latitude, longitude = to_latlon(self.background.kernels.xyz)
-        document = {
-            "format": FORMAT,
-            "format_version": 1 if self.full is None else FORMAT_VERSION,
-            "parameters": self.parameters,
-            "standard_errors": {name: _finite(v) for name, v in self.standard_errors.items()},
-            "log_likelihood": self.log_likelihood,
-            "converged": self.converged,
-            "n_target": self.n_target,
-            "expected_background": self.expected_background,
-            "branching_ratio": self.branching_ratio,
-            "branching_ratio_in_period": self.branching_ratio_in_period,
-            "residual_p_value": _finite(self.residual_p_value),
-            "on_bound": self.on_bound,
-            "approximation_error": _finite(self.approximation_error),
-            "warnings": self.warnings,
-            "m0": self.triggering.m0,
-            "magnitudes": vars(self.magnitudes),
-            "start": format_time(self.start_us, "us"),
-            "end": format_time(self.end_us, "us"),
-            "settings": self.settings,
-            "region": self.background.region.vertices,
-            "transformed_times": self.transformed_times.round(6).tolist(),
-            "rows": self.p_background.index.tolist(),
-            "p_background": self.p_background.round(8).tolist(),
-            "background": {
-                "latitude": latitude.round(7).tolist(),
-                "longitude": longitude.round(7).tolist(),
-                "width_km": self.background.kernels.width_km.tolist(),
-                "per_day": self.background.per_day.tolist(),
-            },
-        }
-        if self.cautions:
-            document["cautions"] = self.cautions
-        if self.full is not None:
-            document["full"] = self.full.to_document() | {
-                "K": self.triggering.K,
-                "uniform_per_day": self.background.uniform_per_day,
-                "across": np.asarray(self.background.kernels.across).round(7).tolist(),
-            }
-        lines = [f'  "{key}": {json.dumps(value)}' for key, value in document.items()]
-        return "{\n" + ",\n".join(lines) + "\n}\n"
+        return fit_file.to_json(self)
 
     def save(self, path: str | os.PathLike[str]) -> None:
         """Write the fit as JSON, whole or not at all.
@@ -453,58 +405,4 @@ class EtasFit:
         -------
         EtasFit
         """
-        try:
-            document = json.loads(Path(path).read_text(encoding="utf-8-sig"))
-            require(document["format"] == FORMAT, "it holds something else")
-            require(document["format_version"] <= FORMAT_VERSION, "it needs a newer quakesift")
-            return cls._from_document(document)
-        except (OSError, ValueError, KeyError, TypeError, AttributeError, RecursionError) as error:
-            cause = f"it has no {error}" if isinstance(error, KeyError) else str(error).rstrip(".")
-            raise InputError(f"Cannot read {path} as an ETAS fit: {cause}.") from None
-
-    @classmethod
-    def _from_document(cls, document: dict[str, Any]) -> "EtasFit":
-        parameters = dict(document["parameters"])
-        kernels = {name: np.array(column, float) for name, column in document["background"].items()}
-        start_us, end_us = (unformat_time(document[name]) for name in ("start", "end"))
-        mu, full = parameters.pop("mu"), document.get("full")
-        if full is None:
-            model, across = Triggering.from_productivity(m0=document["m0"], **parameters), None
-        else:
-            del parameters["A"]
-            model = Triggering(K=full["K"], m0=document["m0"], **parameters)
-            across = np.array(full["across"], float).reshape(len(kernels["per_day"]), 3)
-        require(len({len(column) for column in kernels.values()}) == 1, "its map is damaged")
-        return cls(
-            mu=mu,
-            triggering=model,
-            standard_errors={
-                name: math.nan if value is None else value
-                for name, value in document["standard_errors"].items()
-            },
-            log_likelihood=document["log_likelihood"],
-            converged=document["converged"],
-            on_bound=tuple(document["on_bound"]),
-            approximation_error=document["approximation_error"],
-            expected_background=document["expected_background"],
-            magnitudes=GutenbergRichter(**document["magnitudes"]),
-            start_us=start_us,
-            end_us=end_us,
-            background=BackgroundMap(
-                Region(tuple(map(tuple, document["region"]))),
-                Gaussians(
-                    to_xyz(kernels["latitude"], kernels["longitude"]), kernels["width_km"], across
-                ),
-                kernels["per_day"],
-                0.0 if full is None else float(full["uniform_per_day"]),
-            ),
-            transformed_times=np.array(document["transformed_times"], float),
-            p_background=pd.Series(document["p_background"], document["rows"], name="p_background"),
-            settings=document["settings"],
-            full=None if full is None else FullForm.from_document(full),
-            cautions=tuple(document.get("cautions", ())),
-        )
-
-
-def _finite(value: float | None) -> float | None:
-    return value if value is not None and math.isfinite(value) else None
+        return fit_file.load(cls, path)

@@ -36,7 +36,7 @@ def compiling_ahead(kernels: Path) -> Iterator[None]:
         silent: dict[str, Any] = dict.fromkeys(("stdin", "stdout", "stderr"), subprocess.DEVNULL)
         with suppress(OSError):
             for share in range(len(helpers), count):
-                command = [sys.executable, "-P", "-m", __name__, kernels, str(share), str(count)]
+                command = [sys.executable, "-P", "-m", __name__, *map(str, (kernels, share, count))]
                 helpers.append(subprocess.Popen(command, env=environment, **silent))
 
     ON_COLD_CACHE.append(start)
@@ -51,8 +51,8 @@ def compiling_ahead(kernels: Path) -> Iterator[None]:
 
 def describe_type(kind: Any) -> Any:
     """A numba type as JSON: "int64", "float32 2 C" for an array, and a list for a tuple."""
-    if isinstance(kind, types.BaseTuple):
-        return [describe_type(each) for each in kind]
+    if isinstance(kind, types.Tuple | types.UniTuple):
+        return [describe_type(each) for each in kind.types]
     if isinstance(kind, types.Array):
         return f"{kind.dtype} {kind.ndim} {kind.layout}{'' if kind.mutable else ' readonly'}"
     return str(kind)

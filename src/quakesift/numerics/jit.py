@@ -70,7 +70,7 @@ def kernel(*, vector: bool = False, allocates: bool = False) -> Callable[[F], F]
 def inline(function: F) -> F:
     """A helper that is compiled into each kernel that calls it, under that kernel's options."""
     options = {"forceinline": True, "no_cfunc_wrapper": True, "error_model": "numpy"}
-    return cast(F, register_jitable(**options)(function))
+    return register_jitable(**options)(function)
 
 
 class _Share(threading.local):

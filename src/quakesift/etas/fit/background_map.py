@@ -199,11 +199,14 @@ class _Layer:
         for _ in range(8):
             claimed = self.shares * np.einsum("sn,n->s", scales, 1 / rate(self.shares)) + 1
             step, self.shares = claimed / claimed.sum() / self.shares, claimed / claimed.sum()
-            for stretch in (3, 12, 48) if overrelax else ():
+            if not overrelax:
+                continue
+            best = log_posterior(self.shares)
+            for stretch in (3, 12, 48):
                 trial = self.shares * np.exp(np.clip(stretch * np.log(step), -3, 3))
-                if log_posterior(trial / trial.sum()) <= log_posterior(self.shares):
+                if (value := log_posterior(trial / trial.sum())) <= best:
                     break
-                self.shares = trial / trial.sum()
+                self.shares, best = trial / trial.sum(), value
 
 
 def _narrowing(xyz: Floats, moment: np.ndarray) -> Floats:
