@@ -1,7 +1,7 @@
 """Sums of many Gaussian kernels on the sphere."""
 
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -77,7 +77,7 @@ class Smoother:
                 ]
             )[tree.order]
             arguments = (self._xyz, tuple(self._tiles), tuple(tree), table, _reach(tree, table))
-            times: tuple = apart.point_days, f32(apart.days)
+            times: tuple[Floats, Any] = apart.point_days, f32(apart.days)
 
             def add(first: int, last: int) -> None:
                 work = np.empty((9, len(table) + 16), f32), np.empty(64, np.int64)
