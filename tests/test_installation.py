@@ -36,7 +36,7 @@ def test_the_wheel_works_in_an_empty_folder(tmp_path, new_installation):
         "catalogs.validation=1",
         "catalogs.test=1",
     )
-    assert "quickstart" in run("compare") and "quickstart" in run("models", "list")
+    assert "quickstart" in run("compare", "--wide") and "quickstart" in run("models", "list")
 
 
 def test_everything_public_can_be_imported_and_is_documented():

@@ -58,6 +58,12 @@ _EXTENSIONS = {".json": "json", ".csv": "csv", ".md": "markdown"}
 )
 @click.option("--top", type=click.IntRange(1), metavar="N", help="Show only the best N.")
 @click.option(
+    "--wide",
+    is_flag=True,
+    help="Show the other main metrics too, and the experiment, user and test data even where all "
+    "runs share them.",
+)
+@click.option(
     "--json",
     "format",
     flag_value="json",
@@ -76,6 +82,7 @@ def command(
     metric: str | None,
     kind: str | None,
     top: int | None,
+    wide: bool,
     format: str | None,
     output: Path | None,
     **filters: Any,
@@ -110,7 +117,9 @@ def command(
         )
         text = "\n\n".join(filter(None, parts))
     else:
-        text = tables.text_table(comparison.table(brief=True))
+        text = tables.text_table(
+            comparison.table(brief=True) if wide else comparison.narrow_table()
+        )
     if output:
         write_text(output, f"{text}\n")
     elif text:

@@ -127,3 +127,25 @@ def test_a_run_is_listed_once_while_a_teammate_writes(store, invoke, monkeypatch
     monkeypatch.setattr(MlflowClient, "search_runs", in_small_pages)
     listed = [run["run_id"] for run in json.loads(invoke("compare", "--json").stdout)["runs"]]
     assert sorted(listed) == sorted(before)
+
+
+def test_the_terminal_shows_one_metric_and_leaves_out_what_all_runs_share(ranked, invoke):
+    def header(*arguments):
+        return invoke("compare", *arguments).stdout.splitlines()[0].split()
+
+    assert header("--experiment", "one") == ["rank", "run_id", "user", "accuracy", "depth"]
+    assert {"experiment", "test_data"} < set(header())
+    assert {"experiment", "test_data", "count_error"} < set(header("--experiment", "one", "--wide"))
+
+
+def test_features_are_shown_by_the_option_that_selects_them(store, invoke):
+    sets = [("forest", None), ("forest", ["log_eta"]), ("full", None), ("forest", ["log_r"])]
+    for place, (name, columns) in enumerate(sets):
+        with tracked(RunConfig(workflow="test", name="test"), store) as run:
+            run.log_params({"features": {"name": name, "columns": columns}})
+            run.log_metrics({"accuracy": 0.9 - place / 10})
+    shown = [line.split("  ")[-1].strip() for line in invoke("compare").stdout.splitlines()]
+    assert shown == ["features", "five", "one", "full", 'forest ["log_r"]']
+    assert (
+        "features.columns" in json.loads(invoke("compare", "--json").stdout)["differing_settings"]
+    )

@@ -6,12 +6,15 @@ from collections import Counter
 from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field
+from functools import cache
 from typing import Any
 
 import pandas as pd
+import yaml
 from mlflow.entities import Run as StoredRun
 
 from quakesift.errors import require, unknown
+from quakesift.platform.config.compose import PACKAGED_CONF
 from quakesift.platform.review.entries import data_digest, entries
 from quakesift.platform.review.pairing import (
     add_differences,
@@ -44,6 +47,7 @@ _SHOWN = (
     "count_error",
     "count_error_size",
 )
+_FEATURE_KEYS = ("features.name", "features.columns")
 _NOT_SETTINGS = re.compile(r"name|register|stage|tuned\..*\.study")
 
 
@@ -131,6 +135,7 @@ class Comparison:
         for run in runs:
             settings = {key: run["params"][key] for key in differing if key in run["params"]}
             if brief:
+                settings = _with_named_features(settings, run["params"])
                 settings = {key: _shortened(value) for key, value in settings.items()}
             if brief and len(differing) > 4:
                 settings = {"settings": " ".join(f"{k}={v}" for k, v in settings.items())}
@@ -155,6 +160,15 @@ class Comparison:
                 }
             )
         return pd.DataFrame(rows)
+
+    def narrow_table(self) -> pd.DataFrame:
+        """For a terminal: one metric, and nothing that all the runs have in common."""
+        table = self.table(brief=True)
+        if len(table) < 2 or self.metric not in table:
+            return table
+        others = [name for name in _SHOWN if name in table and name != self.metric]
+        same = [name for name in ("experiment", "user", "test_data") if table[name].nunique() < 2]
+        return table.drop(columns=[*others, *same])
 
 
 @store_errors()
@@ -187,6 +201,27 @@ def compare(
         {run["test_data"] for run in ranked},
         Counter(run["not_ranked"] for run in others),
     )
+
+
+def _with_named_features(settings: dict[str, str], params: dict[str, str]) -> dict[str, str]:
+    """A feature set and its columns become the option that selects them, such as `five`."""
+    others = {key: value for key, value in settings.items() if key not in _FEATURE_KEYS}
+    if others == settings:
+        return settings
+    name, columns = (params.get(key, "null") for key in _FEATURE_KEYS)
+    spelt_out = name if columns == "null" else f"{name} {columns}"
+    return {"features": _feature_options().get((name, columns), spelt_out), **others}
+
+
+@cache
+def _feature_options() -> dict[tuple[str, str], str]:
+    """The packaged options, by the two parameters that a run records for each."""
+    options = {}
+    for path in (PACKAGED_CONF / "features").glob("*.yaml"):
+        values = yaml.safe_load(path.read_text(encoding="utf-8"))
+        values = values.get("features", values)
+        options[values["name"], json.dumps(values.get("columns"))] = path.stem
+    return options
 
 
 def _shortened(value: str) -> str:
