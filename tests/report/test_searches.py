@@ -5,7 +5,7 @@ import pytest
 
 from quakesift.report.pages.searches import SweepResult
 from quakesift.report.plots.forecast_scores import plot_reliability
-from quakesift.report.plots.searches import Score, plot_effect, plot_history
+from quakesift.report.plots.searches import Score, effect_caption, plot_effect, plot_history
 from quakesift.report.style import axes, house_style, png_bytes
 
 GAP = Score("gap", smaller_is_better=True)
@@ -36,6 +36,12 @@ def test_the_labels_of_an_effect_do_not_overprint(values):
         boxes = [label.get_window_extent() for label in ax.get_xticklabels()]
     assert len(boxes) > 2 and not any(left.overlaps(right) for left, right in pairwise(boxes))
     assert set(ax.lines[0].get_ydata()) == {75}
+
+
+@pytest.mark.parametrize("key", ["p", "gap"])
+def test_the_caption_mentions_diamonds_only_if_they_are_drawn(key):
+    markers = [line.get_marker() for line in plot_effect(axes(), TABLE, key, GAP).lines]
+    assert ("Diamond" in effect_caption(TABLE, [key])) == ("D" in markers) == (key == "p")
 
 
 def test_the_key_that_explains_most_comes_first():

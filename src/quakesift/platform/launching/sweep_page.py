@@ -11,7 +11,7 @@ from quakesift.platform.tracking.artifacts import stored_table
 from quakesift.platform.tracking.run import Run
 from quakesift.platform.tuning.page import stored_study
 from quakesift.report.pages.searches import SweepResult, write_sweep_page
-from quakesift.report.plots.searches import Score, plot_effect
+from quakesift.report.plots.searches import Score, effect_caption, plot_effect
 
 _MOST_PAIRED = 20  # Each costs a download.
 _MOST_COLUMNS = 3
@@ -111,4 +111,4 @@ def _log_figure(run: Run, ranked: pd.DataFrame, keys: Sequence[str], scores: lis
             plot_effect(ax, ranked.sort_index(), key, score)
         for ax in axes[len(panels) :]:
             ax.set_axis_off()
-        axes[0].figure.suptitle("Dot: one run. Diamond: the mean. Star: the best.", size="medium")
+        axes[0].figure.suptitle(effect_caption(ranked, keys), size="medium")

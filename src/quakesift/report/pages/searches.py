@@ -19,7 +19,7 @@ from quakesift.report.pages.page import (
     write_page,
 )
 from quakesift.report.plots.experiments import plot_importances
-from quakesift.report.plots.searches import Score, plot_effect, plot_history
+from quakesift.report.plots.searches import Score, effect_caption, plot_effect, plot_history
 from quakesift.report.tables import printable
 
 _MOST_ROWS = 50
@@ -165,9 +165,12 @@ def _ranking(
 
 
 def _effects(table: pd.DataFrame, keys: Sequence[str], score: Score) -> list[Block]:
-    caption = "Each dot is one run, a diamond the mean of one value, and the star the best run."
     return [
-        Chart(f"Effect of {key}", partial(plot_effect, table=table, key=key, score=score), caption)
+        Chart(
+            f"Effect of {key}",
+            partial(plot_effect, table=table, key=key, score=score),
+            effect_caption(table, [key]),
+        )
         for key in keys
     ]
 

@@ -1,6 +1,7 @@
 """Figures of a sweep or a study: the effect of each setting, the history and the importances."""
 
 import textwrap
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -82,6 +83,12 @@ def plot_effect(ax: Axes, table: pd.DataFrame, key: str, score: Score) -> Axes:
     ax.ticklabel_format(axis="y", useOffset=False)
     ax.set(xlabel=literal(key), ylabel=score.label)
     return ax
+
+
+def effect_caption(table: pd.DataFrame, keys: Sequence[str]) -> str:
+    """What the marks of `plot_effect` mean. Only a value that several runs share has a mean."""
+    has_means = any(table[key].map(printable).duplicated().any() for key in keys)
+    return f"Dot: one run. {'Diamond: the mean. ' if has_means else ''}Star: the best."
 
 
 def plot_history(ax: Axes, trials: pd.DataFrame, score: Score) -> Axes:
