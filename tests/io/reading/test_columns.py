@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from quakesift import InputError, QuakesiftWarning, decluster, read_catalog
+from quakesift import InputError, QuakesiftWarning, decluster, read_catalog, simulate
 from quakesift.catalog.geometry import distance_km
 
 REST = "lat,lon,mag"
@@ -56,6 +56,12 @@ def test_a_column_that_could_be_the_depth_is_pointed_out(read):
     text = table("time,H", *(f"2019-07-{day},{day % 7 * 3}" for day in range(10, 25)))
     with pytest.warns(QuakesiftWarning, match="If it is 'H', give --columns depth=NAME"):
         assert "depth" not in read(text)
+
+
+@pytest.mark.filterwarnings("error")
+def test_the_labels_of_a_simulated_catalog_are_not_suggested_as_depths(read):
+    catalog = simulate(events=500, seed=0, posterior=False)
+    assert "depth" not in read(catalog.to_csv(index=False))
 
 
 @pytest.mark.parametrize("names", ["LatitudeS,LongitudeW", "LATITUDES,LONGITUDEW", "Lat °S,LonW"])
