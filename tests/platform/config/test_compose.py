@@ -35,6 +35,11 @@ def test_every_option_of_a_group_composes(group):
     assert len({repr(getattr(point.config, group)) for point in points}) == len(names)
 
 
+@pytest.mark.parametrize("name", ["portable", "full", "sml"])
+def test_a_feature_set_is_an_option_under_its_own_name(name):
+    assert load_config([f"features={name}"]).features.name == name
+
+
 @pytest.mark.parametrize("name", ESTIMATORS)
 def test_every_estimator_has_a_search_space_that_it_accepts(name):
     config = load_config(["experiment=tune", f"model={name}"])
