@@ -37,7 +37,10 @@ SECTIONS = {
     "ETAS": ["fit_etas", "EtasFit", "score", "Score", "simulate"],
     "Forecasts": ["forecast", "Outlook", "SequenceForecast", "RegionalForecast"],
     "Estimators": ["estimators", *(f"estimators.{name}" for name in quakesift.estimators.__all__)],
-    "Figures of a declustering": [f"report.figures.{name}" for name in figures.__all__],
+    "Figures of a declustering": [
+        "report.figures",
+        *(f"report.figures.{name}" for name in figures.__all__),
+    ],
     "Figures of rates": [
         "report.plots.hazard.plot_recurrence",
         "report.plots.hazard.plot_rate_map",
@@ -59,20 +62,6 @@ SECTIONS = {
 }
 # What holds for all of a section's functions.
 INTRODUCTIONS = {
-    "Figures of a declustering": """
-Each function takes a result of `decluster`, or one read back from a file, and returns the axes.
-
-- Without axes, a function makes a figure that pyplot does not manage. Save it through `ax.figure`,
-  or pass `plt.gca()` to show it. The functions follow your matplotlib style and never change it.
-- The colours are Okabe and Ito's, which stay distinct with colour blindness. Dots shrink and fade
-  as they grow in number. Large clouds are rasterized, so that PDF and SVG files stay small.
-- Time axes are in matplotlib's date numbers. Years are astronomical, so year 0 is 1 BC.
-- A map's x is longitude. On a map that crosses 180° it runs on, so 175°W is 185. A world map runs
-  from −25 to 335. Maps are equirectangular, so they are stretched near the poles.
-- Maps leave out a few very distant events rather than shrink the rest, and say how many.
-- The coastlines suit maps down to about 100 km across, and omit lakes. Borders are there for
-  orientation only.
-""",
     "Figures of a forecast": """
 Each function draws on the axes `ax`, or in a new figure, and returns the axes. Most take the result
 of a forecast. Those of `nestore_scores` take the table `scores.csv` of a NESTORE experiment.

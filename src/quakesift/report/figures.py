@@ -1,4 +1,18 @@
-"""The report's figures as functions of a result of `decluster`, which take and return axes."""
+"""The figures of the report, as functions.
+
+Each `plot_` function takes a result of `decluster`, or one read from a file, and returns the axes.
+
+- Without axes, a function makes a figure that pyplot does not manage. Save it through `ax.figure`,
+  or pass `plt.gca()` to show it. The functions follow your matplotlib style and never change it.
+- The colours are Okabe and Ito's, which stay distinct with colour blindness. Dots shrink and fade
+  as they grow in number. Large clouds are rasterized, so that PDF and SVG files stay small.
+- Time axes are in matplotlib's date numbers. Years are astronomical, so year 0 is 1 BC.
+- A map's x is longitude. On a map that crosses 180° it runs on, so 175°W is 185. A world map runs
+  from −25 to 335. Maps are equirectangular, so they are stretched near the poles.
+- Maps leave out a few very distant events rather than shrink the rest, and say how many.
+- The coastlines suit maps down to about 100 km across, and omit lakes. Borders are there for
+  orientation only.
+"""
 
 import os
 from pathlib import Path
