@@ -24,8 +24,8 @@ from quakesift.io.values.remarks import show
 
 SCALE = r"(?i)m(?:[wlsbdjcehn]\S{0,6})?"
 _NUMBER = rf"{NUMBER}|-?\d+,\d+"
-_NO_DEPTH = ("clusterid", "parent", "cluster", "gap", "nst", "nph", "year", "mccurrent")
-_NO_DEPTH += ("trueparent", "generation")  # The labels of a simulated catalog.
+_NO_DEPTH = {"clusterid", "parent", "cluster", "gap", "nst", "nph", "year", "mccurrent"}
+_NO_DEPTH |= {"trueparent", "generation"}  # The labels of a simulated catalog.
 
 
 def choose_roles(table: Table, options: Options) -> Roles:
