@@ -1,6 +1,7 @@
 """`quakesift compare`: a ranking of finished runs."""
 
 import json
+import sys
 from pathlib import Path
 from typing import Any
 
@@ -58,6 +59,12 @@ _EXTENSIONS = {".json": "json", ".csv": "csv", ".md": "markdown"}
 )
 @click.option("--top", type=click.IntRange(1), metavar="N", help="Show only the best N.")
 @click.option(
+    "--narrow/--wide",
+    default=None,
+    help="A narrow table shows one metric, and leaves out what all the runs share.  "
+    "[default: narrow on a terminal, and wide in a pipe or a file]",
+)
+@click.option(
     "--json",
     "format",
     flag_value="json",
@@ -76,6 +83,7 @@ def command(
     metric: str | None,
     kind: str | None,
     top: int | None,
+    narrow: bool | None,
     format: str | None,
     output: Path | None,
     **filters: Any,
@@ -110,7 +118,8 @@ def command(
         )
         text = "\n\n".join(filter(None, parts))
     else:
-        text = tables.text_table(comparison.table(brief=True))
+        narrow = sys.stdout.isatty() and not output if narrow is None else narrow
+        text = tables.text_table(comparison.table(brief=True, narrow=narrow))
     if output:
         write_text(output, f"{text}\n")
     elif text:
