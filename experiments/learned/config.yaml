@@ -772,3 +772,4 @@ tuning: {trials: 6, folds: 3, grouped: true, metric: brier, prune: true, paralle
   max_events: 150000, sampler: tpe}
 register: learned
 output: src/quakesift/assets/learned.npz
+output_range: false
