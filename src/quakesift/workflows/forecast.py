@@ -39,13 +39,37 @@ from quakesift.report.tables import text_table
 
 @dataclass(frozen=True, kw_only=True)
 class Config(ReadingConfig):
-    """`catalog` of None is the packaged sample. `selection` cuts events from it, where `region`
-    bounds only the mainshocks. `start_from` is a model to adjust: global, a file or an address.
+    """The keys of an experiment that trains an aftershock forecast.
 
-    With `test_from`, the model learns from windows that ended before then and is scored on later
-    mainshocks. Without, it learns from all, and the scores are those of the tuning folds.
-    Counts are scored from `counted_from`, or else from the first whole magnitude above Mc.
-    `notes` are stored with the model, and shown with its forecasts.
+    Parameters
+    ----------
+    catalog
+        The file of the catalog to learn from, or the California sample if unset.
+    region
+        The area that must hold a mainshock, as `[W,E,S,N]` in degrees or the file of a polygon,
+        while events outside it still count as aftershocks.
+    mainshocks
+        Which events are taken as mainshocks.
+    start_from
+        The model to adjust, as `global`, a file or a registry address, or `null` to start from
+        nothing, which needs 200 mainshocks in place of 30.
+    test_from
+        The date from which mainshocks are held out for scoring; if unset, the model learns from all
+        and its scores are those of the tuning folds, which flatter it a little.
+    learner
+        The settings of the fit, wherever tuning does not choose them.
+    search
+        The values that tuning may try for each setting of `learner`.
+    tuning
+        The study that chooses among them, on folds that run forward in time.
+    counted_from
+        The magnitude from which counts are scored, or the first whole one from Mc if unset.
+    notes
+        Sentences that are stored with the model and shown with its forecasts.
+    register
+        The name under which the model is registered, or `null` to leave it with its run.
+    output
+        A file to which the model is saved as well.
     """
 
     catalog: str | None = None

@@ -38,7 +38,17 @@ _ZONES = 20
 
 @dataclass(frozen=True)
 class HeldOut:
-    """Test the clusters from `start` on, or those in `region`, or each on the earlier ones."""
+    """Which clusters are tested. With none of these, each is left out in turn.
+
+    Parameters
+    ----------
+    start
+        Test the clusters from this date on, and train on those that had ended by then.
+    region
+        Test the clusters in this `[W,E,S,N]` box or polygon file, and train on the others.
+    forward
+        Whether to test each cluster with a model of those that had ended when it began.
+    """
 
     start: str | None = None
     region: Any = None
@@ -51,8 +61,28 @@ class HeldOut:
 
 @dataclass(frozen=True, kw_only=True)
 class Config(ReadingConfig):
-    """`catalog` of None is one drawn from `simulation`. `selection` cuts events from the catalog,
-    where `region` bounds only the o-mainshocks. `method` is the one to register.
+    """The keys of an experiment that trains NESTORE and scores it beside its rivals.
+
+    Parameters
+    ----------
+    catalog
+        The file of a catalog with all its magnitudes, or a simulated one if unset.
+    simulation
+        The ETAS model that is simulated when no catalog is given.
+    region
+        The area that must hold the event that opens a cluster, as `[W,E,S,N]` in degrees or the
+        file of a polygon, while events outside it still join clusters.
+    nestore
+        The choices that define clusters and features.
+    method
+        The method to register: `nestore`, `rnestore`, `base_rate`, `n2`, `logistic`,
+        `reasenberg_jones` or `etas`.
+    rivals
+        The methods to score beside it.
+    test
+        Which clusters are held out for scoring.
+    register
+        The name under which the model is registered, or `null` to leave it with its run.
     """
 
     catalog: str | None = None

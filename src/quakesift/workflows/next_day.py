@@ -35,13 +35,65 @@ _FILES = ("saved_fit", "cells", "map", "map_shares", "rival_scores")
 
 @dataclass(frozen=True, kw_only=True)
 class Config(ReadingConfig):
-    """The UTC days from `start` until `end` are replayed, by default the catalog's last 365.
+    """The keys of `experiment=next_day`, which replays forecasts day by day.
 
-    The fit runs from `fit_start` to `fit_end`, which is `start` by default, unless `saved_fit`
-    names one. The catalog's events down to `max_depth_km` are scored, or else those of `targets`.
-    Gains are over the long-term `map`, and leads over the model `rival` of `rival_scores`, whose
-    days are then the only ones. `tested_days` random days get the consistency tests, and with
-    `test_active_days` so does each day with an event.
+    Parameters
+    ----------
+    catalog
+        The file of the catalog to replay, or the California sample if unset.
+    mc
+        The magnitude from which ETAS is fitted, or `auto` to estimate it from the earlier events.
+    region
+        The area of the fit, as `[W,E,S,N]` in degrees or the file of a polygon.
+    fit_start
+        The date from which events are fitted, while earlier ones still trigger.
+    fit_end
+        The date at which the fit ends, which is the first replayed day if unset.
+    fit
+        The other settings of the ETAS fit.
+    saved_fit
+        The file of a fit to use in place of a new one, which must end before `start`.
+    start
+        The first UTC day that is replayed, which is 365 days before `end` if unset.
+    end
+        The UTC day before which the replay stops, which is that of the last event if unset.
+    cells
+        A CSV file with the `longitude` and `latitude` of cell centres, in place of a grid over the
+        fit's region.
+    cell_size
+        The side of a cell in degrees, which if unset is that of `cells`, or else 0.1 unless the
+        region is very small or very large.
+    from_magnitude
+        The lower edge of the first magnitude bin that is forecast and scored.
+    max_magnitude
+        The largest magnitude that can come, which if unset is 8, or half a unit above the largest
+        known if that is more.
+    spread
+        The relative error of the rate that the simulated catalogs allow for.
+    n_catalogs
+        The number of catalogs simulated for each tested day, which if unset is 10,000, or fewer if
+        they would hold more than 8 million events.
+    targets
+        The file of the earthquakes to score, if they are not the catalog's own.
+    max_depth_km
+        The depth below which earthquakes are not scored.
+    map
+        A CSV file with the `longitude`, `latitude` and `annual_rate` of the long-term map that
+        gains are measured from, which is the fit's background if unset.
+    map_per_day
+        The map's total number of earthquakes a day.
+    map_shares
+        A CSV file with the map's `share` of earthquakes in each magnitude bin.
+    rival_scores
+        A CSV file of other models' daily scores, with `model`, `date` and `loglik`.
+    rival
+        The model in `rival_scores` to compare with, whose days are then the only ones replayed.
+    block_days
+        The length of the blocks of days that the 95% intervals resample.
+    tested_days
+        How many random days get the number, spatial and magnitude tests.
+    test_active_days
+        Whether every day with an earthquake gets those tests too.
     """
 
     catalog: str | None = None

@@ -8,20 +8,38 @@ from quakesift.errors import require, unknown
 
 @dataclass(frozen=True)
 class NestoreSettings:
-    # The space-time window that an o-mainshock opens.
+    """How NESTORE's clusters and features are defined.
+
+    Parameters
+    ----------
+    window
+        The space-time window of a cluster: `kagan`, `gardner-knopoff`, `gruenthal` or `uhrhammer`.
+    min_magnitude
+        The smallest magnitude, as the catalog lists it, that opens a cluster.
+    default_mc
+        The completeness assumed for a cluster of fewer than 80 events, which should be set for your
+        network.
+    ambiguous_dm_from
+        A cluster is dropped as a close call if its first event's magnitude less the largest later
+        one is from this to `ambiguous_dm_to`.
+    ambiguous_dm_to
+        The upper end of that range, which keeps every cluster if it is below the lower end.
+    substitute_mainshock
+        Whether a cluster's largest event becomes its mainshock if it comes within six hours.
+    scaled_energy
+        Whether QLCum and QLCum2 are multiplied by 10^(Mm/2), as the published thresholds need.
+    compatibility
+        Whether to follow the NESTOREv1.0 toolbox where it departs from the paper, which implies
+        `scaled_energy`.
+    """
+
     window: str = "kagan"
-    # The smallest magnitude, as given, that opens a cluster.
     min_magnitude: float = 4.0
-    # The completeness of clusters that are too small to estimate their own.
     default_mc: float = 3.0
-    # Clusters with Dm in this range, ends included, are too close to call. Reverse it to keep all.
     ambiguous_dm_from: float = 0.8
     ambiguous_dm_to: float = 1.2
-    # Make the cluster's largest event the o-mainshock when it comes within six hours.
     substitute_mainshock: bool = False
-    # Multiply QLCum and QLCum2 by 10^(Mm/2), the scale of the published thresholds.
     scaled_energy: bool = False
-    # Follow the NESTOREv1.0 toolbox where it departs from the paper. Implies scaled_energy.
     compatibility: bool = False
 
     def __post_init__(self) -> None:

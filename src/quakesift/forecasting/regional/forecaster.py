@@ -40,19 +40,22 @@ _CATALOGS, _FEWEST_CATALOGS, _MOST_EVENTS, _BATCH_EVENTS = 10_000, 200, 8_000_00
 class ForecastSettings:
     """What a regional forecast counts, and how it simulates.
 
-    Attributes
+    Parameters
     ----------
-    days : float
-        The length of the period.
-    from_magnitude : float
+    days
+        The length of the period, which may be a fraction.
+    from_magnitude
         The least magnitude that is counted, as the catalog lists it.
-    max_magnitude : float or None
-        The largest that can come. None is 8, or half a unit above the largest known.
-    spread : float
+    max_magnitude
+        The largest magnitude that can come, which if unset is 8, or half a unit above the largest
+        known if that is more.
+    spread
         The relative error of the rate that is allowed for in the ranges.
-    n_catalogs : int or None
-        None is 10,000, or fewer where they would hold more than 8 million events.
-    seed : int
+    n_catalogs
+        The number of simulated catalogs, which if unset is 10,000, or fewer if they would hold more
+        than 8 million events.
+    seed
+        The seed of the simulations.
     """
 
     days: float = 1.0

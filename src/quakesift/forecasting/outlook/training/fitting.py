@@ -35,7 +35,24 @@ _CALIBRATION_PENALTY = 100.0
 
 @dataclass(frozen=True)
 class Learner:
-    """Penalties are on standardised weights. With no `trees` the model is purely logistic."""
+    """How the probabilities are fitted. Penalties are L2, on standardised weights.
+
+    Parameters
+    ----------
+    penalty
+        The penalty on the logistic model of an event within one unit of the mainshock.
+    larger_penalty
+        The penalty on the model that lowers those odds to the odds of a larger event.
+    trees
+        The number of boosted trees added to the logistic model, which are kept only if the folds
+        clearly favour them.
+    max_depth
+        The greatest depth of a tree.
+    learning_rate
+        The share of each tree's correction that is applied.
+    min_child_weight
+        The least weight of examples in a leaf, as XGBoost measures it.
+    """
 
     penalty: float = 100.0
     larger_penalty: float = 1000.0
