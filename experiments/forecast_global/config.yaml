@@ -2,7 +2,7 @@ workflow: forecast
 name: forecast_global
 format_version: 1
 seed: 0
-catalog: experiments/forecast_global/comcat.csv
+reading: {}
 selection:
   start: null
   end: null
@@ -12,6 +12,7 @@ selection:
   min_magnitude: null
   max_magnitude: null
   event_types: []
+catalog: experiments/forecast_global/comcat.csv
 region: null
 mainshocks:
   min_magnitude: 4.5

@@ -11,6 +11,7 @@ from sequences import ORIGIN, history, sequence
 
 from quakesift import InputError, QuakesiftWarning, forecast, sample_path
 from quakesift.catalog.geometry import distance_km
+from quakesift.forecasting.core.counts import explain_range
 from quakesift.forecasting.core.reasenberg_jones import usual_sigma
 from quakesift.forecasting.loading import load_model
 from quakesift.forecasting.outlook.counts.mixture import Mixture
@@ -66,6 +67,29 @@ def test_a_mainshock_alone_gets_what_is_usual_and_aftershocks_move_it():
     busy = week(*[(1 + k / 6, 4.5 + k % 8 / 10) for k in range(60)], mc=4.5)
     assert 0.5 < week()["expected"] < 8
     assert week(mc=4.5)["expected"] < week()["expected"] < busy["expected"] and busy["low"] > 0
+
+
+@pytest.mark.parametrize("past", [PAST, []], ids=["history", "sequence"])
+def test_zeros_that_stand_for_no_magnitude_do_not_lower_the_counts_mc(past):
+    events = [*past, (0, 6.0), *[(1 + k / 6, 2 + k % 12 / 10) for k in range(60)]]
+    zeros = [(hours + 0.01, 0.0, *place) for hours, _, *place in events]
+    plain, padded = at(12, *events), at(12, *events, *zeros)
+    assert plain.counts["min_magnitude"].min() >= 2
+    pd.testing.assert_frame_equal(padded.counts, plain.counts, rtol=1e-3)
+
+
+def test_a_catalog_that_starts_with_the_mainshock_does_not_claim_a_quiet_month():
+    assert "0 events of M 3.0 or more in the 30 days before" in str(
+        at(12, (-9000, 3.0), (0, 6.0), mc=2)
+    )
+    assert "30 days before" not in str(at(12, (0, 6.0), (1, 4.0)))
+
+
+def test_the_explanation_gives_the_median_beside_the_lopsided_range():
+    row = {"days": 7, "min_magnitude": 6, "probability": 0.66, "low": 0, "median": 1, "high": 9}
+    assert "0 to 9 earthquakes of M 6 or more in the next 7 days, and probably no more than 1." in (
+        explain_range(pd.DataFrame([row]))
+    )
 
 
 def test_reasenberg_and_joness_mean_is_their_formula_with_the_usgs_width():
@@ -139,7 +163,7 @@ def test_a_fit_to_made_up_sequences_forecasts_later_ones(region_events, examples
     assert fitted["expected"] == pytest.approx(fitted["observed"], rel=0.25)
 
 
-@pytest.mark.parametrize("name", ["outlook_v2", "outlook_v1_updating", "forecast_v2"])
+@pytest.mark.parametrize("name", ["outlook_v3", "outlook_v2", "outlook_v1_updating", "forecast_v2"])
 def test_a_stored_model_gives_what_it_gave(name):
     result = forecast(
         sample_path(), "2019-07-04T17:33", model=STORED / f"{name}.json", as_of="2019-07-05"

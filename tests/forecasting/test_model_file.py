@@ -35,7 +35,7 @@ def test_a_file_with_a_packaged_models_name_is_still_a_file(tmp_path, monkeypatc
 @pytest.mark.parametrize(
     ("path", "value", "message"),
     [
-        ("version", 3, "Upgrade quakesift"),
+        ("version", 4, "Upgrade quakesift"),
         ("method", "oracle", "Unknown method"),
         ("scope.max_depth_km", "deep", "finite numbers"),
         ("parameters.hazard.within_one.constant", float("nan"), "finite numbers"),

@@ -80,10 +80,12 @@ def explain_range(counts: pd.DataFrame) -> str:
             f"Most likely there will be no earthquake {events}. The chance of one or more is "
             f"{percent(row['probability'])}."
         )
+    # The range is lopsided, so its middle would overstate what is likely.
+    usually = f"no more than {row['median']:,.0f}" if row["median"] else "none"
     return (
-        f"Expect {row['low']:,.0f} to {row['high']:,.0f} earthquakes {events}. The number should "
-        "fall in that range at least 19 times in 20. It can be far higher if a large earthquake "
-        "sets off aftershocks of its own."
+        f"Expect {row['low']:,.0f} to {row['high']:,.0f} earthquakes {events}, and probably "
+        f"{usually}. The number should fall in that range at least 19 times in 20. It can be far "
+        "higher if a large earthquake sets off aftershocks of its own."
     )
 
 

@@ -20,7 +20,8 @@ from quakesift.numerics.arrays import Floats
 
 FORMAT = "quakesift-outlook-model"
 # Version 2 adds `counts`, and lets the width of Reasenberg and Jones's prior be null.
-VERSION = 2
+# Version 3 gives the counts more inputs.
+VERSION = 3
 
 
 class Forecaster(Protocol):

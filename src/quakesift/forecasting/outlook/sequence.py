@@ -28,6 +28,15 @@ class Mc(NamedTuple):
     certain: bool
 
 
+def latest_sizes(tenths: Ints) -> Ints:
+    """The magnitudes that Mc is judged by. A spike at 0 stands for none, and is left out."""
+    is_zero = tenths == 0
+    latest = tenths[-MC_SAMPLE:]
+    if (latest == 0).sum() > 3 * (latest == 1).sum() and not is_zero.all():
+        return tenths[~is_zero][-MC_SAMPLE:]
+    return latest
+
+
 def reach_km(radius_km: float) -> float:
     """How far from a mainshock events are looked at."""
     return max(_REACH_KM, 2 * radius_km)
@@ -134,8 +143,8 @@ class Sequence:
             return Mc(self.given_mc, True)
         close = self.is_earlier & (self.distance_km <= max(_CLOSE_KM, self.radius_km))
         for chosen in (close, self.is_earlier):
-            if chosen.sum() >= _ENOUGH_FOR_MC:
-                return Mc(small_sample_mc(self.size[chosen][-MC_SAMPLE:]) + self.mm_tenths, True)
+            if len(tenths := latest_sizes(self.size[chosen] + self.mm_tenths)) >= _ENOUGH_FOR_MC:
+                return Mc(small_sample_mc(tenths), True)
         return None
 
     def mc(self, age_days: float) -> Mc:
@@ -145,7 +154,7 @@ class Sequence:
         now_us = self.start_us + round(age_days * MICROSECONDS_PER_DAY)
         stop = int(np.searchsorted(self.catalog.time_us, now_us, "right"))
         latest = self.catalog.magnitude[max(0, stop - MC_SAMPLE) : stop]
-        return Mc(small_sample_mc(to_tenths(latest)), False)
+        return Mc(small_sample_mc(latest_sizes(to_tenths(latest))), False)
 
     def next_days(self, age_days: Floats) -> Floats:
         """When the next event of each of `SIZES` came, on the last axis; inf if none did."""

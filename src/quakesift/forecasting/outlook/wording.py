@@ -39,7 +39,11 @@ def evidence(row: Mapping[str, float]) -> dict[str, str]:
     has_history = row["history_years"] * 365.25 > MONTH_DAYS
     return {
         "aftershocks": f"{_events(row['counted'])} of {level}{largest}",
-        "earlier_activity": f"{_events(row['month_before'])} in the 30 days before{inside}",
+        "earlier_activity": (
+            f"{_events(row['month_before'])} of {level} in the 30 days before{inside}"
+            if row["history_years"]
+            else "not in the catalog"
+        ),
         "long_term_rate": (
             f"M {mm - 1:.1f} or more in {row['strong_months']:.0f} of the "
             f"{12 * row['history_years']:.0f} months before"

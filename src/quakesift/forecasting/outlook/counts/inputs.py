@@ -14,6 +14,10 @@ from quakesift.numerics.arrays import Floats
 LN10 = math.log(10)
 # With this many aftershocks seen, a sequence speaks for itself as much as its setting does.
 _HALF_KNOWN = 5.0
+# Far more are needed before its rate is measured well, and the range can narrow.
+_HALF_MEASURED = 25.0
+# Above this magnitude, an active sequence has fewer aftershocks than its early ones suggest.
+_LARGE_MM = 6.0
 # How many magnitudes the prior of b = 1 is worth.
 _B_PRIOR = 30.0
 # A circle under this radius loses aftershocks to the location errors of distant stations.
@@ -24,12 +28,18 @@ _SETTING = (
 )
 _SEQUENCE = ("productivity", "productivity_wide", "productivity_lately", "largest", "has_strong")
 # These shape the distribution. They do not depend on the magnitude that is asked about.
-SHAPING = ("known", "age", "omori", "background_share", "triggered_share", "productivity", "blind")
+SHAPING = (
+    *("known", "age", "omori", "background_share", "triggered_share", "productivity", "blind"),
+    "measured",
+)
 INPUTS = (
     *dict.fromkeys((*SHAPING, *_SEQUENCE, *_SETTING)),
     *("rough", "length", "blurred", "known_age", "known_omori", "known_productivity"),
     *("known_lately", "known_inside", "below", "background_below", "known_gap", "b_gap"),
+    *("known_largest", "known_strong", "known_triggered", "known_size"),
 )
+# A model file of version 2 has no weight for these.
+SINCE_VERSION_3 = {"measured", "known_largest", "known_strong", "known_triggered", "known_size"}
 
 
 def count_inputs(measured: pd.DataFrame, magnitude: Floats) -> tuple[Floats, dict[str, Floats]]:
@@ -64,6 +74,7 @@ def count_inputs(measured: pd.DataFrame, magnitude: Floats) -> tuple[Floats, dic
         **{name: steps[name] * (1 - known) for name in _SETTING},
         **shares,
         "known": known,
+        "measured": raw("seen") / (raw("seen") + _HALF_MEASURED),
         "blind": (1 - known) * np.maximum(raw("level") + 2, 0),
         "rough": rough,
         "omori": omori,
@@ -74,6 +85,10 @@ def count_inputs(measured: pd.DataFrame, magnitude: Floats) -> tuple[Floats, dic
         "known_productivity": known * steps["productivity"],
         "known_lately": known * (steps["productivity_lately"] - steps["productivity_wide"]),
         "known_inside": known * (steps["productivity"] - steps["productivity_wide"]),
+        "known_largest": known * steps["largest"],
+        "known_strong": known * steps["has_strong"],
+        "known_triggered": known * shares["triggered_share"],
+        "known_size": known * np.clip(raw("magnitude") - _LARGE_MM, 0, 2.5),
         "below": below * (1 - known),
         "background_below": below * shares["background_share"],
         "known_gap": known * gap,

@@ -11,7 +11,12 @@ import numpy as np
 import pandas as pd
 
 from quakesift.errors import require
-from quakesift.forecasting.outlook.counts.inputs import INPUTS, SHAPING, count_inputs
+from quakesift.forecasting.outlook.counts.inputs import (
+    INPUTS,
+    SHAPING,
+    SINCE_VERSION_3,
+    count_inputs,
+)
 from quakesift.forecasting.outlook.counts.mixture import Mixture
 from quakesift.forecasting.outlook.odds import check_numbers
 from quakesift.forecasting.outlook.periods import BELOW_MM, PERIOD_DAYS
@@ -35,10 +40,11 @@ class CountModel:
 
     def __post_init__(self) -> None:
         terms = [part[term] for part in self.parts for term in TERMS]
+        absent = SINCE_VERSION_3 if SINCE_VERSION_3.isdisjoint(self.ranges) else set()
         require(
-            set(self.log_mean) == set(self.ranges) == set(INPUTS)
+            set(self.log_mean) == set(self.ranges) == set(INPUTS) - absent
             and terms
-            and all(set(term) == {"constant", *SHAPING} for term in terms),
+            and all(set(term) == {"constant", *SHAPING} - absent for term in terms),
             "The counts must have a weight and a range for every input.",
         )
         for weights in (self.log_mean, *terms):

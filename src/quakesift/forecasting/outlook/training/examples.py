@@ -18,7 +18,7 @@ from quakesift.forecasting.core.cluster import STRONG_TENTHS, to_tenths
 from quakesift.forecasting.outlook.features import YOUNGEST_DAYS
 from quakesift.forecasting.outlook.measurements import measure
 from quakesift.forecasting.outlook.periods import SIZES, period_ends
-from quakesift.forecasting.outlook.sequence import MC_SAMPLE, Sequence, reach_km
+from quakesift.forecasting.outlook.sequence import MC_SAMPLE, Sequence, latest_sizes, reach_km
 from quakesift.io.frame import parse_time
 from quakesift.numerics.arrays import Bools, Floats, Ints
 from quakesift.progress import progress
@@ -36,10 +36,21 @@ _FEWEST_FOR_MC = 20
 
 @dataclass(frozen=True)
 class Mainshocks:
-    """Every event from `min_magnitude` up whose catalog was then complete to one unit below it.
+    """Which events are mainshocks. The catalog must then have been complete to one unit below.
 
-    From `always_magnitude` up that is not asked. Below it, the boxes [W,E,S,N] of `except_in` are
-    left out. An unknown depth passes.
+    Parameters
+    ----------
+    min_magnitude
+        The least magnitude of a mainshock.
+    max_depth_km
+        The greatest depth of a mainshock, which an unknown depth passes.
+    start
+        The date of the earliest mainshock, while events before it still serve as history.
+    always_magnitude
+        The magnitude from which an event is taken whatever the completeness, and also inside
+        `except_in`; only such events are tuned on.
+    except_in
+        Boxes `[W,E,S,N]` in which mainshocks below `always_magnitude` are left out.
     """
 
     min_magnitude: float = 4.5
@@ -81,7 +92,7 @@ def _is_well_recorded(events: Events, tenths: Ints, wanted: Bools) -> Bools:
         sizes = tenths[members]
         could = wanted[members] & (sizes - STRONG_TENTHS >= np.minimum.accumulate(sizes))
         for k in np.flatnonzero(could & (np.arange(len(members)) >= _FEWEST_FOR_MC)):
-            mc = small_sample_mc(sizes[max(0, k - MC_SAMPLE) : k])
+            mc = small_sample_mc(latest_sizes(sizes[max(0, k - MC_SAMPLE) : k]))
             passes[members[k]] = sizes[k] - STRONG_TENTHS >= mc
     return passes
 
