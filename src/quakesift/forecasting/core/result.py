@@ -96,8 +96,8 @@ class SequenceForecast(ABC):
         return (
             f"P(A) is the probability of an event of M {self.target_magnitude:.1f} or more within "
             f"{cluster.radius_km:.1f} km of the mainshock's epicentre, from the horizon until "
-            f"{format_time(cluster.end_us)[:10]} ({cluster.duration_days:.0f} days after it). "
-            "Magnitudes are rounded to tenths."
+            f"{format_time(cluster.end_us)[:10]} ({cluster.duration_days:.0f} days after the "
+            "mainshock). Magnitudes are rounded to tenths."
         )
 
     def rows(self) -> list[tuple[str, str, str, str]]:

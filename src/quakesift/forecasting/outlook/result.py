@@ -1,4 +1,4 @@
-"""A forecast with its outlook: each size and period from now, the usual rate, and the drivers."""
+"""A forecast with its outlook: each size and period from now, what is usual, and the drivers."""
 
 from collections.abc import Iterable
 from dataclasses import dataclass, field
@@ -20,7 +20,7 @@ from quakesift.forecasting.core.counts import (
 )
 from quakesift.forecasting.core.mainshock import describe_event
 from quakesift.forecasting.core.result import DISCLAIMER, HEADER, SequenceForecast, records
-from quakesift.forecasting.nestore.features import NAMES, compute_features
+from quakesift.forecasting.nestore.features import FEATURES, NAMES, compute_features
 from quakesift.forecasting.outlook.counts.area import shares_in
 from quakesift.forecasting.outlook.counts.mixture import Mixture
 from quakesift.forecasting.outlook.counts.table import count_table, whole_magnitudes
@@ -46,10 +46,17 @@ _LEGEND = "North is up, and each lighter shade has a third of the rate."
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Outlook(SequenceForecast):
-    """Read `counts`, `grid`, `outlook` and `drivers` beside what every forecast has.
+    """A forecast after a mainshock, with its probabilities, counts and map.
 
-    `abstention` is why there is no probability, or None. The map is of `cells`, for the next
-    `days` and from `from_magnitude` up.
+    Printing it gives the command's output. Its tables are `outlook`, `counts`, `grid` and
+    `drivers`, and it also has all that a `SequenceForecast` has.
+
+    Attributes
+    ----------
+    abstention : str or None
+        Why there is no probability, if there is none.
+    days, from_magnitude : float
+        The period and the least magnitude that the map is for.
     """
 
     model: OutlookModel
@@ -202,7 +209,7 @@ class Outlook(SequenceForecast):
         return (
             f"Probability of at least one event within {self.cluster.radius_km:.1f} km of the "
             f"epicentre, from {duration(self.age_days)} after the mainshock. In brackets is the "
-            "usual rate for a sequence of that age."
+            "usual probability for a sequence of that age."
         )
 
     def outlook_rows(self) -> Rows:
@@ -263,9 +270,13 @@ class Outlook(SequenceForecast):
             parts += [self.explanation, f"{self.where} {_LEGEND}"]
             parts.append(text_map(self.cells, self._shares))
             parts += [
-                f"What drove the odds of M {self.target_magnitude:.1f} or more:",
+                f"What drove the odds of M {self.target_magnitude:.1f} or more. Each factor "
+                "multiplies those of a typical sequence, which is average in every respect and so "
+                "differs from the usual. The window ends on "
+                f"{format_time(self.cluster.end_us)[:10]}.",
                 aligned(self.driver_rows()),
             ]
             if rows := self.rows():
-                parts += [self.question, aligned([(*HEADER[:3], "Count"), *rows])]
+                question = f"{self.question} N2 is the {FEATURES['N2']}."
+                parts += [question, aligned([(*HEADER[:3], "Count"), *rows])]
         return "\n\n".join([*parts, f"{self.state}\n{DISCLAIMER}"])
