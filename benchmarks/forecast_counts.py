@@ -128,13 +128,14 @@ def whole_replay(catalog: pd.DataFrame, saved: Path, cells: Grid) -> None:
         *(parse_time(d, "") for d in ("2012-10-01", "2018-07-01")), MICROSECONDS_PER_DAY
     )
     fit, events = EtasFit.load(saved), events_of(catalog)
+    tested = np.random.default_rng(0).choice(days_us, 100, replace=False)
 
     def work() -> None:
         settings = ForecastSettings(from_magnitude=3.95)
         forecaster = Forecaster(fit, fit.history(events), cells, settings, fit.end_us)
-        replay(forecaster, Targets.of(events, cells, 3.95), days_us, days_us.tolist())
+        replay(forecaster, Targets.of(events, cells, 3.95), days_us, tested.tolist())
 
-    header("Replay with 10,000 catalogs a day", "Seconds", "Processor seconds")
+    header("Replay, with 10,000 catalogs on 100 of the days", "Seconds", "Processor seconds")
     row(f"{len(days_us):,} days", *clocked(work))
 
 
