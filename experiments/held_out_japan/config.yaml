@@ -2,14 +2,28 @@ workflow: held_out
 name: held_out_japan
 format_version: 1
 seed: 0
+reading: {}
+selection:
+  start: null
+  end: null
+  region: null
+  min_depth_km: null
+  max_depth_km: null
+  min_magnitude: null
+  max_magnitude: null
+  event_types: []
 catalog: data/japan_isc_1904_2024.csv.gz
 mc: 4.7
 region: null
 start: '1975'
 split: '2013'
 end: '2024'
-fit: {bandwidth_neighbors: 10, min_bandwidth_km: 5.0, max_rounds: 40, exact_up_to: 5000,
-  sampled_sources: null, detection: true, depth: true, productivity: true, ruptures: true,
-  kernel: true, fading: false, form: full}
+fit: {detection: true, depth: true, productivity: true, ruptures: true, kernel: true,
+  omori_taper_years: null, taper_growth: 0.5, alpha_prior: 1.6, alpha_prior_sd: 0.6,
+  p_prior: 1.13, p_prior_sd: 0.08, gamma_prior: 1.3, gamma_prior_sd: 0.6, lowest_p: 0.9,
+  productivity_prior: 0.7, rupture_prior: 3.0, kernel_prior: 15.0, detection_prior: 3.0,
+  evidence_nats: 4.0, map_gap: 0.07, leak_share: 0.03, cap_c: true, burst_filter: true,
+  rounds: 20, sampled_sources: null, bandwidth_neighbors: 10, min_bandwidth_km: 5.0,
+  max_rounds: 40, exact_up_to: 5000, form: full, fading: false}
 parts: true
 input_files: {data/japan_isc_1904_2024.csv.gz: b4facbcc6d7ed5a58961464d53faa573f578928c93dcb41d81676f057a4184f0}

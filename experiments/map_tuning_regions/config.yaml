@@ -2,6 +2,16 @@ workflow: map_tuning
 name: map_tuning_regions
 format_version: 1
 seed: 0
+reading: {}
+selection:
+  start: null
+  end: null
+  region: null
+  min_depth_km: null
+  max_depth_km: null
+  min_magnitude: null
+  max_magnitude: null
+  event_types: []
 catalog: null
 region: null
 split: null

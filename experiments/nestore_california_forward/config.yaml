@@ -2,6 +2,16 @@ workflow: nestore
 name: nestore_california_forward
 format_version: 1
 seed: 0
+reading: {}
+selection:
+  start: null
+  end: null
+  region: null
+  min_depth_km: null
+  max_depth_km: null
+  min_magnitude: null
+  max_magnitude: null
+  event_types: []
 catalog: socal_scedc_1981_2019_all.csv.gz
 simulation:
   mc: 3.0
@@ -28,15 +38,15 @@ simulation:
   coordinate_step_deg: 0.0
   magnitude_step: 0.1
   max_events: 2000000
-selection:
-  start: null
-  end: null
-  region: null
-  min_depth_km: null
-  max_depth_km: null
-  min_magnitude: null
-  max_magnitude: null
-  event_types: []
+  early_mc_excess: 0.0
+  network_steps: 3
+  network_lag: 0.0
+  outage_share: 0.0
+  historical_events: 0
+  rate_rise: 1.0
+  swarm_share: 0.0
+  slab_share: 0.0
+  felt_share: 0.0
 region: socal_region.csv
 nestore: {window: kagan, min_magnitude: 4.0, default_mc: 3.0, ambiguous_dm_from: 0.8,
   ambiguous_dm_to: 1.2, substitute_mainshock: false, scaled_energy: false, compatibility: false}

@@ -2,6 +2,16 @@ workflow: nestore
 name: nestore_jackknife
 format_version: 1
 seed: 0
+reading: {}
+selection:
+  start: null
+  end: null
+  region: null
+  min_depth_km: null
+  max_depth_km: null
+  min_magnitude: null
+  max_magnitude: null
+  event_types: []
 catalog: null
 simulation:
   mc: 3.0
@@ -36,15 +46,7 @@ simulation:
   rate_rise: 1.0
   swarm_share: 0.0
   slab_share: 0.0
-selection:
-  start: null
-  end: null
-  region: null
-  min_depth_km: null
-  max_depth_km: null
-  min_magnitude: null
-  max_magnitude: null
-  event_types: []
+  felt_share: 0.0
 region: null
 nestore: {window: kagan, min_magnitude: 4.0, default_mc: 3.0, ambiguous_dm_from: 0.8,
   ambiguous_dm_to: 1.2, substitute_mainshock: false, scaled_energy: false, compatibility: false}

@@ -2,6 +2,16 @@ workflow: pipeline
 name: pipeline
 format_version: 1
 seed: 0
+reading: {}
+selection:
+  start: null
+  end: null
+  region: null
+  min_depth_km: null
+  max_depth_km: null
+  min_magnitude: null
+  max_magnitude: null
+  event_types: []
 etas:
   mc: [2.0, 3.0]
   b: [0.8, 1.0]
@@ -10,7 +20,7 @@ etas:
   events: 3000
   rate_per_day: [1.0, 3.0]
   branching_ratio: 0.6
-  A: [0.12, 0.18]
+  A: null
   alpha: [1.8421, 2.4177]
   c: [1.0e-08, 1.0]
   p: [1.0, 1.3]
@@ -35,6 +45,7 @@ etas:
   rate_rise: 1.0
   swarm_share: 0.0
   slab_share: 0.0
+  felt_share: 0.0
 catalogs:
   train: 10
   validation: 5
@@ -50,7 +61,10 @@ catalogs:
 register: pipeline
 model: {name: random_forest, max_depth: null, max_features: sqrt, max_samples: 0.3,
   min_samples_leaf: 20, n_estimators: 100}
-features: {name: forest, columns: null}
+features:
+  name: forest
+  columns: null
+  settings: {}
 search:
   min_samples_leaf: {low: 1, high: 200, log: true, choices: null}
   max_features: {low: 0.2, high: 1.0, log: false, choices: null}

@@ -2,6 +2,18 @@ workflow: real_catalogs
 name: real_catalogs
 format_version: 1
 seed: 0
+reading: {}
+selection:
+  start: null
+  end: null
+  region: null
+  min_depth_km: null
+  max_depth_km: null
+  min_magnitude: null
+  max_magnitude: null
+  event_types: []
+changes: [early, slab, deep, depth, removal]
+change_up_to: 60000
 catalogs: [cat/*]
 methods: [learned]
 settings: {}
@@ -12,6 +24,4 @@ parts:
   japan_isc_1904_2024: [1975, 5.0]
   italy_horus_1960_2019: [1985, 3.5]
   global_iscgem_1900_2012: [1964, 6.0]
-changes: [early, slab, deep, depth, removal]
-change_up_to: 60000
 labels: kept_by_usgs

@@ -2,6 +2,16 @@ workflow: sml
 name: sml
 format_version: 1
 seed: 0
+reading: {}
+selection:
+  start: null
+  end: null
+  region: null
+  min_depth_km: null
+  max_depth_km: null
+  min_magnitude: null
+  max_magnitude: null
+  event_types: []
 catalog: null
 mc: auto
 sml: {bandwidth_neighbors: 10, min_bandwidth_km: 5.0, max_rounds: 40, exact_up_to: 5000,
