@@ -36,6 +36,7 @@ worlds:
     rate_rise: 1.0
     swarm_share: 0.0
     slab_share: 0.0
+    felt_share: 0.0
   faults:
     mc: [2.0, 4.0]
     b: [0.8, 1.2]
@@ -69,6 +70,7 @@ worlds:
     rate_rise: 1.0
     swarm_share: 0.0
     slab_share: 0.0
+    felt_share: 0.0
   diffuse:
     mc: [2.0, 4.0]
     b: [0.8, 1.2]
@@ -102,6 +104,7 @@ worlds:
     rate_rise: 1.0
     swarm_share: 0.0
     slab_share: 0.0
+    felt_share: 0.0
   california:
     mc: [2.0, 4.0]
     b: [0.8, 1.2]
@@ -135,6 +138,7 @@ worlds:
     rate_rise: 1.0
     swarm_share: 0.0
     slab_share: 0.0
+    felt_share: 0.0
   sparse:
     mc: [2.0, 4.0]
     b: [0.8, 1.2]
@@ -168,6 +172,7 @@ worlds:
     rate_rise: 1.0
     swarm_share: 0.0
     slab_share: 0.0
+    felt_share: 0.0
   large:
     mc: [1.0, 2.5]
     b: [0.8, 1.2]
@@ -201,6 +206,7 @@ worlds:
     rate_rise: 1.0
     swarm_share: 0.0
     slab_share: 0.0
+    felt_share: 0.0
   local:
     mc: [0.0, 1.5]
     b: [0.8, 1.2]
@@ -234,6 +240,7 @@ worlds:
     rate_rise: 1.0
     swarm_share: 0.0
     slab_share: 0.0
+    felt_share: 0.0
   globe:
     mc: [4.5, 5.5]
     b: [0.8, 1.2]
@@ -267,6 +274,7 @@ worlds:
     rate_rise: 1.0
     swarm_share: 0.0
     slab_share: 0.0
+    felt_share: 0.0
   quiet:
     mc: [2.0, 4.0]
     b: [0.8, 1.2]
@@ -300,6 +308,7 @@ worlds:
     rate_rise: 1.0
     swarm_share: 0.0
     slab_share: 0.0
+    felt_share: 0.0
   incomplete:
     mc: [2.0, 4.0]
     b: [0.8, 1.2]
@@ -333,6 +342,7 @@ worlds:
     rate_rise: 1.0
     swarm_share: 0.0
     slab_share: 0.0
+    felt_share: 0.0
   mislocated:
     mc: [2.0, 4.0]
     b: [0.8, 1.2]
@@ -366,6 +376,7 @@ worlds:
     rate_rise: 1.0
     swarm_share: 0.0
     slab_share: 0.0
+    felt_share: 0.0
   elongated:
     mc: [2.0, 4.0]
     b: [0.8, 1.2]
@@ -399,6 +410,7 @@ worlds:
     rate_rise: 1.0
     swarm_share: 0.0
     slab_share: 0.0
+    felt_share: 0.0
   drifting:
     mc: [2.0, 4.0]
     b: [0.8, 1.2]
@@ -432,6 +444,7 @@ worlds:
     rate_rise: 1.0
     swarm_share: 0.0
     slab_share: 0.0
+    felt_share: 0.0
   network:
     mc: [2.0, 4.0]
     b: [0.8, 1.2]
@@ -465,6 +478,7 @@ worlds:
     rate_rise: 1.0
     swarm_share: 0.0
     slab_share: 0.0
+    felt_share: 0.0
   growing:
     mc: [2.0, 4.0]
     b: [0.8, 1.2]
@@ -498,6 +512,7 @@ worlds:
     rate_rise: 1.0
     swarm_share: 0.0
     slab_share: 0.0
+    felt_share: 0.0
   historical:
     mc: [2.0, 4.0]
     b: [0.8, 1.2]
@@ -531,6 +546,7 @@ worlds:
     rate_rise: 1.0
     swarm_share: 0.0
     slab_share: 0.0
+    felt_share: 0.0
   outage:
     mc: [2.0, 4.0]
     b: [0.8, 1.2]
@@ -564,6 +580,7 @@ worlds:
     rate_rise: 1.0
     swarm_share: 0.0
     slab_share: 0.0
+    felt_share: 0.0
   rising:
     mc: [2.0, 4.0]
     b: [0.8, 1.2]
@@ -597,6 +614,7 @@ worlds:
     rate_rise: [3.0, 30.0, log]
     swarm_share: 0.0
     slab_share: 0.0
+    felt_share: 0.0
   swarms:
     mc: [2.0, 4.0]
     b: [0.8, 1.2]
@@ -630,6 +648,7 @@ worlds:
     rate_rise: 1.0
     swarm_share: [0.1, 1.0, log]
     slab_share: 0.0
+    felt_share: 0.0
   slab:
     mc: [2.0, 4.0]
     b: [0.8, 1.2]
@@ -663,9 +682,78 @@ worlds:
     rate_rise: 1.0
     swarm_share: 0.0
     slab_share: [0.2, 0.7]
+    felt_share: 0.0
+  centuries:
+    mc: [3.0, 4.0]
+    b: [0.8, 1.2]
+    max_magnitude: [7.0, 8.0]
+    duration_days: [40000, 150000, log]
+    events: [8000, 25000, log]
+    rate_per_day: null
+    branching_ratio: [0.25, 0.9]
+    A: null
+    alpha: [1.4, 2.3]
+    c: [0.0005, 0.05, log]
+    p: [0.98, 1.35]
+    D: [0.1, 2.5, log]
+    q: [1.35, 2.5]
+    gamma: [0.6, 1.8]
+    background: [faults, diffuse, sample]
+    region_km: [300, 2000, log]
+    margin: [0.0, 0.3]
+    elongation: 1.0
+    rate_drift: 0.0
+    blind_time_days: 0.0
+    location_error_km: 0.0
+    coordinate_step_deg: 0.0
+    magnitude_step: 0.0
+    max_events: 2000000
+    early_mc_excess: [2.0, 3.2]
+    network_steps: [1, 3]
+    network_lag: [0.0, 0.3]
+    outage_share: 0.0
+    historical_events: 0
+    rate_rise: 1.0
+    swarm_share: 0.0
+    slab_share: 0.0
+    felt_share: 0.0
+  chronicle:
+    mc: [3.0, 4.0]
+    b: [0.8, 1.2]
+    max_magnitude: [7.0, 8.0]
+    duration_days: [40000, 150000, log]
+    events: [8000, 25000, log]
+    rate_per_day: null
+    branching_ratio: [0.25, 0.9]
+    A: null
+    alpha: [2.0, 2.3]
+    c: [0.0005, 0.05, log]
+    p: [0.98, 1.35]
+    D: [0.1, 0.5, log]
+    q: [1.35, 2.5]
+    gamma: [1.8, 2.3]
+    background: [faults, diffuse, sample]
+    region_km: [300, 2000, log]
+    margin: [0.0, 0.3]
+    elongation: 1.0
+    rate_drift: 0.0
+    blind_time_days: 0.0
+    location_error_km: [1.0, 8.0, log]
+    coordinate_step_deg: 0.0
+    magnitude_step: 0.0
+    max_events: 2000000
+    early_mc_excess: [2.0, 3.2]
+    network_steps: [1, 3]
+    network_lag: [0.0, 0.3]
+    outage_share: 0.0
+    historical_events: 0
+    rate_rise: 1.0
+    swarm_share: [0.05, 0.5, log]
+    slab_share: 0.0
+    felt_share: [0.01, 0.15, log]
 training:
-  train: 42
-  validation: 15
+  train: 30
+  validation: 12
   events_per_catalog: 2500
   costly: [table1, large]
 heats:
