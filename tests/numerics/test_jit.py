@@ -36,3 +36,10 @@ def test_an_error_in_any_thread_reaches_the_caller(cores, error):
     with pytest.raises(error):
         jit.in_threads(work, range(20))
     assert jit.thread_count() == cores
+
+
+def test_a_job_beside_a_block_has_its_cores_and_hands_on_its_error(cores):
+    with jit.meanwhile(jit.thread_count) as result:
+        assert result() == cores
+    with pytest.raises(ZeroDivisionError), jit.meanwhile(lambda: 1 / 0) as result:
+        result()

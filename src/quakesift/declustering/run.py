@@ -15,6 +15,7 @@ from quakesift.declustering.result import result_table
 from quakesift.declustering.second_opinion import disagreement, second_opinions
 from quakesift.errors import require, unknown, warn
 from quakesift.learn.model import Model
+from quakesift.numerics.jit import meanwhile
 from quakesift.settings import build_settings, check_seed
 
 SELECTIONS = ("threshold", "sample")
@@ -55,13 +56,14 @@ def run_method(
     usable = usable_events(catalog, mc)
     is_surveyed, given = completeness is not False, None if completeness is False else completeness
     found = Completeness(usable.events, given_mc(usable.events, usable.catalog, given))
-    if model is None:
-        outcome = entry.run(usable.events, found, chosen, seed)
-    else:
-        outcome = learned.apply_model(found, model, chosen, seed)
+    with meanwhile(lambda: second_opinions(found, name) if is_surveyed else {}) as checked:
+        if model is None:
+            outcome = entry.run(usable.events, found, chosen, seed)
+        else:
+            outcome = learned.apply_model(found, model, chosen, seed)
+        others = checked()
     result = result_table(usable, found.local_mc if is_surveyed else None, outcome, select, seed)
     background = int(result["is_background"].sum())
-    others = second_opinions(found, name) if is_surveyed else {}
     checks = [{"method": other, "background": count} for other, count in others.items()]
     warnings = [*disagreement(background, others), *outcome.warnings]
     summary = describe(found, given_table(usable.catalog, given)) if is_surveyed else None

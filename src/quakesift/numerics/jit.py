@@ -3,8 +3,9 @@
 import _thread
 import threading
 from collections import deque
-from collections.abc import Callable, Sequence
-from contextlib import suppress
+from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager, suppress
 from queue import SimpleQueue
 from typing import Any, TypeVar, cast
 
@@ -17,6 +18,7 @@ from numba.extending import register_jitable
 from quakesift.numerics.arrays import Floats
 from quakesift.progress import announce_compiling, progress
 
+T = TypeVar("T")
 F = TypeVar("F", bound=Callable[..., Any])
 
 # Reordered sums let loops vectorise. Infinities keep their meaning, unlike under fastmath=True.
@@ -100,6 +102,16 @@ def together(*jobs: Callable[[], Any], when: bool = True) -> list:
     if not when:
         return [job() for job in jobs]
     return _spread(lambda job: job(), jobs, thread_count(), "")
+
+
+@contextmanager
+def meanwhile(job: Callable[[], T]) -> Iterator[Callable[[], T]]:
+    """Run a job beside the block, which gets a function that waits for its result."""
+    if (cores := thread_count()) == 1:
+        yield job
+        return
+    with ThreadPoolExecutor(1, initializer=setattr, initargs=(_SHARE, "cores", cores)) as pool:
+        yield pool.submit(job).result
 
 
 def _spread(work: Callable[[Any], Any], items: Sequence[Any], cores_each: int, label: str) -> list:

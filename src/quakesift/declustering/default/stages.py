@@ -1,6 +1,7 @@
 """The default method, stage by stage. The numbers are the sections of docs/methods/default.md."""
 
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -13,7 +14,7 @@ from quakesift.etas.fit.map_em import MapEmFit
 from quakesift.learn.features import full
 from quakesift.learn.model import Model
 from quakesift.numerics.compiling import compiling_ahead
-from quakesift.numerics.jit import in_threads, together
+from quakesift.numerics.jit import in_threads, meanwhile, together
 from quakesift.numerics.logistic import logistic
 from quakesift.progress import step
 
@@ -32,11 +33,12 @@ def run_stages(
     # 2 to 4. Fit ETAS to the catalog: the background map, the parameters and the parts, in turn.
     with step(0.9):
         fit = full.fit_full_form(completeness, settings, seed)
-    by_taper = _count_by_taper(fit, settings)
 
     # 5. Where the record is sparse, let large earthquakes trigger as they do worldwide.
-    if settings.generic_aftershocks:
-        fit = fit.with_generic_aftershocks(completeness)
+    with meanwhile(partial(_count_by_taper, fit, settings)) as counted:
+        if settings.generic_aftershocks:
+            fit = fit.with_generic_aftershocks(completeness)
+        by_taper = counted()
 
     # 6. Describe each event by the fit, find its likeliest parent, and correct its probability.
     features = full.describe(completeness, fit)

@@ -7,6 +7,7 @@ well they predict events at other times.
 """
 
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -27,6 +28,7 @@ from quakesift.etas.model.background import area_km2
 from quakesift.etas.model.triggering import Triggering
 from quakesift.neighbors.tree import build_tree
 from quakesift.numerics.arrays import Floats
+from quakesift.numerics.jit import meanwhile
 from quakesift.progress import step
 
 _LONGEST_CLASSIC_C_DAYS = 2.0
@@ -191,14 +193,15 @@ def fit_map_em(
     with step(0.07, "Finding the completeness"):
         limits = _limits(events, target, settings)
         state = EtasEM(completeness, target, m0, limits, settings, prior(settings), seed)
-        maps = MultiscaleMap(state, 2 * resolution_km(events.latitude))
     first, later, old_map, left_out = _Effort.affordable(
         len(events), settings.correct_kernel, settings.sampled_sources
     )
     numbers = [number for number in range(settings.rounds) if number not in left_out]
     share = _SAMPLING_SHARE * first / (first + later)
-    with step(share, "Sampling pairs"):
+    new_map = partial(MultiscaleMap, state, 2 * resolution_km(events.latitude))
+    with step(share, "Sampling pairs"), meanwhile(new_map) as made:
         state.sample(first)
+        maps = made()
     state.triggered = state.pairs.sums(state.model)[:, 0]
     if settings.detection:
         state.p_background = completeness.rough_p_background[target.rows]
@@ -206,15 +209,20 @@ def fit_map_em(
         middle = np.quantile(state.triggered, 0.65) + 1e-30
         state.p_background = middle / (middle + state.triggered)
     stages = {_SEQUENCES_AT: "sequences", _TABLE_AT: "table"}
+
+    def rearrange(number: int) -> None:
+        if number in _NEW_KERNELS_AT:
+            maps.place_kernels(state.p_background)
+
     for number in numbers:
-        if number == _NEW_PAIRS_AT and later:
-            with step(_SAMPLING_SHARE - share, "Sampling pairs"):
-                state.sample(later, seed=1)
-        with step((0.93 - _SAMPLING_SHARE) / len(numbers), "Learning how the catalog clusters"):
-            if number in _NEW_KERNELS_AT:
-                maps.place_kernels(state.p_background)
+        with meanwhile(partial(rearrange, number)) as rearranged:
+            if number == _NEW_PAIRS_AT and later:
+                with step(_SAMPLING_SHARE - share, "Sampling pairs"):
+                    state.sample(later, seed=1)
             if number in _NEW_STEPS_AT:
                 state.exposure.find_steps(state.p_background)
+            rearranged()
+        with step((0.93 - _SAMPLING_SHARE) / len(numbers), "Learning how the catalog clusters"):
             maps.fresh = number not in old_map
             previous = state.p_background
             # Without a prompt Omori decay, free parts would turn a large event into the background.
