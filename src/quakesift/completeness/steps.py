@@ -56,7 +56,9 @@ def rate_steps(
     if len(days) < 4:
         return known
     total = np.r_[0, np.cumsum(weight)]
-    widest = np.argsort(np.diff(days), kind="stable")[-_WIDEST_GAPS:]
+    gaps = np.diff(days)
+    wide = np.flatnonzero(gaps >= np.sort(gaps)[-_WIDEST_GAPS:][0])
+    widest = wide[np.argsort(gaps[wide], kind="stable")[-_WIDEST_GAPS:]]
     times = np.r_[
         days[_candidates(weight, draw)],
         days[[0, *(widest + 1)]],

@@ -5,7 +5,7 @@ from functools import partial
 import numpy as np
 
 from quakesift.catalog.geometry import east_north
-from quakesift.etas.fit.em import EtasEM
+from quakesift.etas.fit.em import HUGE_FROM, EtasEM
 from quakesift.etas.fit.likelihood import Background
 from quakesift.etas.model.background import BackgroundMap, area_km2, box_area_km2
 from quakesift.etas.model.smoothing import Apart, Gaussians, Smoother, kernel_tree
@@ -24,8 +24,8 @@ _NEIGHBORS = 24
 _TRUST = 0.75
 _LEAST_FAR = 0.05
 _MIXED_EVENTS = 25_000
-# Kernels are cut off at so many widths. A huge catalog also holds one scale's work at a time.
-_REACH, _SHORT_REACH, HUGE_FROM = 4.0, 3.2, 500_000
+# Kernels are cut off at so many widths, and sooner in a huge catalog.
+_REACH, _SHORT_REACH = 4.0, 3.2
 _FIELDS = ("xyz", "width_km", "across")
 # The events that carry kernels, what each weighs for its probability, and the kernels.
 _Scale = tuple[Ints, Floats, Gaussians]
@@ -60,15 +60,10 @@ class MultiscaleMap:
         for members, layer in zip(self._members, self._layers, strict=True):
             layer.place_kernels(p_background[members])
 
-    def update(self, state: EtasEM) -> Background:
+    def smooth(self, state: EtasEM) -> None:
         p_background, exposure = state.p_background, state.exposure
         days = state.target.end_days - state.target.start_days
         (clock, span), zone = exposure.clock(p_background), exposure.zone[state.target.rows]
-        triggered_rate = (
-            state.triggered
-            * (exposure.detection_factor / exposure.background_factor)[exposure.step]
-        )
-        rate = np.empty(len(clock))
         for own, layer in zip(self._members, self._layers, strict=True):
             if self.fresh:
                 layer.alone = np.empty(0)
@@ -79,9 +74,17 @@ class MultiscaleMap:
             else:
                 layer.alone *= p_background[own].sum() / layer.count
             layer.count = p_background[own].sum()
+
+    def background(self, state: EtasEM) -> Background:
+        exposure, rate = state.exposure, np.empty(len(state.triggered))
+        triggered_rate = (
+            state.triggered
+            * (exposure.detection_factor / exposure.background_factor)[exposure.step]
+        )
+        for own, layer in zip(self._members, self._layers, strict=True):
             layer.mix(layer.alone, triggered_rate[own], overrelax=state.settings.correct_kernel)
             rate[own] = np.einsum("s,sn->n", layer.shares, layer.alone)
-        return Background(rate, float(p_background.sum()))
+        return Background(rate, float(state.p_background.sum()))
 
     def as_map(self, state: EtasEM, level: Floats) -> BackgroundMap:
         """All layers together, with each target's part in it scaled by `level`."""

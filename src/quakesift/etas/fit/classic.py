@@ -107,11 +107,14 @@ class _KernelMap:
         self._inside = state.boundary.gaussian_share(self.kernels.width_km)
         self.p_background = np.full(len(xyz), 0.5)
 
-    def update(self, state: EtasEM) -> Background:
+    def smooth(self, state: EtasEM) -> None:
         rows, start_days, end_days, _ = state.target
         self.p_background[rows] = state.p_background
         self.kernel_rates = self.p_background / (end_days - min(start_days, 0))
         self.rate = self._smoother.density(self.kernels, self.kernel_rates) + 1e-30
+
+    def background(self, state: EtasEM) -> Background:
+        rows, start_days, end_days, _ = state.target
         count = (self.kernel_rates * self._inside).sum() * (end_days - start_days)
         return Background(self.rate[rows], float(count))
 

@@ -31,6 +31,9 @@ from quakesift.numerics.arrays import Floats, Ints
 from quakesift.numerics.jit import together
 from quakesift.numerics.memory import release_unused
 
+# Beyond so many events the fit does one job at a time, to save memory.
+HUGE_FROM = 500_000
+
 
 class Target(NamedTuple):
     """The events that are scored, and the period and region that they fill. All events trigger."""
@@ -47,8 +50,11 @@ class Target(NamedTuple):
 
 
 class Map(Protocol):
-    def update(self, state: "EtasEM") -> Background:
-        """The steady background at the targets, estimated from the state's probabilities."""
+    def smooth(self, state: "EtasEM") -> None:
+        """Spread the state's probabilities over space, while its detection is being estimated."""
+
+    def background(self, state: "EtasEM") -> Background:
+        """The steady background at the targets, once both are done."""
 
 
 class EtasEM:
@@ -138,10 +144,8 @@ class EtasEM:
     def round(self, map: Map, steps: int, tolerance: float, stage: str = "") -> None:
         """At most `steps` of Newton's method. `stage` is as in `KernelCorrectionEM.update`."""
         exposure, correction_em = self.exposure, self.correction_em
-        if any(self.settings.extensions.values()):
-            self._expose()
-        release_unused(len(self.events))
-        steady = map.update(self)
+        together(self._expose, lambda: map.smooth(self), when=len(self.events) <= HUGE_FROM)
+        steady = map.background(self)
         release_unused(len(self.events))
         relative = (exposure.background_factor / exposure.detection_factor)[exposure.step]
         self.unit_background = Background(steady.rate * relative, steady.expected)
@@ -180,6 +184,8 @@ class EtasEM:
         return self._inside[1]
 
     def _expose(self) -> None:
+        if not any(self.settings.extensions.values()):
+            return
         model, correction_em = self.model, self.correction_em
         if self.settings.correct_kernel and not correction_em.has_table:
             self.exposure.share_out(self.events, model)
@@ -188,3 +194,4 @@ class EtasEM:
         self.exposure.estimate(self.p_background, by_delay, correction_em.kind, size)
         self._by_delay = self.exposure.by_delay(self._by_delay)
         self.likelihood.weigh(self._by_delay, correction_em.size)
+        release_unused(len(self.events))

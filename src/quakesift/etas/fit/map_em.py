@@ -18,8 +18,8 @@ from quakesift.catalog.magnitudes import MIN_EVENTS
 from quakesift.completeness.estimate import Completeness
 from quakesift.errors import require
 from quakesift.etas.fit.anisotropic_pairs import AnisotropicPairs
-from quakesift.etas.fit.background_map import HUGE_FROM, MultiscaleMap
-from quakesift.etas.fit.em import EtasEM, Target
+from quakesift.etas.fit.background_map import MultiscaleMap
+from quakesift.etas.fit.em import HUGE_FROM, EtasEM, Target
 from quakesift.etas.fit.generic import Generic, generic_aftershocks
 from quakesift.etas.fit.likelihood import ALPHA, GAMMA, LOG_C, LOG_D, LOG_KC, LOG_MU, LOG_TAIL, P
 from quakesift.etas.fit.optimize import bounds

@@ -5,6 +5,7 @@ import re
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import islice
 
 from quakesift.errors import InputError, require
 from quakesift.io.reading.roles import (
@@ -74,7 +75,7 @@ def is_data(line: str) -> bool:
 
 def find_header(text: bytes, options: Options) -> Header:
     lines = text[: 2**21].decode(errors="ignore").split("\n")[:_MAX_PREAMBLE_LINES]
-    rows = [at for at, line in enumerate(lines) if is_data(line)][:_SAMPLE_LINES]
+    rows = list(islice((at for at, line in enumerate(lines) if is_data(line)), _SAMPLE_LINES))
     if options.order:
         require(rows, "has no rows of numbers.")
         separator = _separator_of(lines[rows[0]])
