@@ -1,20 +1,18 @@
 """The default method, stage by stage. The numbers are the sections of docs/methods/default.md."""
 
 from dataclasses import replace
-from functools import partial
 from pathlib import Path
-
-import numpy as np
 
 from quakesift.completeness.estimate import Completeness
 from quakesift.declustering.default.settings import DefaultSettings
 from quakesift.declustering.outcome import Outcome
 from quakesift.declustering.trained import with_interval_and_warnings
+from quakesift.etas.fit.em import HUGE_FROM
 from quakesift.etas.fit.map_em import MapEmFit
 from quakesift.learn.features import full
 from quakesift.learn.model import Model
 from quakesift.numerics.compiling import compiling_ahead
-from quakesift.numerics.jit import in_threads, meanwhile, together
+from quakesift.numerics.jit import together
 from quakesift.numerics.logistic import logistic
 from quakesift.progress import step
 
@@ -35,10 +33,11 @@ def run_stages(
         fit = full.fit_full_form(completeness, settings, seed)
 
     # 5. Where the record is sparse, let large earthquakes trigger as they do worldwide.
-    with meanwhile(partial(_count_by_taper, fit, settings)) as counted:
-        if settings.generic_aftershocks:
-            fit = fit.with_generic_aftershocks(completeness)
-        by_taper = counted()
+    by_taper, fit = together(
+        lambda: _count_by_taper(fit, settings),
+        lambda: fit.with_generic_aftershocks(completeness) if settings.generic_aftershocks else fit,
+        when=len(completeness.events) <= HUGE_FROM,
+    )
 
     # 6. Describe each event by the fit, find its likeliest parent, and correct its probability.
     features = full.describe(completeness, fit)
@@ -67,5 +66,5 @@ def _count_by_taper(fit: MapEmFit, settings: DefaultSettings) -> dict[float, flo
     if years is None or "kernel" not in fit.parts_taken_up:
         return {}
     others = years * TAPER_FACTOR, years / TAPER_FACTOR
-    counts = np.array(in_threads(fit.count_with_taper, others)) / fit.state.p_background.sum()
+    counts = fit.counts_with_tapers(others) / fit.state.p_background.sum()
     return dict(zip(others, counts, strict=True))

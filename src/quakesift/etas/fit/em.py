@@ -144,6 +144,7 @@ class EtasEM:
     def round(self, map: Map, steps: int, tolerance: float, stage: str = "") -> None:
         """At most `steps` of Newton's method. `stage` is as in `KernelCorrectionEM.update`."""
         exposure, correction_em = self.exposure, self.correction_em
+        release_unused(len(self.events))
         together(self._expose, lambda: map.smooth(self), when=len(self.events) <= HUGE_FROM)
         steady = map.background(self)
         release_unused(len(self.events))
@@ -189,6 +190,7 @@ class EtasEM:
         model, correction_em = self.model, self.correction_em
         if self.settings.correct_kernel and not correction_em.has_table:
             self.exposure.share_out(self.events, model)
+            release_unused(len(self.events))
         size = model.initial_rate(self.events.magnitude) * correction_em.size * self.inside()
         by_delay = correction_em.corrections.in_time * omori_by_bin(model)
         self.exposure.estimate(self.p_background, by_delay, correction_em.kind, size)

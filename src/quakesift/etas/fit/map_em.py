@@ -6,6 +6,7 @@ the catalog says little, allows p below 1, and chooses the scales of the backgro
 well they predict events at other times.
 """
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import partial
 from typing import NamedTuple
@@ -27,8 +28,9 @@ from quakesift.etas.fit.settings import FullFormSettings, without_extensions
 from quakesift.etas.model.background import area_km2
 from quakesift.etas.model.triggering import Triggering
 from quakesift.neighbors.tree import build_tree
-from quakesift.numerics.arrays import Floats
-from quakesift.numerics.jit import meanwhile
+from quakesift.numerics.arrays import Floats, Ints
+from quakesift.numerics.jit import in_threads, meanwhile, together
+from quakesift.numerics.memory import release_unused
 from quakesift.progress import step
 
 _LONGEST_CLASSIC_C_DAYS = 2.0
@@ -117,18 +119,26 @@ class MapEmFit:
         odds = (self.sums[:, 0] + 1e-300) / self.background
         return np.clip(-np.log(odds if self.generic is None else odds + self.generic.odds), -20, 20)
 
-    def count_with_taper(self, years: float) -> float:
-        """The expected background if the Omori tail began to fade after `years`.
+    def counts_with_tapers(self, years: Sequence[float]) -> Floats:
+        """The expected background if the Omori tail began to fade after each of `years`.
 
         Only the background is fitted again: its rate in each zone and period, and around each few
         neighbours. Fitting everything again can move the count further.
         """
-        state = self.state
-        assert isinstance(state.pairs, AnisotropicPairs)
-        triggered = state.correction_em.rate_with_taper(state.pairs, state.model, years)
-        cell = np.argsort(build_tree(state.events.xyz, _NEIGHBOURS // 2).order) // _NEIGHBOURS
-        rate, groups = self.background, (state.exposure.step, cell)
-        expected = state.p_background
+        state, pairs = self.state, self.state.pairs
+        assert isinstance(pairs, AnisotropicPairs)
+        order, *rates = together(
+            lambda: build_tree(state.events.xyz, _NEIGHBOURS // 2).order,
+            *(partial(state.correction_em.rate_with_taper, pairs, state.model, y) for y in years),
+        )
+        groups = state.exposure.step, np.argsort(order) // _NEIGHBOURS
+        release_unused(len(order))
+        counts = in_threads(partial(self._refitted_count, groups), rates)
+        release_unused(len(order))
+        return np.array(counts)
+
+    def _refitted_count(self, groups: tuple[Ints, Ints], triggered: Floats) -> float:
+        rate, expected = self.background, self.state.p_background
         for _ in range(_REFITTING_STEPS):
             for group in groups:
                 found, before = (
