@@ -35,6 +35,13 @@ def test_it_names_the_other_way_to_label(catalog, select, other):
     assert f"--select {other}" in said and f"--select {select}" not in said
 
 
+def test_the_mainshocks_b_value_and_its_lowest_magnitude_are_those_of_rates():
+    sample = quakesift.sample_path()
+    law = quakesift.rates(sample, method="gardner-knopoff").law
+    said = rows(quakesift.decluster(sample, "gardner-knopoff"))["b-value"]
+    assert said.endswith(f"mainshocks {law.b:.2f} ± {law.b_error:.2f} from M {law.lowest:g}")
+
+
 def test_it_fits_a_narrow_terminal(catalog):
     lines = "\n".join(summary_lines(quakesift.decluster(catalog, "nn-thinning"))).splitlines()
     assert max(map(len, lines)) <= 80

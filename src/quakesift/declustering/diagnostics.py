@@ -12,7 +12,7 @@ from quakesift.catalog.magnitudes import MIN_EVENTS, at_least
 from quakesift.completeness.coverage import Coverage
 from quakesift.completeness.estimate import Completeness
 from quakesift.completeness.magnitudes import BValue
-from quakesift.completeness.recurrence import fit_recurrence
+from quakesift.completeness.recurrence import Recurrence, fit_recurrence
 from quakesift.completeness.table import describe
 from quakesift.errors import InputError, require
 from quakesift.etas.fit.residuals import uniformity_p_value
@@ -201,15 +201,19 @@ def poisson_by_set(part: CompletePart, sets: dict[str, Bools]) -> dict[str, Pois
     }
 
 
-def b_by_set(events: Events, part: CompletePart, sets: dict[str, Bools]) -> dict[str, BValue]:
-    def b_of(name: str) -> BValue | None:
+def law_by_set(events: Events, part: CompletePart, sets: dict[str, Bools]) -> dict[str, Recurrence]:
+    def law_of(name: str) -> Recurrence | None:
         with suppress(InputError):
-            law = fit_recurrence(events.take(sets[name]), part.coverage)
-            return BValue(law.b, law.b_error)
+            return fit_recurrence(events.take(sets[name]), part.coverage)
         return None
 
     names = "all", "background", "mainshocks"
-    return {name: b for name, b in zip(names, in_threads(b_of, names), strict=True) if b}
+    return {name: law for name, law in zip(names, in_threads(law_of, names), strict=True) if law}
+
+
+def b_by_set(events: Events, part: CompletePart, sets: dict[str, Bools]) -> dict[str, BValue]:
+    laws = law_by_set(events, part, sets)
+    return {name: BValue(law.b, law.b_error) for name, law in laws.items()}
 
 
 def poisson_tests(days: Floats) -> PoissonTests:

@@ -11,10 +11,10 @@ from quakesift.declustering.default.settings import DefaultSettings
 from quakesift.declustering.diagnostics import (
     CompletePart,
     PoissonTests,
-    b_by_set,
     complete_part,
     completeness_of,
     event_sets,
+    law_by_set,
     poisson_by_set,
 )
 from quakesift.io.values.remarks import plural
@@ -185,10 +185,13 @@ def _statistics(
     part: CompletePart, events: Events, sets: dict[str, Bools], tested: str
 ) -> dict[str, str]:
     rows = {}
-    if b := b_by_set(events, part, sets):
+    if laws := law_by_set(events, part, sets):
         rows["b-value"] = "; ".join(
-            f"{name} {value.b:.2f} ± {value.standard_error:.2f}" for name, value in b.items()
+            f"{name} {law.b:.2f} ± {law.b_error:.2f} from M {law.lowest:g}"
+            for name, law in laws.items()
         )
+        if min(law.lowest for law in laws.values()) < min(row.mc for row in part.coverage.table):
+            rows["b-value"] += ". Some zones are complete to lower magnitudes than the whole area."
     if not part.inside.all():
         rows["Tested"] = (
             f"Steadiness is tested where the catalog is complete: on {part_text(part)}. They "
